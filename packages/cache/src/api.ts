@@ -1,0 +1,102 @@
+import { argument, boolean, duration, MillpondError, object, pathOf, SECOND } from '@millpond/core'
+import { type Engine, noOutcomes } from './engine.ts'
+import { ANY_HOST, type Entry } from './entry.ts'
+import type { CacheSettings } from './options.ts'
+import { matcherOf } from './purge/markers.ts'
+import { markersOf, markersOfUrl, purgeTarget, urlOption } from './purge/target.ts'
+import { put } from './put.ts'
+import { expiryOf, freshnessOf, mayStandIn } from './rules/freshness.ts'
+import type { Found, Listed } from './stores/store.ts'
+import type { Cache, CacheStats, EntryInfo } from './types.ts'
+import { warm } from './warm.ts'
+
+type ListedEntry = Listed & Found<Entry>
+
+const purgeOptions = object({ soft: boolean })
+
+async function entriesAt(engine: Engine | undefined, url: string, path: string): Promise<ListedEntry[]> {
+  const place = argument(urlOption, url, path)
+  if (!engine) return []
+  const isNamed = matcherOf(markersOfUrl(place, engine.queryRules.values()))
+  const entries: ListedEntry[] = []
+  for await (const listed of engine.store.list(pathOf(place.target))) {
+    const { record } = listed
+    if (record.kind === 'response' && record.keepUntil > Date.now() && isNamed(record))
+      entries.push(listed as ListedEntry)
+  }
+  return entries
+}
+
+function describe(listed: ListedEntry): EntryInfo {
+  const { host, target, status, body, encodings, bornAt, tags, variesBy, scoped } = listed.record
+  const now = Date.now()
+  const freshness = freshnessOf(listed, now)
+  const isUsable = freshness === 'grace' || mayStandIn(listed, now, undefined)
+  return {
+    host: host === ANY_HOST ? null : host,
+    url: target,
+    status,
+    state: freshness === 'fresh' ? 'fresh' : isUsable ? 'stale' : 'expired',
+    size: Object.values(encodings ?? {}).reduce((total, copy) => total + copy.length, body.length),
+    ageMs: Math.max(0, now - bornAt),
+    expiresAt: new Date(expiryOf(listed)),
+    tags: [...tags],
+    vary: [...variesBy],
+    scoped,
+    tier: listed.tier,
+  }
+}
+
+function statsOf(engine: Engine | undefined): CacheStats {
+  const outcomes = { ...(engine?.outcomes ?? noOutcomes()) }
+  const served = outcomes.HIT + outcomes.STALE + outcomes.UPDATING
+  const asked = served + outcomes.MISS + outcomes.EXPIRED + outcomes.REVALIDATED
+  const usage = engine?.store.usage() ?? { entries: 0, bytes: 0, evictions: 0 }
+  return { outcomes, hitRatio: asked === 0 ? 0 : served / asked, ...usage }
+}
+
+/** The cache as apps and scripts see it. With no engine the cache is off, and each method does nothing. */
+export function cacheApi(engine: Engine | undefined, suite: CacheSettings): Cache {
+  async function started(): Promise<Engine | undefined> {
+    if (engine?.isClosed) throw new MillpondError('MILLPOND_CLOSED', 'Millpond has been closed.')
+    await engine?.store.started()
+    return engine
+  }
+
+  return {
+    async purge(target, options = {}) {
+      const parsed = argument(purgeTarget, target, 'purge(target)')
+      const { soft = false } = argument(purgeOptions, options, 'purge(options)')
+      const running = await started()
+      await running?.purger.purge(markersOf(parsed, running.queryRules.values()), soft)
+    },
+
+    async inspect(url) {
+      return (await entriesAt(await started(), url, 'inspect(url)')).map(describe)
+    },
+
+    async expire(url, lifetime) {
+      const freshUntil = Date.now() + argument(duration, lifetime, 'expire(duration)')
+      const entries = (await entriesAt(await started(), url, 'expire(url)')).filter(
+        (listed) => listed.expiredAt === undefined,
+      )
+      for (const { record, replace } of entries) {
+        const keepUntil = freshUntil + Math.max(SECOND, record.keepUntil - record.freshUntil)
+        await replace({ ...record, freshUntil, keepUntil })
+      }
+      return entries.length
+    },
+
+    async put(url, response, options = {}) {
+      const running = await started()
+      if (running) await put(running, suite, url, response, options)
+    },
+
+    async warm(urls, options = {}) {
+      const running = await started()
+      return running ? warm(running, urls, options) : []
+    },
+
+    stats: () => statsOf(engine),
+  }
+}

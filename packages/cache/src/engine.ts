@@ -1,0 +1,111 @@
+import type { RequestListener } from 'node:http'
+import {
+  type Exchange,
+  isPromise,
+  type Logger,
+  type MaybePromise,
+  MINUTE,
+  MillpondError,
+  messageOf,
+  monotonic,
+} from '@millpond/core'
+import { announce, OUTCOMES, type Outcome, type Reason } from './outcomes.ts'
+import type { CachePolicy } from './policy.ts'
+import { Purger } from './purge/purger.ts'
+import { Flights } from './request/flights.ts'
+import { Subrequests } from './request/subrequests.ts'
+import { originOf } from './rules/key.ts'
+import type { QueryRule } from './rules/query.ts'
+import type { Store } from './stores/store.ts'
+
+const MOST_ORIGINS = 16
+
+/** The server that the cache is part of. */
+export interface Site {
+  readonly app: RequestListener
+  /** Where it listens, if that is known. */
+  origin(): string | undefined
+}
+
+export const noOutcomes = (): Record<Outcome, number> =>
+  Object.fromEntries(OUTCOMES.map((outcome) => [outcome, 0])) as Record<Outcome, number>
+
+/** What all cached routes of an app share. */
+export class Engine {
+  readonly store: Store
+  readonly logger: Logger
+  readonly flights: Flights
+  readonly purger: Purger
+  readonly subrequests = new Subrequests()
+  readonly outcomes = noOutcomes()
+  readonly queryRules = new Map<string, QueryRule>()
+  /** The origins of the latest fills, for warming by path. */
+  readonly origins = new Set<string>()
+  site: Site | undefined
+  hasRoutes = false
+  #isClosed = false
+  #complainedAt = Number.NEGATIVE_INFINITY
+
+  constructor(store: Store, notesSize: number, logger: Logger) {
+    this.store = store
+    this.logger = logger
+    this.flights = new Flights(notesSize)
+    this.purger = new Purger(store, this.flights, logger)
+  }
+
+  get isClosed(): boolean {
+    return this.#isClosed
+  }
+
+  /** While a purge is owed to the store, nothing in it can be trusted. */
+  get isAvailable(): boolean {
+    return !this.#isClosed && !this.purger.isInDebt
+  }
+
+  addRoute({ query }: CachePolicy): void {
+    this.hasRoutes = true
+    if (query) this.queryRules.set(query.id, query)
+  }
+
+  sawOrigin(exchange: Exchange): void {
+    if (exchange.subrequest) return
+    this.site ??= { app: exchange.app, origin: () => undefined }
+    const origin = originOf(exchange.scheme, exchange.host)
+    this.origins.delete(origin)
+    this.origins.add(origin)
+    const [oldest = ''] = this.origins
+    if (this.origins.size > MOST_ORIGINS) this.origins.delete(oldest)
+  }
+
+  report(exchange: Exchange, outcome: Outcome, reason?: Reason, stored = false): void {
+    if (!exchange.subrequest) this.outcomes[outcome]++
+    announce(exchange, outcome, reason, stored)
+  }
+
+  /** The Redis adapter logs its own troubles. Any other is logged here, once a minute at most. */
+  storeFailed(error: unknown): void {
+    const isLogged = error instanceof MillpondError && /^MILLPOND_(?:REDIS_|CLOSED)/.test(error.code)
+    if (isLogged || monotonic() - this.#complainedAt < MINUTE) return
+    this.#complainedAt = monotonic()
+    this.logger.error(`A response could not be cached: ${messageOf(error)}`)
+  }
+
+  /** Runs work that a request can do without. */
+  orNothing<T>(work: () => MaybePromise<T>): MaybePromise<T | undefined> {
+    const failed = (error: unknown): undefined => void this.storeFailed(error)
+    try {
+      const result = work()
+      return isPromise(result) ? result.then(undefined, failed) : result
+    } catch (error) {
+      return failed(error)
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.subrequests.close()
+    this.#isClosed = true
+    this.flights.close()
+    await this.purger.close()
+    await this.store.close()
+  }
+}

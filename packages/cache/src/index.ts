@@ -1,0 +1,6 @@
+export { cacheApi } from './api.ts'
+export type { Engine, Site } from './engine.ts'
+export { type CacheRouteSettings, type CacheSettings, cacheFields, cacheRouteFields } from './options.ts'
+export type { Outcome } from './outcomes.ts'
+export { cacheSteps, createEngine, type RouteFacts } from './plugin.ts'
+export type * from './types.ts'

@@ -1,0 +1,63 @@
+import type { Exchange } from '@millpond/core'
+
+export const OUTCOMES = ['HIT', 'MISS', 'BYPASS', 'EXPIRED', 'STALE', 'UPDATING', 'REVALIDATED'] as const
+
+/** What the cache did with a request, in nginx's words. */
+export type Outcome = (typeof OUTCOMES)[number]
+
+/** Why a response was not cached, or was served stale. Each is explained in docs/cache.md. */
+export type Reason =
+  | 'method'
+  | 'upgrade'
+  | 'cookies'
+  | 'credentials'
+  | 'bypass'
+  | 'refresh'
+  | 'request-body'
+  | 'request-no-store'
+  | 'precondition'
+  | 'only-if-cached'
+  | 'key-too-long'
+  | 'min-uses'
+  | 'store-unavailable'
+  | 'status'
+  | 'no-store'
+  | 'private'
+  | 'no-lifetime'
+  | 'set-cookie'
+  | 'vary-star'
+  | 'csp-nonce'
+  | 'event-stream'
+  | 'too-large'
+  | 'tags'
+  | 'store-if'
+  | 'incomplete'
+  | 'taken-over'
+  | 'stale-while-revalidate'
+  | 'stale-if-error'
+  | 'max-stale'
+  | 'timeout'
+
+const HIT = 'Millpond; hit'
+
+/** RFC 9211 §2. */
+const CACHE_STATUS: Record<Outcome, string> = {
+  HIT,
+  STALE: HIT,
+  UPDATING: HIT,
+  MISS: 'Millpond; fwd=miss',
+  BYPASS: 'Millpond; fwd=bypass',
+  EXPIRED: 'Millpond; fwd=stale',
+  REVALIDATED: 'Millpond; fwd=stale; fwd-status=304',
+}
+
+/** Sets `X-Cache-Status`, and adds our member to `Cache-Status` after those of caches further in. */
+export function announce(exchange: Exchange, outcome: Outcome, reason?: Reason, stored = false): void {
+  let member =
+    reason === 'stale-if-error' || reason === 'timeout' ? CACHE_STATUS.EXPIRED : CACHE_STATUS[outcome]
+  if (stored) member += '; stored'
+  if (reason) member += `; detail=${reason}`
+  const inner = exchange.getField('cache-status')
+  exchange.setHeader('x-cache-status', outcome)
+  exchange.setHeader('cache-status', inner ? `${inner}, ${member}` : member)
+}

@@ -1,0 +1,59 @@
+import { type Exchange, type Logger, MB, type Step } from '@millpond/core'
+import type { RedisLease } from '@millpond/redis'
+import { Engine } from './engine.ts'
+import type { CacheRouteSettings, CacheSettings } from './options.ts'
+import { policyOf } from './policy.ts'
+import { invalidationOf } from './purge/invalidation.ts'
+import { CacheRoute } from './route.ts'
+import { MemoryStore } from './stores/memory.ts'
+import { RedisStore } from './stores/redis.ts'
+
+const DEFAULT_MAX_SIZE = 64 * MB
+/** The part of `maxSize` that goes to remembering keys that are not stored. */
+const NOTES_SHARE = 1 / 32
+
+export function createEngine(
+  settings: CacheSettings,
+  redis: RedisLease | undefined,
+  prefix: string,
+  logger: Logger,
+): Engine {
+  const { maxSize = DEFAULT_MAX_SIZE } = settings
+  const store = redis ? new RedisStore(redis, prefix) : new MemoryStore(maxSize * (1 - NOTES_SHARE))
+  return new Engine(store, maxSize * NOTES_SHARE, logger)
+}
+
+export interface CacheSteps {
+  /** Runs before `lookUp`, and on routes that are not cached too. */
+  readonly watchWrites: (exchange: Exchange) => void
+  readonly lookUp: Step | undefined
+  readonly early: Step | undefined
+}
+
+export interface RouteFacts {
+  /** Names the route's options in errors. */
+  readonly path: string
+  readonly constraints?: string | undefined
+}
+
+/** The cache's part in one route. The suite's options are defaults, and cache no route by themselves. */
+export function cacheSteps(
+  engine: Engine,
+  suite: CacheSettings,
+  route: CacheRouteSettings | undefined,
+  { path, constraints }: RouteFacts,
+  next: Step,
+): CacheSteps {
+  const settings = route && { ...suite, ...route }
+  const onlyInvalidates = route?.invalidates !== undefined && Object.keys(route).length === 1
+  if (!settings || onlyInvalidates) {
+    return { watchWrites: invalidationOf(engine, settings?.invalidates), lookUp: undefined, early: undefined }
+  }
+  const policy = policyOf(settings, path, constraints)
+  const { handle, peek } = new CacheRoute(engine, policy, next)
+  return {
+    watchWrites: invalidationOf(engine, settings.invalidates, policy.methods),
+    lookUp: handle,
+    early: policy.early ? peek : undefined,
+  }
+}

@@ -1,0 +1,91 @@
+import {
+  andThen,
+  type Exchange,
+  type MaybePromise,
+  normaliseHost,
+  type Outgoing,
+  Phase,
+  pathOf,
+  type Stage,
+} from '@millpond/core'
+import type { Engine } from '../engine.ts'
+import { MAX_KEY_LENGTH, MAX_TAG_LENGTH, MAX_TAGS } from '../limits.ts'
+import type { CacheSettings } from '../options.ts'
+import { normalisedTargetOf } from '../rules/key.ts'
+import { groupMarker, type Marker, tagMarker } from './markers.ts'
+import { parseGroups, tagsFor } from './tags.ts'
+import { markersOfUrl } from './target.ts'
+
+const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS', 'TRACE', 'QUERY']
+
+/** The URLs that a write names: its own, and those of the same host in its response (RFC 9111 §4.4). */
+function urlsWritten(exchange: Exchange): string[] {
+  const base = `${exchange.scheme}://${exchange.host}${normalisedTargetOf(exchange.url)}`
+  const urls = [exchange.url]
+  for (const name of ['location', 'content-location']) {
+    const field = exchange.getField(name)
+    const url = field !== undefined && URL.canParse(field, base) ? new URL(field, base) : undefined
+    if (url && normaliseHost(url.host) === normaliseHost(exchange.host)) urls.push(url.pathname + url.search)
+  }
+  return urls.filter((url) => url.length <= MAX_KEY_LENGTH)
+}
+
+/** Purges what a write has changed, before its response leaves. */
+class InvalidationStage implements Stage {
+  readonly #engine: Engine
+  readonly #tags: CacheSettings['invalidates']
+  readonly #isWrite: boolean
+  #hasResponded = false
+
+  constructor(engine: Engine, tags: CacheSettings['invalidates'], isWrite: boolean) {
+    this.#engine = engine
+    this.#tags = tags
+    this.#isWrite = isWrite
+  }
+
+  respond(exchange: Exchange, { status, stored }: Outgoing): MaybePromise<void> {
+    this.#hasResponded = true
+    if (status < 400 && !stored) return this.#purge(exchange)
+  }
+
+  /** The client left, or the handler answered on the raw response. The write may well have happened. */
+  close(exchange: Exchange): void {
+    if (!this.#hasResponded) this.#engine.orNothing(() => this.#purge(exchange))
+  }
+
+  #purge(exchange: Exchange): MaybePromise<void> {
+    const named = this.#isWrite ? this.#markersOfWrite(exchange) : []
+    return andThen(tagsFor(exchange, this.#tags, 'cache.invalidates()'), (tags) => {
+      // No entry has a longer tag.
+      const markers = [...named, ...tags.filter((tag) => tag.length <= MAX_TAG_LENGTH).map(tagMarker)]
+      if (markers.length > 0 && !this.#engine.isClosed) return this.#engine.purger.purgeOrOwe(markers)
+    })
+  }
+
+  #markersOfWrite(exchange: Exchange): Marker[] {
+    const { hasRoutes, queryRules } = this.#engine
+    const host = normaliseHost(exchange.host)
+    const urls = hasRoutes ? urlsWritten(exchange).filter((url) => exchange.reachesCache(pathOf(url))) : []
+    // RFC 9875 §3.
+    const groups = parseGroups(exchange.getField('cache-group-invalidation')).slice(0, MAX_TAGS)
+    return [
+      ...urls.flatMap((url) => markersOfUrl({ host, target: normalisedTargetOf(url) }, queryRules.values())),
+      ...groups.map((group) => groupMarker(host, group)),
+    ]
+  }
+}
+
+/** Watches a route's writes. `cachedMethods` are reads, even where HTTP does not call them safe. */
+export function invalidationOf(
+  engine: Engine,
+  tags: CacheSettings['invalidates'],
+  cachedMethods: readonly string[] = [],
+): (exchange: Exchange) => void {
+  return (exchange) => {
+    const { method } = exchange
+    const isRead = cachedMethods.includes(method)
+    const isWrite = !isRead && !SAFE_METHODS.includes(method)
+    const applies = isWrite || (tags !== undefined && !isRead && method !== 'OPTIONS')
+    exchange.attach(Phase.invalidate, applies ? new InvalidationStage(engine, tags, isWrite) : undefined)
+  }
+}

@@ -1,0 +1,81 @@
+import { domainToASCII } from 'node:url'
+import {
+  invalid,
+  normaliseHost,
+  normaliseTarget,
+  type Option,
+  object,
+  option,
+  targetOf,
+  transform,
+} from '@millpond/core'
+import { ANY_HOST } from '../entry.ts'
+import { MAX_KEY_LENGTH, MAX_PATTERN_LENGTH, MAX_TAGS_PER_PURGE } from '../limits.ts'
+import { NO_QUERY, type QueryRule } from '../rules/query.ts'
+import { ALL, type Marker, PATTERN, PREFIX, tagMarker, urlMarker } from './markers.ts'
+import { tagList } from './tags.ts'
+
+/** A URL as purges see it. The scheme is left out, because behind a proxy the app may not see the public one. */
+export interface Place {
+  /** Empty for every host. */
+  readonly host: string
+  readonly target: string
+}
+
+const AUTHORITY = /^https?:\/\/([^/?#@]+)(?=[/?#]|$)/i
+
+function placeOption(expected: string, longest: number, start: RegExp): Option<Place> {
+  const read = (url: string): Place | undefined => {
+    if (url.length > longest) return undefined
+    const authority = AUTHORITY.exec(url)?.[1]
+    if (authority === undefined && !start.test(url)) return undefined
+    const host = authority?.replace(/^[^:]*[^ -~][^:]*/, domainToASCII) ?? ''
+    return { host: normaliseHost(host), target: normaliseTarget(url.startsWith('*') ? url : targetOf(url)) }
+  }
+  return option(`${expected}, of at most ${longest} characters`, (value) => typeof value === 'string', read)
+}
+
+const PATH_OR_URL = "a path that starts with '/' or an http(s) URL"
+
+export const urlOption: Option<Place> = placeOption(PATH_OR_URL, MAX_KEY_LENGTH, /^\//)
+
+const fields = {
+  url: urlOption,
+  prefix: placeOption(PATH_OR_URL, MAX_PATTERN_LENGTH, /^\//),
+  pattern: placeOption(`${PATH_OR_URL}, as a string with * for any text`, MAX_PATTERN_LENGTH, /^[/*]/),
+  tags: tagList(MAX_TAGS_PER_PURGE),
+  all: option(
+    'true',
+    (value) => value === true,
+    (value) => value,
+  ),
+}
+
+export const purgeTarget = transform(object(fields), (target, path) => {
+  if (Object.keys(target).length === 1) return target
+  throw invalid(path, target, `exactly one of ${Object.keys(fields).join(', ')}`)
+})
+
+/** A purge of one host also covers what was put for every host. */
+const hostsOf = ({ host }: Place): string[] => (host ? [host, ANY_HOST] : [''])
+
+/** Names the URL, and what each query rule in use would have made of it. */
+export function markersOfUrl(place: Place, rules: Iterable<QueryRule>): Marker[] {
+  const { target } = place
+  const reducing = [...rules].filter((rule) => rule !== NO_QUERY && rule.apply(target) !== target)
+  return hostsOf(place).flatMap((host) => [
+    urlMarker(host, target),
+    ...[NO_QUERY, ...reducing].map((rule) => urlMarker(host, rule.apply(target), rule.id)),
+  ])
+}
+
+export function markersOf(
+  target: ReturnType<typeof purgeTarget.parse>,
+  rules: Iterable<QueryRule>,
+): Marker[] {
+  const { url, prefix, pattern, tags } = target
+  if (url) return markersOfUrl(url, rules)
+  if (prefix) return hostsOf(prefix).map((host) => PREFIX + host + prefix.target)
+  if (pattern) return hostsOf(pattern).map((host) => PATTERN + host + pattern.target)
+  return tags ? tags.map(tagMarker) : [ALL]
+}

@@ -1,0 +1,22 @@
+import type { IncomingHttpHeaders } from 'node:http'
+import { all, andThen, type MaybePromise } from '@millpond/core'
+import type { Entry, Fork } from '../entry.ts'
+import { variantOf } from '../rules/variants.ts'
+import type { Claim } from '../stores/store.ts'
+
+/** Writes an entry, with the fork that leads to it if it is a variant. Gives false if a purge overtook it. */
+export function deposit(
+  claim: Claim,
+  key: string,
+  entry: Entry,
+  request: IncomingHttpHeaders,
+): MaybePromise<boolean> {
+  const { host, target, alias, variesBy, keepUntil } = entry
+  if (variesBy.length === 0) return claim.write(key, '', entry)
+  const fork: Fork = { kind: 'fork', host, target, alias, tags: [], variesBy, keepUntil }
+  const written = all<[boolean, boolean]>(
+    () => claim.write(key, variantOf(variesBy, request), entry),
+    () => claim.write(key, '', fork),
+  )
+  return andThen(written, ([stored]) => stored)
+}

@@ -1,0 +1,97 @@
+import type { IncomingHttpHeaders } from 'node:http'
+import { isPromise, type MaybePromise } from '@millpond/core'
+import type { Engine } from '../engine.ts'
+import type { Entry } from '../entry.ts'
+import type { EntryHead } from '../rules/admission.ts'
+import { headKeyOf } from '../rules/key.ts'
+import { variantOf } from '../rules/variants.ts'
+import type { Claim } from '../stores/store.ts'
+import { deposit } from './deposit.ts'
+import type { Flight, Landing } from './flights.ts'
+
+export type EntryBody = Pick<Entry, 'body' | 'encodings'>
+
+/** An entry on its way to the store. Its head and its body arrive in either order. */
+export class Draft {
+  readonly #engine: Engine
+  readonly #claim: Claim
+  readonly #flight: Flight
+  readonly #key: string
+  /** As they were before the handler, which may change them. */
+  readonly requestHeaders: IncomingHttpHeaders
+  #head: EntryHead | undefined
+  #body: EntryBody | undefined
+  #isOver = false
+
+  constructor(
+    engine: Engine,
+    claim: Claim,
+    flight: Flight,
+    key: string,
+    requestHeaders: IncomingHttpHeaders,
+  ) {
+    this.#engine = engine
+    this.#claim = claim
+    this.#flight = flight
+    this.#key = key
+    this.requestHeaders = requestHeaders
+  }
+
+  get hasHead(): boolean {
+    return this.#head !== undefined
+  }
+
+  setHead(head: EntryHead): void {
+    this.#head = head
+    this.#commit()
+  }
+
+  setBody(body: EntryBody): void {
+    this.#body = body
+    this.#commit()
+  }
+
+  /** Lets the waiting requests go. The entry may still be completed and stored. */
+  release(landing: Landing): void {
+    this.#claim.release()
+    this.#flight.land(landing)
+  }
+
+  /** Gives the entry up. With `outdated`, the variant that it was to replace goes too. */
+  discard(landing: Landing, outdated?: readonly string[]): void {
+    if (this.#isOver) return
+    this.#isOver = true
+    if (!outdated) this.release(landing)
+    else
+      this.#finish(
+        () => this.#claim.delete(this.#key, variantOf(outdated, this.requestHeaders)),
+        () => landing,
+      )
+  }
+
+  #commit(): void {
+    if (this.#isOver || !this.#head || !this.#body) return
+    this.#isOver = true
+    const entry: Entry = { ...this.#head, ...this.#body }
+    const key = entry.headOnly ? headKeyOf(this.#key) : this.#key
+    const servesOthers = entry.freshUntil + entry.staleWhileRevalidate > Date.now()
+    this.#finish(
+      () => deposit(this.#claim, key, entry, this.requestHeaders),
+      (stored) => (!stored ? 'overtaken' : servesOthers ? 'stored' : 'unshared'),
+    )
+  }
+
+  #finish<T>(write: () => MaybePromise<T>, landingOf: (result: T) => Landing): void {
+    const failed = (error: unknown): void => {
+      this.#engine.storeFailed(error)
+      this.release('failed')
+    }
+    try {
+      const result = write()
+      if (isPromise(result)) result.then((value) => this.release(landingOf(value)), failed)
+      else this.release(landingOf(result))
+    } catch (error) {
+      failed(error)
+    }
+  }
+}

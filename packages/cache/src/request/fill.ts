@@ -1,0 +1,252 @@
+import {
+  andThen,
+  type Exchange,
+  fieldOf,
+  isPromise,
+  type MaybePromise,
+  type Outgoing,
+  Phase,
+  type Stage,
+} from '@millpond/core'
+import { Answer } from '@millpond/headers'
+import type { Engine } from '../engine.ts'
+import { type Entry, ownedCopy, type Subject } from '../entry.ts'
+import { MAX_KEY_LENGTH } from '../limits.ts'
+import type { Outcome, Reason } from '../outcomes.ts'
+import type { CachePolicy } from '../policy.ts'
+import { takeTags } from '../purge/tags.ts'
+import { admit, type Candidate } from '../rules/admission.ts'
+import { encodingsOf, isCompressible } from '../rules/encodings.ts'
+import { mayStandIn } from '../rules/freshness.ts'
+import { NEVER_STORED, reasonNotToCapture } from '../rules/storability.ts'
+import { type Snapshot, snapshotOf } from '../rules/stored-headers.ts'
+import { variantOf } from '../rules/variants.ts'
+import { Capture } from './capture.ts'
+import type { Draft } from './draft.ts'
+import type { Landing } from './flights.ts'
+import { type Copy, findCopy } from './lookup.ts'
+import { addVary, encodeFor, present } from './present.ts'
+import { confirms, freshen, setConditions } from './revalidation.ts'
+import type { Visit } from './visit.ts'
+
+/** These answer the visitor, and say nothing of the resource or of other visitors. */
+const PERSONAL_STATUSES = [401, 403, 408, 429, ...NEVER_STORED]
+/** After these the stored copy no longer stands for what the handler would say. */
+const OUTDATING: Reason[] = [
+  'status',
+  'no-store',
+  'private',
+  'no-lifetime',
+  'vary-star',
+  'csp-nonce',
+  'too-large',
+]
+
+export interface FillPlan {
+  readonly engine: Engine
+  readonly policy: CachePolicy
+  readonly visit: Visit
+  readonly subject: Subject
+  readonly stale: Copy | undefined
+  readonly draft: Draft
+  /** Recent responses were not stored, so the client's own conditions are left for the handler. */
+  readonly expectsNothing: boolean
+}
+
+/** Follows a handler's response to the client, and stores it if it may. */
+export class Fill implements Stage {
+  readonly #plan: FillPlan
+  readonly #exchange: Exchange
+  readonly #before: Snapshot
+  readonly #requestedAt = Date.now()
+  #outcome: Outcome
+  /** Why it is not being stored. */
+  #reason: Reason | undefined
+  #candidate: Omit<Candidate, 'final'> | undefined
+  #capture: Capture | undefined
+  #status = 0
+  #stoodIn = false
+
+  constructor(plan: FillPlan) {
+    const { visit, stale } = plan
+    const { exchange } = visit
+    this.#plan = plan
+    this.#exchange = exchange
+    this.#before = snapshotOf(exchange.getHeaders())
+    this.#outcome = visit.skipsRead ? 'BYPASS' : stale ? 'EXPIRED' : 'MISS'
+  }
+
+  start(): void {
+    const { stale, expectsNothing } = this.#plan
+    const exchange = this.#exchange
+    // The client's own validators would draw a 304 that nobody else can use. They are answered afterwards.
+    if (stale || !expectsNothing) setConditions(exchange, stale?.record.conditions)
+    Answer.ensure(exchange)
+    exchange.attach(Phase.store, this)
+  }
+
+  respond(exchange: Exchange, outgoing: Outgoing): MaybePromise<void> {
+    const { draft, stale, visit, engine, policy } = this.#plan
+    setConditions(exchange, draft.requestHeaders)
+    const tags = takeTags(exchange)
+    // A second response means that the first failed before its headers left.
+    if (this.#status !== 0) this.#refuse('incomplete')
+    this.#status = outgoing.status
+
+    const wantsStandIn = outgoing.status >= 500 && stale && !exchange.subrequest && !this.#stoodIn
+    if (!wantsStandIn) return this.#take(outgoing, tags)
+    // The copy is looked up again, as a purge may have removed it while the handler ran.
+    return andThen(
+      engine.orNothing(() => findCopy(engine.store, visit, policy.version)),
+      (copy) =>
+        copy && mayStandIn(copy, Date.now(), visit.directives)
+          ? this.#standIn(outgoing, copy)
+          : this.#take(outgoing, tags),
+    )
+  }
+
+  leave(exchange: Exchange, status: number): void {
+    const { engine, policy, draft, visit } = this.#plan
+    if (!this.#reason) {
+      const isOurs = status === this.#status || (this.#status < 300 && NEVER_STORED.includes(status))
+      const verdict =
+        this.#candidate && isOurs
+          ? admit({ ...this.#candidate, final: (name) => exchange.getField(name) }, policy)
+          : 'taken-over'
+      if (typeof verdict === 'string') this.#refuse(verdict)
+      else if (variantOf(verdict.variesBy, draft.requestHeaders).length > MAX_KEY_LENGTH)
+        this.#refuse('key-too-long')
+      else draft.setHead(verdict)
+    }
+    const reason = this.#reason ?? (visit.skipsRead ? 'refresh' : undefined)
+    engine.report(exchange, reason === 'credentials' ? 'BYPASS' : this.#outcome, reason, !this.#reason)
+  }
+
+  close(): void {
+    this.#capture?.abort()
+    // A handler that outlives its client may still give a whole response, which is then stored.
+    if (!this.#plan.draft.hasHead && !this.#reason) this.#plan.draft.release('abandoned')
+  }
+
+  #standIn(outgoing: Outgoing, { record }: Copy): void {
+    const exchange = this.#exchange
+    this.#refuse('stale-if-error')
+    this.#reason = 'stale-if-error'
+    this.#outcome = 'STALE'
+    this.#stoodIn = true
+    for (const name of Object.keys(exchange.getHeaders())) exchange.removeHeader(name)
+    for (const [name, value] of this.#before) exchange.setHeader(name, value)
+    Object.assign(outgoing, present(exchange, record))
+  }
+
+  #take(outgoing: Outgoing, headerTags: string[]): MaybePromise<void> {
+    if (this.#reason) return
+    const exchange = this.#exchange
+    const { policy, visit, subject } = this.#plan
+    const read = (name: string): string | undefined => exchange.getField(name)
+    const confirmed = this.#confirmedEntry(outgoing)
+    const headOnly = confirmed ? confirmed.headOnly : exchange.method === 'HEAD'
+    const { status, body } = outgoing
+    const length = body === undefined ? 0 : Buffer.byteLength(body)
+    this.#status = status
+
+    const refusal = reasonNotToCapture(status, read, policy.maxBodySize)
+    if (refusal || outgoing.foreign) return this.#refuse(refusal ?? 'taken-over')
+    if (length > policy.maxBodySize) return this.#refuse('too-large')
+    if (length === 0 && exchange.isGone) return this.#refuse('incomplete')
+    if (headOnly && policy.storeIf) return this.#refuse('store-if')
+
+    const compressed = policy.compress && !headOnly && isCompressible(read)
+    this.#candidate = {
+      subject: {
+        ...subject,
+        tags: [...new Set([...subject.tags, ...headerTags, ...(confirmed?.tags ?? [])])],
+      },
+      status,
+      before: this.#before,
+      after: snapshotOf(exchange.getHeaders()),
+      method: exchange.isRead && !headOnly ? 'GET' : exchange.method,
+      scoped: visit.scoped,
+      credentialed: visit.credentialed,
+      hashed: outgoing.hashed === true,
+      text: outgoing.text === true,
+      compressed,
+      headLength: headOnly
+        ? (read('content-length') ?? (length > 0 ? String(length) : undefined))
+        : undefined,
+      requestedAt: this.#requestedAt,
+      receivedAt: Date.now(),
+    }
+    if (compressed) addVary(exchange, 'Accept-Encoding')
+
+    if (headOnly) return this.#plan.draft.setBody({ body: ownedCopy(), encodings: undefined })
+    if (body !== undefined) return this.#complete(confirmed?.body ?? ownedCopy(body), confirmed, outgoing)
+    this.#capture = new Capture(policy.maxBodySize, read('content-length'), (result) =>
+      this.#captured(result),
+    )
+    outgoing.tap = this.#capture
+  }
+
+  /** The stale entry, if the response says that it is still good. The response then becomes that entry. */
+  #confirmedEntry(outgoing: Outgoing): Entry | undefined {
+    const exchange = this.#exchange
+    const entry = this.#plan.stale?.record
+    if (!entry || !confirms(exchange, outgoing, entry)) return undefined
+    const changed = Object.entries(exchange.getHeaders()).filter(
+      ([name, value]) => fieldOf(value) !== fieldOf(this.#before.get(name)),
+    )
+    freshen(exchange, outgoing, entry, new Set(changed.map(([name]) => name)))
+    this.#outcome = 'REVALIDATED'
+    return entry
+  }
+
+  #captured(result: Buffer | Reason): void {
+    if (typeof result === 'string') {
+      this.#refuse(result)
+      return
+    }
+    // The response is already on its way, so a failure here can only be logged.
+    this.#plan.engine.orNothing(() => this.#complete(result))
+  }
+
+  /** Asks `storeIf` and makes the compressed copies. A response not yet sent gets one of them too. */
+  #complete(body: Buffer, confirmed?: Entry, outgoing?: Outgoing): MaybePromise<void> {
+    const { policy, draft } = this.#plan
+    const { request, reply } = this.#exchange
+    const keep = (encodings: Entry['encodings']): void => {
+      if (outgoing && encodings) encodeFor(this.#exchange, outgoing, encodings)
+      draft.setBody({ body, encodings })
+    }
+    const failed = (error: unknown): never => {
+      this.#refuse('store-if')
+      throw error
+    }
+    try {
+      const result = andThen(policy.storeIf ? policy.storeIf(request, reply, body) : true, (wanted) => {
+        if (!wanted) return this.#refuse('store-if')
+        return andThen(
+          this.#candidate?.compressed ? (confirmed?.encodings ?? encodingsOf(body)) : undefined,
+          keep,
+        )
+      })
+      return isPromise(result) ? result.then(undefined, failed) : result
+    } catch (error) {
+      return failed(error)
+    }
+  }
+
+  #refuse(reason: Reason): void {
+    if (this.#reason) return
+    const { draft, stale, visit } = this.#plan
+    const status = this.#status
+    this.#reason = reason
+    this.#capture?.abort()
+
+    let landing: Landing = 'unshared'
+    if (reason === 'incomplete' || NEVER_STORED.includes(status)) landing = 'abandoned'
+    if (status >= 500) landing = 'failed'
+    const speaksForAll = status < 500 && !PERSONAL_STATUSES.includes(status) && !visit.credentialed
+    const outdates = (stale || visit.skipsRead) && speaksForAll && OUTDATING.includes(reason)
+    draft.discard(landing, outdates ? (stale?.record.variesBy ?? []) : undefined)
+  }
+}

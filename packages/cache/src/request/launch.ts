@@ -1,0 +1,74 @@
+import { andThen, isPromise, type MaybePromise, Phase } from '@millpond/core'
+import type { Engine } from '../engine.ts'
+import type { CachePolicy } from '../policy.ts'
+import { tagsFor } from '../purge/tags.ts'
+import { freshnessOf } from '../rules/freshness.ts'
+import { subjectOf } from '../rules/key.ts'
+import type { Claim } from '../stores/store.ts'
+import { Draft } from './draft.ts'
+import { Fill } from './fill.ts'
+import type { Flight } from './flights.ts'
+import { type Copy, readCopy } from './lookup.ts'
+import { flightKeyOf, type Visit } from './visit.ts'
+
+/** How a fill got on: ready for the handler, not needed for this fresh copy, or without a client or a store. */
+export type Launch = 'ready' | Copy | 'gone' | 'unavailable'
+
+/** Gets all in place to store what the handler is about to give. */
+export function launchFill(
+  engine: Engine,
+  policy: CachePolicy,
+  visit: Visit,
+  stale: Copy | undefined,
+): MaybePromise<Launch> {
+  const { exchange } = visit
+  const { store, flights, subrequests } = engine
+  const flight = subrequests.flightFor(exchange, () => flights.begin(flightKeyOf(visit)))
+
+  function follow(claim: Claim, latest: Copy | undefined): MaybePromise<Launch> {
+    const draft = new Draft(engine, claim, flight, visit.key, { ...exchange.headers })
+    if (latest && !visit.skipsRead && freshnessOf(latest, Date.now(), visit.directives) === 'fresh') {
+      draft.release('stored')
+      return latest
+    }
+    return attachFill(engine, policy, visit, stale, flight, draft)
+  }
+
+  const claim = store.claim(exchange.arrivedAt)
+  if (!isPromise(claim)) return follow(claim, stale)
+  // Another flight may have landed while this request's lookup was on its way back.
+  const latest = engine.orNothing(() => readCopy(store, visit.key, visit))
+  return Promise.all([claim, latest]).then(
+    (results) => follow(...results),
+    (error) => {
+      engine.storeFailed(error)
+      flight.land('failed')
+      return 'unavailable'
+    },
+  )
+}
+
+function attachFill(
+  engine: Engine,
+  policy: CachePolicy,
+  visit: Visit,
+  stale: Copy | undefined,
+  flight: Flight,
+  draft: Draft,
+): MaybePromise<Launch> {
+  const { exchange } = visit
+  if (exchange.isGone) {
+    draft.release('abandoned')
+    return 'gone'
+  }
+  // If `tags` throws, the error response must still let the waiting requests go.
+  exchange.attach(Phase.store, { close: () => draft.release('abandoned') })
+  return andThen(tagsFor(exchange, policy.tags, 'cache.tags()'), (tags) => {
+    const subject = subjectOf(exchange.host, exchange.url, policy.query, tags)
+    const expectsNothing = engine.flights.isUnshared(flight.key)
+    flight.subject = subject
+    engine.sawOrigin(exchange)
+    new Fill({ engine, policy, visit, subject, stale, draft, expectsNothing }).start()
+    return 'ready' as const
+  })
+}

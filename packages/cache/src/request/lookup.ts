@@ -1,0 +1,64 @@
+import { andThen, isPromise, type MaybePromise } from '@millpond/core'
+import type { Entry } from '../entry.ts'
+import { freshnessOf } from '../rules/freshness.ts'
+import { anyHostKeyOf, headKeyOf } from '../rules/key.ts'
+import { variantOf } from '../rules/variants.ts'
+import type { Found, Store } from '../stores/store.ts'
+import type { Visit } from './visit.ts'
+
+export type Copy = Found<Entry>
+
+const isFresh = (copy: Copy | undefined): boolean =>
+  copy !== undefined && freshnessOf(copy, Date.now()) === 'fresh'
+
+function usable(found: Found | undefined, visit: Visit): Copy | undefined {
+  return found?.record.kind === 'response' && (found.record.shareable || !visit.credentialed)
+    ? (found as Copy)
+    : undefined
+}
+
+function follow(
+  found: Found | undefined,
+  store: Store,
+  key: string,
+  visit: Visit,
+): MaybePromise<Copy | undefined> {
+  if (found?.record.kind !== 'fork') return usable(found, visit)
+  visit.variant = variantOf(found.record.variesBy, visit.exchange.headers)
+  return andThen(store.read(key, visit.variant), (variant) => usable(variant, visit))
+}
+
+export function readCopy(store: Store, key: string, visit: Visit): MaybePromise<Copy | undefined> {
+  const found = store.read(key, '')
+  return isPromise(found)
+    ? found.then((read) => follow(read, store, key, visit))
+    : follow(found, store, key, visit)
+}
+
+function orElse(
+  own: Copy | undefined,
+  store: Store,
+  visit: Visit,
+  version: string,
+): MaybePromise<Copy | undefined> {
+  if (isFresh(own)) return own
+  const keys = visit.exchange.method === 'HEAD' ? [headKeyOf(visit.key)] : []
+  if (visit.isPlain) keys.push(anyHostKeyOf(visit.url, version))
+  let best: MaybePromise<Copy | undefined> = own
+  for (const key of keys) {
+    best = andThen(best, (held) =>
+      isFresh(held)
+        ? held
+        : andThen(readCopy(store, key, visit), (other) => (isFresh(other) ? other : (held ?? other))),
+    )
+  }
+  return best
+}
+
+/** The best stored answer to a request: its own, one made for HEAD, or one put for every host. */
+export function findCopy(store: Store, visit: Visit, version: string): MaybePromise<Copy | undefined> {
+  const own = readCopy(store, visit.key, visit)
+  return isPromise(own)
+    ? own.then((copy) => orElse(copy, store, visit, version))
+    : orElse(own, store, visit, version)
+}

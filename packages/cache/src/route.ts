@@ -1,0 +1,163 @@
+import {
+  andThen,
+  type Exchange,
+  isPromise,
+  type MaybePromise,
+  Phase,
+  problem,
+  type Step,
+} from '@millpond/core'
+import { Answer, hasPreconditions } from '@millpond/headers'
+import type { Engine } from './engine.ts'
+import type { Outcome, Reason } from './outcomes.ts'
+import type { CachePolicy } from './policy.ts'
+import { launchFill } from './request/launch.ts'
+import { type Copy, findCopy } from './request/lookup.ts'
+import { Pass } from './request/pass.ts'
+import { present } from './request/present.ts'
+import { refreshKeyOf, startRefresh } from './request/refresh.ts'
+import { type Visit, visitOf } from './request/visit.ts'
+import { reasonToFallBack, sitOut, type Wait, waitFor } from './request/waiting.ts'
+import { freshnessOf } from './rules/freshness.ts'
+
+/** The life of a request on a cached route. */
+export class CacheRoute {
+  readonly #engine: Engine
+  readonly #policy: CachePolicy
+  /** The rest of the way to the handler. */
+  readonly #next: Step
+
+  constructor(engine: Engine, policy: CachePolicy, next: Step) {
+    this.#engine = engine
+    this.#policy = policy
+    this.#next = next
+    engine.addRoute(policy)
+  }
+
+  readonly handle: Step = (exchange) => exchange.attempt(this.#begin)
+
+  /** The lookup of an `early` route. Anything but a hit goes on to the app's hooks, and then to `handle`. */
+  readonly peek: Step = (exchange) => exchange.attempt(this.#peek)
+
+  readonly #begin = (exchange: Exchange): MaybePromise<void> => {
+    // On Express a request can meet a second cache, which then takes over.
+    exchange.stage(Phase.store)?.close?.(exchange)
+    const visit = visitOf(exchange, this.#policy)
+    return isPromise(visit)
+      ? visit.then((known) => this.#enter(exchange, known))
+      : this.#enter(exchange, visit)
+  }
+
+  #enter(exchange: Exchange, visit: Visit | Reason): MaybePromise<void> {
+    if (typeof visit === 'string') return this.#pass(exchange, 'BYPASS', visit)
+    if (visit.scoped) {
+      exchange.isPersonal = true
+      Answer.ensure(exchange)
+    }
+    if (!this.#engine.isAvailable) return this.#pass(exchange, 'BYPASS', 'store-unavailable')
+    return visit.skipsRead ? this.#fill(visit, undefined) : this.#lookUp(visit)
+  }
+
+  #lookUp(visit: Visit, waited?: Wait): MaybePromise<void> {
+    const copy = findCopy(this.#engine.store, visit, this.#policy.version)
+    if (!isPromise(copy)) return this.#decide(visit, copy, waited)
+    return copy.then(
+      (found) => this.#decide(visit, found, waited),
+      (error) => {
+        this.#engine.storeFailed(error)
+        this.#pass(visit.exchange, 'BYPASS', 'store-unavailable')
+      },
+    )
+  }
+
+  #decide(visit: Visit, copy: Copy | undefined, waited: Wait | undefined): MaybePromise<void> {
+    if (visit.exchange.subrequest?.purpose === 'refresh') return this.#fill(visit, copy)
+    if (!copy) return this.#miss(visit, undefined, waited)
+
+    switch (freshnessOf(copy, Date.now(), visit.directives)) {
+      case 'fresh':
+        return this.#serve(visit, copy, !waited?.isOwn ? 'HIT' : waited.hasFallback ? 'EXPIRED' : 'MISS')
+      case 'tolerated':
+        return this.#serve(visit, copy, 'STALE', 'max-stale')
+      case 'grace':
+        return this.#serveWhileRefreshing(visit, copy) ? undefined : this.#miss(visit, copy, waited)
+      case 'expired':
+        return this.#miss(visit, copy, waited)
+    }
+  }
+
+  #serve({ exchange }: Visit, { record }: Copy, outcome: Outcome, reason?: Reason): void {
+    if (hasPreconditions(exchange.headers) || exchange.headers.range !== undefined) Answer.ensure(exchange)
+    exchange.attach(Phase.store, undefined)
+    const outgoing = present(exchange, record)
+    this.#engine.report(exchange, outcome, reason)
+    exchange.send(outgoing)
+  }
+
+  /** Gives false where nothing can refresh the copy in the background. */
+  #serveWhileRefreshing(visit: Visit, copy: Copy): boolean {
+    if (visit.exchange.subrequest) return false
+    const isUnderWay = this.#engine.flights.get(refreshKeyOf(visit, copy)) !== undefined
+    if (!isUnderWay && !startRefresh(this.#engine, visit, copy)) return false
+    this.#serve(visit, copy, isUnderWay ? 'UPDATING' : 'STALE', 'stale-while-revalidate')
+    return true
+  }
+
+  #miss(visit: Visit, stale: Copy | undefined, waited: Wait | undefined): MaybePromise<void> {
+    if (visit.directives?.has('only-if-cached')) return this.#refuseToForward(visit.exchange)
+    if (!stale && !waited && this.#isRarelyUsed(visit)) return this.#pass(visit.exchange, 'MISS', 'min-uses')
+
+    const excuse = stale && waited && reasonToFallBack(visit, stale, this.#policy, waited)
+    if (excuse) return this.#serve(visit, stale, 'STALE', excuse)
+
+    const wait = waitFor(this.#engine, this.#policy, visit, stale, waited)
+    return wait ? this.#wait(visit, wait) : this.#fill(visit, stale)
+  }
+
+  async #wait(visit: Visit, wait: Wait): Promise<void> {
+    await sitOut(this.#engine, wait)
+    if (!visit.exchange.isGone) return this.#lookUp(visit, wait)
+  }
+
+  #fill(visit: Visit, stale: Copy | undefined): MaybePromise<void> {
+    return andThen(launchFill(this.#engine, this.#policy, visit, stale), (launch) => {
+      if (launch === 'ready') this.#next(visit.exchange)
+      else if (launch === 'unavailable') this.#pass(visit.exchange, 'BYPASS', 'store-unavailable')
+      else if (launch !== 'gone') this.#serve(visit, launch, 'HIT')
+    })
+  }
+
+  #pass(exchange: Exchange, outcome: Outcome, reason: Reason): void {
+    exchange.attach(Phase.store, new Pass(this.#engine, outcome, reason))
+    this.#next(exchange)
+  }
+
+  #isRarelyUsed({ exchange, key }: Visit): boolean {
+    const { minUses } = this.#policy
+    return minUses > 1 && !exchange.subrequest && this.#engine.flights.countUse(key) < minUses
+  }
+
+  /** RFC 9111 §5.2.1.7. */
+  #refuseToForward(exchange: Exchange): void {
+    this.#engine.report(exchange, 'MISS', 'only-if-cached')
+    exchange.send(problem(exchange, 504, 'The request says only-if-cached, and nothing suitable is stored.'))
+  }
+
+  readonly #peek = (exchange: Exchange): MaybePromise<void> => {
+    const engine = this.#engine
+    if (!exchange.isRead || exchange.subrequest || !engine.isAvailable) return exchange.proceed()
+    return andThen(visitOf(exchange, this.#policy), (visit) => {
+      if (typeof visit === 'string' || visit.skipsRead) return exchange.proceed()
+      const copy = engine.orNothing(() => findCopy(engine.store, visit, this.#policy.version))
+      return andThen(copy, (found) => this.#serveEarly(visit, found))
+    })
+  }
+
+  #serveEarly(visit: Visit, copy: Copy | undefined): void {
+    // Only what an early route stored may be served before the app has had its say.
+    const freshness = copy?.record.early && freshnessOf(copy, Date.now(), visit.directives)
+    if (copy && freshness === 'fresh') this.#serve(visit, copy, 'HIT')
+    else if (!(copy && freshness === 'grace' && this.#serveWhileRefreshing(visit, copy)))
+      visit.exchange.proceed()
+  }
+}

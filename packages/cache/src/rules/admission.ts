@@ -1,0 +1,130 @@
+import { fieldOf } from '@millpond/core'
+import { formatHttpDate, mergeVary, splitList, splitNames } from '@millpond/headers'
+import type { Entry, Lifetime, StoredHeader, Subject } from '../entry.ts'
+import type { Reason } from '../outcomes.ts'
+import type { CachePolicy } from '../policy.ts'
+import { withinTagLimits } from '../purge/tags.ts'
+import { type FieldReader, instructionsOf } from './directives.ts'
+import { lifetimeOf } from './lifetime.ts'
+import { reasonNotToStore } from './storability.ts'
+import { handlersHeaders, removedHeaders, type Snapshot } from './stored-headers.ts'
+
+/** A response that asks to be stored. */
+export interface Candidate {
+  readonly subject: Subject
+  readonly status: number
+  /** The response's headers before the handler ran, after it ran, and after the app's output hooks. */
+  readonly before: Snapshot
+  readonly after: Snapshot
+  readonly final: FieldReader
+  readonly method: string
+  readonly scoped: boolean
+  readonly credentialed: boolean
+  readonly hashed: boolean
+  readonly text: boolean
+  /** The cache will keep compressed copies of it. */
+  readonly compressed: boolean
+  /** The Content-Length of a response to HEAD. */
+  readonly headLength: string | undefined
+  readonly requestedAt: number
+  readonly receivedAt: number
+}
+
+const NOT_A_NAME = /[^\w!#$%&'*+.^`|~-]/
+const NOT_A_VALUE = /[^\t -~\x80-\xff]/
+
+export type EntryHead = Omit<Entry, 'body' | 'encodings'>
+
+/** The app's output hooks have a say in these. Other fields are judged as the handler left them. */
+const isDecidedLast = (name: string): boolean =>
+  /-control$|^content-security-policy|^(?:set-cookie|vary|expires)$/.test(name)
+
+/** Decides whether a response may be stored, and if so gives all of its entry but the body. */
+export function admit(candidate: Candidate, policy: CachePolicy): EntryHead | Reason {
+  const { subject, status, before, after, final, method, scoped, credentialed, requestedAt, receivedAt } =
+    candidate
+  const read: FieldReader = (name) => {
+    if (policy.ignoreHeaders.includes(name) && !name.startsWith('content-security-policy')) return undefined
+    return isDecidedLast(name) ? final(name) : fieldOf(after.get(name))
+  }
+  const instructions = instructionsOf(read, policy.targets)
+  const { directives } = instructions
+  const circumstances = { scoped, credentialed, stripsCookies: policy.stripsCookies, asOrigin: !!policy.ttl }
+  const refusal = reasonNotToStore(status, read, directives, circumstances)
+  if (refusal) return refusal
+  if (!withinTagLimits(subject.tags)) return 'tags'
+
+  const conditions = policy.ttl || method === 'POST' ? undefined : conditionsOf(read, candidate.hashed)
+  const arrival = {
+    status,
+    read,
+    instructions,
+    isRead: method !== 'POST',
+    revalidates: !!conditions,
+    requestedAt,
+    receivedAt,
+  }
+  const lifetime = lifetimeOf(arrival, policy)
+  if (!lifetime) return policy.ttl ? 'status' : 'no-lifetime'
+
+  const headers = dated(handlersHeaders(before, after, directives), lifetime, candidate)
+  // Fastify checks headers only as they leave. Stored, a bad one would fail every hit.
+  if (headers.some(([name, value]) => NOT_A_NAME.test(name) || NOT_A_VALUE.test(String(value))))
+    return 'incomplete'
+  if (candidate.headLength !== undefined) headers.push(['content-length', candidate.headLength])
+  return {
+    kind: 'response',
+    ...subject,
+    ...lifetime,
+    status,
+    headers,
+    removed: removedHeaders(before, after),
+    vary: varyOf(candidate),
+    variesBy: variesByOf(candidate, splitNames(read('vary')), headers),
+    text: candidate.text,
+    conditions,
+    headOnly: method === 'HEAD',
+    early: policy.early,
+    scoped,
+  }
+}
+
+/** RFC 9111 §4.3.1. A hash of the body is no use here: the handler would have to run to compare it. */
+function conditionsOf(read: FieldReader, hashed: boolean): Entry['conditions'] {
+  const etag = hashed ? undefined : read('etag')
+  const modified = read('last-modified')
+  if (!etag && !modified) return undefined
+  return { ...(etag && { 'if-none-match': etag }), ...(modified && { 'if-modified-since': modified }) }
+}
+
+/** Under `ttl` a hit gets the current Date. Otherwise it keeps the Date and Expires that it first left with. */
+function dated(
+  headers: StoredHeader[],
+  { asOrigin }: Lifetime,
+  { after, final, receivedAt }: Candidate,
+): StoredHeader[] {
+  if (asOrigin) return headers.filter(([name]) => name !== 'date')
+  if (!after.has('date')) headers.push(['date', formatHttpDate(receivedAt)])
+  const expires = final('expires')
+  if (expires !== undefined && !after.has('expires')) headers.push(['expires', expires])
+  return headers
+}
+
+/** The names that the handler added to Vary. Earlier middleware adds its own to each hit. */
+function varyOf({ before, after, compressed }: Candidate): string | undefined {
+  const earlier = splitNames(fieldOf(before.get('vary')))
+  const added = splitList(fieldOf(after.get('vary'))).filter((name) => !earlier.includes(name.toLowerCase()))
+  return mergeVary(added.join(), compressed ? 'Accept-Encoding' : '') || undefined
+}
+
+function variesByOf({ after, compressed }: Candidate, named: string[], headers: StoredHeader[]): string[] {
+  const names = new Set(named)
+  // Compression that comes after the cache works on each hit anew, and needs no variants.
+  const handlerNegotiates = splitNames(fieldOf(after.get('vary'))).includes('accept-encoding')
+  if (compressed || !handlerNegotiates) names.delete('accept-encoding')
+  // These two depend on the request whether or not the handler says so.
+  if ((after.get('content-encoding') ?? 'identity') !== 'identity') names.add('accept-encoding')
+  if (headers.some(([name, value]) => name === 'access-control-allow-origin' && value !== '*'))
+    names.add('origin')
+  return [...names].sort()
+}

@@ -1,0 +1,27 @@
+/** Cookies that scripts and CDNs set for their own use, and that no page depends on. */
+const ANALYTICS = new RegExp(
+  `^(?:${[
+    '_ga(?:_[A-Z0-9]+)?|_gid|_gat(?:_.+)?|_gac_.+|_gcl_\\w+|_dc_gtm_.+|__utm[a-z]|__gads|__gpi', // Google
+    '_fbp|_fbc|_ttp|_pin_unauth|_uetsid|_uetvid|_clck|_clsk', // Meta, TikTok, Pinterest, Microsoft
+    '_hj[A-Z]\\w+|_hjid|_pk_(?:id|ses|ref)\\..+|_ym_\\w+', // Hotjar, Matomo, Yandex
+    '__hstc|__hssc|__hssrc|hubspotutk|ajs_anonymous_id|mp_\\w+_mixpanel', // HubSpot, Segment, Mixpanel
+    '__cf_bm|_cfuvid|cf_clearance', // Cloudflare
+  ].join('|')})$`,
+)
+
+function pairsOf(field: string): [name: string, pair: string][] {
+  return field.split(';').flatMap((part) => {
+    const pair = part.trim()
+    return pair ? [[pair.split('=', 1)[0]?.trim() ?? '', pair]] : []
+  })
+}
+
+export function hasAppCookies(field: string): boolean {
+  return pairsOf(field).some(([name]) => !ANALYTICS.test(name))
+}
+
+/** Every pair with one of these names. Repeats are kept in order, as parsers differ on which one wins. */
+export function cookiesNamed(field: string, names: readonly string[]): string[] {
+  const pairs = pairsOf(field)
+  return names.flatMap((wanted) => pairs.filter(([name]) => name === wanted).map(([, pair]) => pair))
+}

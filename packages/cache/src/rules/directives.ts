@@ -1,0 +1,38 @@
+import { type Directives, parseCacheControl } from '@millpond/headers'
+import { parseDictionary } from 'structured-headers'
+
+/** Reads a response header as one string. */
+export type FieldReader = (name: string) => string | undefined
+
+export interface Instructions {
+  directives: Directives
+  /** They came from a targeted field, which also silences Expires (RFC 9213 §2.2). */
+  targeted: boolean
+}
+
+const COUNTS = ['max-age', 's-maxage', 'stale-while-revalidate', 'stale-if-error']
+
+/** RFC 9213 §2.1: a field that does not parse is ignored, and so is a count that is not an integer. */
+function parseTargeted(field: string): Directives | undefined {
+  try {
+    const members = parseDictionary(field)
+    const directives: Directives = new Map()
+    for (const [name, [value]] of members) {
+      if (COUNTS.includes(name)) {
+        if (Number.isInteger(value)) directives.set(name, String(value))
+      } else if (value !== false) directives.set(name, typeof value === 'string' ? value : true)
+    }
+    return members.size > 0 ? directives : undefined
+  } catch {
+    return undefined
+  }
+}
+
+/** The directives that this cache obeys: those of the first valid target, or else Cache-Control. */
+export function instructionsOf(read: FieldReader, targets: readonly string[]): Instructions {
+  for (const name of targets) {
+    const directives = parseTargeted(read(name) ?? '')
+    if (directives) return { directives, targeted: true }
+  }
+  return { directives: parseCacheControl(read('cache-control')), targeted: false }
+}

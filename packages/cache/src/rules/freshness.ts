@@ -1,0 +1,51 @@
+import { type Directives, parseSeconds } from '@millpond/headers'
+import type { Lifetime } from '../entry.ts'
+
+/** A stored response, with the time of the soft purge that cut its life short. */
+export interface Held {
+  readonly record: Lifetime
+  readonly expiredAt: number | undefined
+}
+
+/** In `grace` it may be served while it is refreshed; when `tolerated`, because the client said so. */
+export type Freshness = 'fresh' | 'grace' | 'tolerated' | 'expired'
+
+export function expiryOf({ record, expiredAt }: Held): number {
+  return expiredAt === undefined ? record.freshUntil : Math.min(record.freshUntil, expiredAt)
+}
+
+/** Negative while it is fresh. A soft purge ends freshness even if it was timed by a clock ahead of ours. */
+function stalenessOf(held: Held, now: number): number {
+  const staleness = now - expiryOf(held)
+  return held.expiredAt === undefined ? staleness : Math.max(0, staleness)
+}
+
+/** RFC 9111 §5.2.1. */
+function clientRefuses(client: Directives, age: number, staleness: number): boolean {
+  if (client.has('no-cache')) return true
+  const maxAge = parseSeconds(client.get('max-age'))
+  if (maxAge !== undefined && (age >= maxAge || (staleness >= 0 && !client.has('max-stale')))) return true
+  const minFresh = parseSeconds(client.get('min-fresh'))
+  return minFresh !== undefined && -staleness < minFresh
+}
+
+export function freshnessOf(held: Held, now: number, client?: Directives): Freshness {
+  const { record } = held
+  const staleness = stalenessOf(held, now)
+  if (client && clientRefuses(client, now - record.bornAt, staleness)) return 'expired'
+  if (staleness < 0) return 'fresh'
+
+  const maxStale = client?.get('max-stale')
+  const tolerance = maxStale === true ? Number.POSITIVE_INFINITY : parseSeconds(maxStale)
+  if (tolerance !== undefined && staleness > tolerance) return 'expired'
+  if (staleness < record.staleWhileRevalidate) return 'grace'
+  return tolerance !== undefined && !record.mustRevalidate ? 'tolerated' : 'expired'
+}
+
+/** Whether it may stand in for a handler that failed (RFC 5861 §4), or for a slow one within `window`. */
+export function mayStandIn(held: Held, now: number, client: Directives | undefined, window = 0): boolean {
+  const { staleIfError, mustRevalidate } = held.record
+  const asked = parseSeconds(client?.get('stale-if-error'))
+  if (client?.has('no-cache') && asked === undefined) return false
+  return stalenessOf(held, now) < Math.max(staleIfError, mustRevalidate ? 0 : Math.max(window, asked ?? 0))
+}

@@ -1,0 +1,35 @@
+import { normaliseHost, normaliseTarget, pathOf, targetOf } from '@millpond/core'
+import { ANY_HOST, type Subject } from '../entry.ts'
+import { NO_QUERY, type QueryRule } from './query.ts'
+
+// A key is lines of text: the URL, the origin, and the rest. No part that a client sends can hold a line break.
+
+export const keyOf = (url: string, origin: string, rest: string): string => `${url}\n${origin}\n${rest}`
+
+export const originOf = (scheme: string, host: string): string => `${scheme}://${host.toLowerCase()}`
+
+/** The key of what `cache.put` stored for this URL on every host. */
+export const anyHostKeyOf = (url: string, rest: string): string => keyOf(url, ANY_HOST, rest)
+
+export const headKeyOf = (key: string): string => `${key}\nHEAD`
+
+/** Node reads a request line as Latin-1, though a client that sends raw bytes means UTF-8. */
+export function normalisedTargetOf(url: string): string {
+  return normaliseTarget(targetOf(/[^ -~]/.test(url) ? Buffer.from(url, 'latin1').toString() : url))
+}
+
+export function pathOfKey(key: string): string {
+  return pathOf(normalisedTargetOf(key.slice(0, key.indexOf('\n'))))
+}
+
+/** Describes a request for purges. Under `NO_QUERY` its own query is kept, for prefixes and patterns to see. */
+export function subjectOf(
+  host: string,
+  url: string,
+  rule: QueryRule | undefined,
+  tags: readonly string[],
+): Subject {
+  const sent = normalisedTargetOf(url)
+  const alias = rule && { rule: rule.id, target: rule.apply(sent) }
+  return { host: normaliseHost(host), target: alias && rule !== NO_QUERY ? alias.target : sent, alias, tags }
+}

@@ -1,0 +1,53 @@
+import { fieldOf, type HeaderValue, type ResponseHeaders } from '@millpond/core'
+import { type Directives, splitNames } from '@millpond/headers'
+import type { StoredHeader } from '../entry.ts'
+
+const NOT_STORED = new Set([
+  // They belong to one connection (RFC 9111 §3.1).
+  ...['connection', 'keep-alive', 'proxy-connection', 'te', 'trailer', 'transfer-encoding', 'upgrade'],
+  ...['proxy-authenticate', 'proxy-authentication-info', 'proxy-authorization'],
+  // They belong to one request.
+  ...['set-cookie', 'set-cookie2', 'authentication-info', 'x-cache-status', 'x-response-time'],
+  ...[
+    'request-id',
+    'x-request-id',
+    'x-correlation-id',
+    'x-trace-id',
+    'traceparent',
+    'tracestate',
+    'traceresponse',
+  ],
+  // They are worked out for each hit.
+  ...['age', 'content-length', 'vary'],
+])
+const RATE_LIMIT = /^(?:x-)?rate-?limit(?:-|$)/
+
+const storedValueOf = (value: HeaderValue): StoredHeader[1] =>
+  typeof value === 'object' ? value.map(String) : String(value)
+
+/** A copy that later changes to the response cannot reach. */
+export function snapshotOf(headers: ResponseHeaders): Map<string, StoredHeader[1]> {
+  const snapshot = new Map<string, StoredHeader[1]>()
+  for (const [name, value] of Object.entries(headers))
+    if (value !== undefined) snapshot.set(name, storedValueOf(value))
+  return snapshot
+}
+
+export type Snapshot = ReturnType<typeof snapshotOf>
+
+/**
+ * The handler's share of a response's headers. What earlier middleware set is left out: that middleware
+ * runs for hits too, and sets its headers for each request anew.
+ */
+export function handlersHeaders(before: Snapshot, after: Snapshot, directives: Directives): StoredHeader[] {
+  const named = [fieldOf(after.get('connection')), directives.get('private'), directives.get('no-cache')]
+  const withheld = named.flatMap((names) => (typeof names === 'string' ? splitNames(names) : []))
+  return [...after].filter(([name, value]) => {
+    if (NOT_STORED.has(name) || RATE_LIMIT.test(name) || withheld.includes(name)) return false
+    return fieldOf(before.get(name)) !== fieldOf(value)
+  })
+}
+
+export function removedHeaders(before: Snapshot, after: Snapshot): string[] {
+  return [...before.keys()].filter((name) => !after.has(name) && !NOT_STORED.has(name))
+}

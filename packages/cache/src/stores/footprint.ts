@@ -1,0 +1,23 @@
+import type { CacheRecord } from '../entry.ts'
+
+// What V8 spends beyond the payload, rounded up. test/cache/memory.test.ts holds the sum to the real heap.
+const PER_RECORD = 1000
+const PER_BUFFER = 300
+const PER_HEADER = 80
+const PER_STRING = 48
+
+const ofText = (text: string): number => PER_STRING + (/[^\0-\xff]/.test(text) ? 2 : 1) * text.length
+
+const ofTexts = (texts: readonly string[]): number => texts.reduce((total, text) => total + ofText(text), 0)
+
+/** The bytes of memory that a record takes under this id, bookkeeping included. */
+export function footprintOf(id: string, record: CacheRecord): number {
+  const { host, target, alias, tags, variesBy } = record
+  let bytes = PER_RECORD + 2 * ofText(id) + ofTexts([host, target, alias?.target ?? '', ...tags, ...variesBy])
+  if (record.kind === 'fork') return bytes
+  bytes += ofTexts([record.vary ?? '', ...record.removed, ...Object.values(record.conditions ?? {})])
+  for (const [name, value] of record.headers) bytes += PER_HEADER + ofTexts([name, value].flat())
+  for (const body of [record.body, ...Object.values(record.encodings ?? {})])
+    bytes += PER_BUFFER + body.length
+  return bytes
+}

@@ -1,0 +1,160 @@
+import { defineScript } from '@millpond/redis'
+import { MAX_PATTERN_MARKERS, MAX_REDIS_MARKERS } from '../limits.ts'
+
+/** How long, in milliseconds, the ledger outlives its last use by a fill or a purge. */
+export const HOLD = 3000
+
+/**
+ * The ledger is two keys. `state` is a hash of epoch, head, floor and longest, a `length <n>` field for each
+ * length of prefix, and the pattern markers. `marks` is a sorted set of all markers, scored by position.
+ * Positions are microseconds of Redis's clock. A marker is stored behind 'h ' if hard and 's ' if soft.
+ */
+const LEDGER = `
+local PRESENT = '.'
+
+-- Either key may be evicted. Whatever is left then counts for nothing.
+local function load(state, marks)
+  local fields = redis.call('HMGET', state, 'epoch', 'head', 'floor', 'longest')
+  if not fields[1] or redis.call('EXISTS', marks) == 0 then return nil end
+  return {
+    state = state, marks = marks,
+    epoch = tonumber(fields[1]), head = tonumber(fields[2]),
+    floor = tonumber(fields[3]), longest = tonumber(fields[4]),
+  }
+end
+
+local function keep(ledger, milliseconds)
+  if redis.call('PTTL', ledger.state) >= milliseconds then return end
+  redis.call('PEXPIRE', ledger.state, milliseconds)
+  redis.call('PEXPIRE', ledger.marks, milliseconds)
+end
+
+local function open(state, marks)
+  local ledger = load(state, marks)
+  if not ledger then
+    redis.call('UNLINK', state, marks)
+    redis.call('HSET', state, 'epoch', now, 'head', 0, 'floor', 0, 'longest', 0)
+    redis.call('ZADD', marks, '+inf', PRESENT)
+    ledger = load(state, marks)
+  end
+  keep(ledger, ${HOLD})
+  return ledger
+end
+
+local function kindOf(member) return string.match(member, '^. (%a+) ') end
+
+-- Forgetting a marker raises the floor, so it can cost hits but never revive an entry.
+local function forget(ledger, member, position)
+  redis.call('ZREM', ledger.marks, member)
+  if redis.call('HDEL', ledger.state, member) == 1 then redis.call('HINCRBY', ledger.state, 'patterns', -1) end
+  ledger.floor = math.max(ledger.floor, position)
+  redis.call('HSET', ledger.state, 'floor', ledger.floor)
+end
+
+-- Forgets a few of the markers that are older than any entry, or beyond the limit.
+local function trim(ledger, most)
+  local surplus = redis.call('ZCARD', ledger.marks) - 1 - ${MAX_REDIS_MARKERS}
+  local horizon = now - (ledger.longest + 60000) * 1000
+  for count = 1, most do
+    local oldest = redis.call('ZRANGE', ledger.marks, 0, 0, 'WITHSCORES')
+    if oldest[1] == PRESENT or (count > surplus and tonumber(oldest[2]) > horizon) then return end
+    forget(ledger, oldest[1], tonumber(oldest[2]))
+  end
+end
+`
+
+const withLedger = (lua: string): ReturnType<typeof defineScript> => defineScript(LEDGER + lua)
+
+/** Gives the epoch and the head, or nothing where there is no ledger. */
+export const READ_HEAD = withLedger(`
+local function run(keys)
+  local ledger = load(keys[1], keys[2])
+  return ledger and { ledger.epoch, ledger.head }
+end`)
+
+/** The same, but it makes sure of a ledger for the next few seconds. */
+export const HOLD_LEDGER = withLedger(`
+local function run(keys)
+  local ledger = open(keys[1], keys[2])
+  return { ledger.epoch, ledger.head }
+end`)
+
+/** Makes the ledger outlive an entry. Arguments: the entry's life in milliseconds. */
+export const OUTLIVE = withLedger(`
+local function run(keys, args)
+  local ledger, life = load(keys[1], keys[2]), tonumber(args[1])
+  if not ledger then return end
+  if life > ledger.longest then
+    ledger.longest = life
+    redis.call('HSET', ledger.state, 'longest', life)
+  end
+  keep(ledger, life)
+  trim(ledger, 4)
+end`)
+
+/** Arguments: the markers. */
+export const ADD_MARKERS = withLedger(`
+local function forgetOldestPattern(ledger)
+  local fields, oldest, position = redis.call('HGETALL', ledger.state), nil, math.huge
+  for i = 1, #fields, 2 do
+    if kindOf(fields[i]) == 'pattern' and tonumber(fields[i + 1]) < position then
+      oldest, position = fields[i], tonumber(fields[i + 1])
+    end
+  end
+  forget(ledger, oldest, position)
+end
+
+local function run(keys, members)
+  local ledger = open(keys[1], keys[2])
+  local position = math.max(now, ledger.head + 1)
+  redis.call('HSET', ledger.state, 'head', position)
+  for _, member in ipairs(members) do
+    redis.call('ZADD', ledger.marks, position, member)
+    local kind = kindOf(member)
+    if kind == 'prefix' then
+      redis.call('HSET', ledger.state, 'length ' .. (#member - #'h prefix '), position)
+    elseif kind == 'pattern' and redis.call('HSET', ledger.state, member, position) == 1 then
+      if redis.call('HINCRBY', ledger.state, 'patterns', 1) > ${MAX_PATTERN_MARKERS} then forgetOldestPattern(ledger) end
+    end
+  end
+  trim(ledger, #members + 16)
+end`)
+
+/**
+ * Gives the markers after `since` that may name a record, each followed by its position, or nothing if the
+ * record is too old to judge. Arguments: epoch, since, the record's two URLs, and its exact markers.
+ */
+export const FIND_MARKERS = withLedger(`
+local function run(keys, args)
+  local ledger, since, found = load(keys[1], keys[2]), tonumber(args[2]), {}
+  if not ledger or ledger.epoch ~= tonumber(args[1]) or since < ledger.floor then return nil end
+  if since >= ledger.head then return found end
+
+  local function add(member, position)
+    if position and tonumber(position) > since then
+      found[#found + 1] = member
+      found[#found + 1] = tonumber(position)
+    end
+  end
+  local function look(marker)
+    for _, member in ipairs({ 'h ' .. marker, 's ' .. marker }) do
+      add(member, redis.call('ZSCORE', ledger.marks, member))
+    end
+  end
+
+  for i = 5, #args do look(args[i]) end
+  local fields = redis.call('HGETALL', ledger.state)
+  for i = 1, #fields, 2 do
+    if tonumber(fields[i + 1]) > since then
+      local length = tonumber(string.match(fields[i], '^length (%d+)$'))
+      if length then
+        for url = 3, 4 do
+          if length <= #args[url] then look('prefix ' .. string.sub(args[url], 1, length)) end
+        end
+      elseif kindOf(fields[i]) == 'pattern' then
+        add(fields[i], fields[i + 1])
+      end
+    end
+  end
+  return found
+end`)

@@ -1,0 +1,136 @@
+import { hash } from 'node:crypto'
+import type { RedisAdapter, RedisLease } from '@millpond/redis'
+import type { CacheRecord } from '../entry.ts'
+import type { Marker } from '../purge/markers.ts'
+import { pathOfKey } from '../rules/key.ts'
+import { type Decoded, decode, encode, type Stamp } from './codec.ts'
+import { LIST_RECORDS, PRIMARY, READ_RECORD, WRITE_RECORD } from './redis-entry-scripts.ts'
+import { type Head, RedisLedger } from './redis-ledger.ts'
+import type { Claim, Found, Listed, Store, Usage } from './store.ts'
+
+const digest = (text: string, length: number): string => hash('sha256', text, 'base64url').slice(0, length)
+
+/** Keys and variants may hold cookies and user ids, so Redis sees only their hashes. */
+const fieldOf = (variant: string): string => (variant ? digest(variant, 32) : PRIMARY)
+
+/** The reads of one turn of the event loop. They leave together, after all their requests have arrived. */
+interface Turn {
+  readonly head: Promise<Head | undefined>
+  readonly reads: Map<string, Promise<Found | undefined>>
+}
+
+export class RedisStore implements Store {
+  readonly #lease: RedisLease
+  readonly #redis: RedisAdapter
+  readonly #namespace: string
+  readonly #ledger: RedisLedger
+  #turn: Turn | undefined
+
+  constructor(lease: RedisLease, prefix: string) {
+    this.#lease = lease
+    this.#redis = lease.adapter
+    this.#namespace = `${prefix}:cache`
+    this.#ledger = new RedisLedger(this.#redis, this.#namespace)
+  }
+
+  read(key: string, variant: string): Promise<Found | undefined> {
+    const { head, reads } = this.#turn ?? this.#beginTurn()
+    const id = `${key}\0${variant}`
+    let read = reads.get(id)
+    if (!read) {
+      const stored = this.#redis.run(READ_RECORD, [this.#keyOf(key)], [fieldOf(variant)])
+      read = Promise.all([stored, head]).then(([bytes, latest]) =>
+        this.#judge(Buffer.isBuffer(bytes) ? decode(bytes) : undefined, latest),
+      )
+      reads.set(id, read)
+    }
+    return read
+  }
+
+  async claim(beganAt: number): Promise<Claim> {
+    const { began, ...stamp } = await this.#ledger.hold(beganAt)
+    let held = true
+    return {
+      write: async (key, variant, record) => {
+        const written = this.#write(this.#keyOf(key), fieldOf(variant), began, record, stamp)
+        const [verdict] = await Promise.all([this.#ledger.verdictOn(record, stamp), written])
+        return verdict === undefined
+      },
+      delete: async (key, variant) => {
+        await this.#redis.run(WRITE_RECORD, [this.#keyOf(key)], [fieldOf(variant), began])
+      },
+      release: () => {
+        if (held) this.#ledger.release()
+        held = false
+      },
+    }
+  }
+
+  purge(markers: readonly Marker[], soft: boolean): Promise<void> {
+    return this.#ledger.add(markers, soft)
+  }
+
+  async *list(path: string): AsyncIterable<Listed> {
+    const head = await this.#ledger.head()
+    const keys = new Set<string>()
+    for await (const page of this.#redis.scan(this.#groupOf(path))) for (const key of page) keys.add(key)
+    for (const key of keys) {
+      const rows = (await this.#redis.run(LIST_RECORDS, [key], [])) as [Buffer, Buffer | null, Buffer][]
+      for (const [field, began, bytes] of rows) {
+        const decoded = decode(bytes)
+        const found = await this.#judge(decoded, head)
+        if (!decoded || !found) continue
+        const replace = (record: CacheRecord): Promise<unknown> =>
+          this.#write(key, String(field), Number(began), record, decoded.stamp)
+        yield { ...found, tier: 'redis', replace }
+      }
+    }
+  }
+
+  usage(): Usage {
+    return { entries: 0, bytes: 0, evictions: 0 }
+  }
+
+  started(): Promise<void> {
+    return this.#redis.started()
+  }
+
+  close(): Promise<void> {
+    this.#ledger.close()
+    return this.#lease.release()
+  }
+
+  #groupOf(path: string): string {
+    return `${this.#namespace}:entry:${digest(path, 8)}:`
+  }
+
+  #keyOf(key: string): string {
+    return this.#groupOf(pathOfKey(key)) + digest(key, 32)
+  }
+
+  #beginTurn(): Turn {
+    setImmediate(() => {
+      this.#turn = undefined
+    })
+    this.#turn = { head: this.#ledger.head(), reads: new Map() }
+    return this.#turn
+  }
+
+  #judge(
+    decoded: Decoded | undefined,
+    head: Head | undefined,
+  ): Found | undefined | Promise<Found | undefined> {
+    if (!decoded || decoded.stamp.epoch !== head?.epoch) return undefined
+    const { record, stamp } = decoded
+    if (stamp.since >= head.position) return { record, expiredAt: undefined }
+    return this.#ledger
+      .verdictOn(record, stamp)
+      .then((expiredAt) => (expiredAt === 'purged' ? undefined : { record, expiredAt }))
+  }
+
+  #write(key: string, field: string, began: number, record: CacheRecord, stamp: Stamp): Promise<unknown> {
+    const life = Math.max(1, Math.ceil(record.keepUntil - Date.now()))
+    const args = [field, began, life, encode(record, stamp)]
+    return Promise.all([this.#redis.run(WRITE_RECORD, [key], args), this.#ledger.outlive(life)])
+  }
+}

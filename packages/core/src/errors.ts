@@ -1,0 +1,41 @@
+/** Each code has an entry in docs/errors.md. */
+export type ErrorCode =
+  | 'MILLPOND_INVALID_OPTION'
+  | 'MILLPOND_UNKNOWN_OPTION'
+  | 'MILLPOND_CONFLICTING_OPTIONS'
+  | 'MILLPOND_INVALID_ARGUMENT'
+  | 'MILLPOND_REDIS_UNAVAILABLE'
+  | 'MILLPOND_REDIS_TIMEOUT'
+  | 'MILLPOND_REDIS_ERROR'
+  | 'MILLPOND_CLOSED'
+
+interface ErrorDetails {
+  path?: string
+  value?: string
+  expected?: string
+  suggestion?: string | undefined
+  cause?: unknown
+}
+
+export class MillpondError extends Error {
+  override readonly name = 'MillpondError'
+  readonly code: ErrorCode
+  /** The option, argument or environment variable at fault. */
+  declare readonly path?: string
+  /** What was given, as text with secrets masked. */
+  declare readonly value?: string
+  declare readonly expected?: string
+  /** The nearest valid name. */
+  declare readonly suggestion?: string
+
+  constructor(code: ErrorCode, message: string, { cause, ...details }: ErrorDetails = {}) {
+    super(message, cause === undefined ? undefined : { cause })
+    this.code = code
+    Object.assign(this, details)
+  }
+}
+
+export function messageOf(error: unknown): string {
+  if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0])
+  return error instanceof Error ? error.message : String(error)
+}

@@ -1,0 +1,173 @@
+import type { IncomingHttpHeaders, IncomingMessage, RequestListener } from 'node:http'
+import { monotonic } from './clock.ts'
+import { isPromise, type MaybePromise } from './maybe.ts'
+import { type Subrequest, subrequestOf } from './subrequest.ts'
+
+export type HeaderValue = string | number | readonly string[]
+/** Response headers by lower-case name. */
+export type ResponseHeaders = Record<string, HeaderValue | undefined>
+export type Body = string | Buffer
+
+/**
+ * A function of the app's, given its host's own request and reply. It is declared as a method so that the
+ * app may annotate the request with a route's narrower type.
+ */
+export type Callback<Result, Request = unknown, Reply = unknown> = {
+  method(request: Request, reply: Reply): MaybePromise<Result>
+}['method']
+
+/** Watches a streamed body go by. */
+export interface BodyTap {
+  /** Returns false once it wants no more. Until then the stream is read without back pressure. */
+  chunk(bytes: Buffer): boolean
+  end(): void
+  abort(): void
+}
+
+/** A response between its handler and the app's own output hooks. Stages may change any of it. */
+export interface Outgoing {
+  status: number
+  /** Undefined while the body is a stream. Setting it then replaces the stream. */
+  body: Body | undefined
+  tap?: BodyTap
+  /** The ETag is a hash of the body, so matching it saves the handler no work. */
+  hashed?: boolean
+  /** Something between the handler and us has compressed the body, and left its ETag as it was. */
+  recoded?: boolean
+  /** The route passed the request on, and another route made this response. */
+  foreign?: boolean
+  /** The body was a string when the handler sent it, and the app's output hooks expect one again. */
+  text?: boolean
+  /** The response comes from the cache, and went through the header policy when it was stored. */
+  stored?: boolean
+}
+
+/** A plugin's part in a response. */
+export interface Stage {
+  /** The response exists and nothing is sent. It runs again if the host replaces the response with an error. */
+  respond?(exchange: Exchange, outgoing: Outgoing): MaybePromise<void>
+  /** The app's hooks have run and the headers are about to leave: the last chance to read or mend them. */
+  leave?(exchange: Exchange, status: number): void
+  /** The response is over, complete or not. It may run twice if the handler outlives its client. */
+  close?(exchange: Exchange): void
+}
+
+/** The order of work on a response, whatever order the plugins were registered in. */
+export const Phase = { policy: 0, store: 1, invalidate: 2, answer: 3 } as const
+export type Phase = (typeof Phase)[keyof typeof Phase]
+
+/** One step of a request. It answers, or calls the step after it. */
+export type Step = (exchange: Exchange) => void
+
+/** One request and its response, as plugins see them on any host. */
+export abstract class Exchange<Request = unknown, Reply = unknown> {
+  readonly request: Request
+  readonly reply: Reply
+  readonly raw: IncomingMessage
+  readonly method: string
+  readonly arrivedAt: number = monotonic()
+  /** The response is for this visitor alone, and must leave marked `private`. */
+  isPersonal = false
+  /** A successful response was made, whatever became of it afterwards. */
+  hadSuccess = false
+  readonly #stages: (Stage | undefined)[] = [undefined, undefined, undefined, undefined]
+
+  constructor(request: Request, reply: Reply, raw: IncomingMessage) {
+    this.request = request
+    this.reply = reply
+    this.raw = raw
+    this.method = raw.method ?? 'GET'
+  }
+
+  /** The request target as the client sent it, before any rewriting or mounting. */
+  abstract get url(): string
+  /** Scheme and host as the host's own trust-proxy setting gives them. */
+  abstract get scheme(): string
+  abstract get host(): string
+  /** The request body as the app's parser left it. */
+  abstract get body(): unknown
+  /** The client has left. */
+  abstract get isGone(): boolean
+  /** The whole app, to send a subrequest through. */
+  abstract get app(): RequestListener
+
+  abstract getHeader(name: string): HeaderValue | undefined
+  abstract getHeaders(): ResponseHeaders
+  abstract setHeader(name: string, value: HeaderValue): void
+  abstract removeHeader(name: string): void
+
+  /** Whether a GET for this path might reach a cached route. It may err towards yes. */
+  abstract reachesCache(path: string): boolean
+
+  /** Answers in the handler's place. */
+  abstract send(outgoing: Outgoing): void
+  /** Goes on to the app's next hook or handler. */
+  abstract proceed(): void
+  /** Hands an error to the app's error handler. */
+  abstract fail(error: unknown): void
+  /** Called when a stage is attached, so that the host can start to watch the response. */
+  protected abstract watch(stage: Stage): void
+
+  get headers(): IncomingHttpHeaders {
+    return this.raw.headers
+  }
+
+  /** Set on a request that Millpond itself made. */
+  get subrequest(): Subrequest | undefined {
+    return subrequestOf(this.raw)
+  }
+
+  get isRead(): boolean {
+    return this.method === 'GET' || this.method === 'HEAD'
+  }
+
+  /** A response header as one string. */
+  getField(name: string): string | undefined {
+    return fieldOf(this.getHeader(name))
+  }
+
+  call<Result>(callback: Callback<Result>): MaybePromise<Result> {
+    return callback(this.request, this.reply)
+  }
+
+  /** Runs a step's work, and turns a throw or a rejection into the app's error response. */
+  attempt(work: (exchange: this) => MaybePromise<void>): void {
+    try {
+      const result = work(this)
+      if (isPromise(result)) result.then(undefined, (error) => this.fail(error))
+    } catch (error) {
+      this.fail(error)
+    }
+  }
+
+  stage(phase: Phase): Stage | undefined {
+    return this.#stages[phase]
+  }
+
+  attach(phase: Phase, stage: Stage | undefined): void {
+    this.#stages[phase] = stage
+    if (stage) this.watch(stage)
+  }
+
+  respond(outgoing: Outgoing, from = 0): MaybePromise<void> {
+    for (let phase = from; phase < this.#stages.length; phase++) {
+      if (outgoing.status < 400) this.hadSuccess = true
+      const pending = this.#stages[phase]?.respond?.(this, outgoing)
+      if (isPromise(pending)) return pending.then(() => this.respond(outgoing, phase + 1))
+    }
+  }
+
+  leave(status: number): void {
+    for (const stage of this.#stages) stage?.leave?.(this, status)
+  }
+
+  close(): void {
+    for (const stage of this.#stages) stage?.close?.(this)
+  }
+}
+
+/** Joins a repeated header into one line (RFC 9110 §5.3). */
+export function fieldOf(value: HeaderValue | undefined): string | undefined {
+  if (value === undefined || typeof value === 'string') return value
+  return typeof value === 'number' ? String(value) : value.join(', ')
+}

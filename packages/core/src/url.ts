@@ -1,0 +1,31 @@
+const ABSOLUTE = /^https?:\/\/[^/?#]*/i
+const NEEDS_NORMALISING = /%[\dA-Fa-f]{2}|[^\w!$%&(-/:;=?@~]/gu
+const UNRESERVED = /[\w.~-]/
+
+/** The path and query of a request target, which a client may send in absolute form (RFC 9112 §3.2.2). */
+export function targetOf(url: string): string {
+  const fragment = url.indexOf('#')
+  const sent = fragment === -1 ? url : url.slice(0, fragment)
+  if (sent.startsWith('/')) return sent
+  const rest = sent.replace(ABSOLUTE, '')
+  return rest.startsWith('/') ? rest : `/${rest}`
+}
+
+export function pathOf(url: string): string {
+  const target = targetOf(url)
+  const query = target.indexOf('?')
+  return query === -1 ? target : target.slice(0, query)
+}
+
+/** One ASCII spelling for all that mean the same (RFC 3986 §6.2.2): `/café`, `/caf%c3%a9`, `/c%61f%C3%A9`. */
+export function normaliseTarget(target: string): string {
+  return target.replace(NEEDS_NORMALISING, (found) => {
+    if (found[0] !== '%') return Buffer.from(found).toString('hex').toUpperCase().replace(/../g, '%$&')
+    const character = String.fromCharCode(Number.parseInt(found.slice(1), 16))
+    return UNRESERVED.test(character) ? character : found.toUpperCase()
+  })
+}
+
+export function normaliseHost(host: string): string {
+  return normaliseTarget(host.toLowerCase().replace(/:(?:80|443)?$/, ''))
+}

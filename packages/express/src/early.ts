@@ -1,0 +1,28 @@
+import { pathOf } from '@millpond/core'
+import type { Route } from '@millpond/suite'
+import type { Request } from 'express'
+
+const MOST_PATHS = 10_000
+const LONGEST_PATH = 512
+
+interface Known {
+  readonly route: Route
+  readonly params: Request['params']
+}
+
+/** The paths that have reached an `early` route. At the top of the app, Express cannot yet tell us the route. */
+export class EarlyPaths {
+  readonly #known = new Map<string, Known>()
+
+  learn({ originalUrl, params }: Request, route: Route): void {
+    const path = pathOf(originalUrl)
+    if (path.length > LONGEST_PATH) return
+    this.#known.delete(path)
+    this.#known.set(path, { route, params: { ...params } })
+    if (this.#known.size > MOST_PATHS) this.#known.delete(this.#known.keys().next().value as string)
+  }
+
+  find({ originalUrl }: Request): Known | undefined {
+    return this.#known.size > 0 ? this.#known.get(pathOf(originalUrl)) : undefined
+  }
+}

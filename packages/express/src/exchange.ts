@@ -1,0 +1,234 @@
+import { errorMonitor } from 'node:events'
+import type { RequestListener, Server } from 'node:http'
+import type { Readable } from 'node:stream'
+import {
+  andThen,
+  type Body,
+  Exchange,
+  fieldOf,
+  type HeaderValue,
+  type Outgoing,
+  Phase,
+  type ResponseHeaders,
+  type Stage,
+  type Step,
+} from '@millpond/core'
+import type { NextFunction, Request, Response } from 'express'
+import { Interceptor, type Listener } from './interceptor.ts'
+import { mayReachCache, rootOf } from './routing.ts'
+
+const EXCHANGE = Symbol('millpond.exchange')
+
+type Patched = Response & { [EXCHANGE]?: ExpressExchange; _storeHeader(...args: unknown[]): unknown }
+
+/** What `res.send` was given, while it runs. */
+interface Sending {
+  readonly body: unknown
+  readonly hadEtag: boolean
+}
+
+export class ExpressExchange extends Exchange<Request, Response> implements Listener {
+  #next: NextFunction | undefined
+  #interceptor: Interceptor | undefined
+  #sending: Sending | undefined
+  /** The route that the cache was asked from. */
+  #cachedRoute: unknown
+  #watchesClose = false
+  #watchesPipes = false
+  #isAnswered = false
+
+  static of(req: Request, res: Response): ExpressExchange {
+    const patched = res as Patched
+    patched[EXCHANGE] ??= new ExpressExchange(req, res, req)
+    return patched[EXCHANGE]
+  }
+
+  get url(): string {
+    return this.request.originalUrl
+  }
+
+  get scheme(): string {
+    return this.request.protocol
+  }
+
+  /** Express 4 has no property for the host with its port. */
+  get host(): string {
+    const { headers, app, socket } = this.request
+    const forwarded = fieldOf(headers['x-forwarded-host'])
+    if (!forwarded || !app.get('trust proxy fn')(socket.remoteAddress, 0)) return headers.host ?? ''
+    return forwarded.split(',', 1)[0]?.trim() ?? ''
+  }
+
+  get body(): unknown {
+    return this.request.body
+  }
+
+  get isGone(): boolean {
+    return this.reply.destroyed
+  }
+
+  /** The server knows the whole of the app, where `req.app` may be only a part. */
+  get app(): RequestListener {
+    const { server } = this.raw.socket as { server?: Server }
+    return server?.listenerCount('request')
+      ? (req, res) => server.emit('request', req, res)
+      : rootOf(this.request.app)
+  }
+
+  reachesCache(path: string): boolean {
+    const { app, baseUrl, url, originalUrl } = this.request
+    const wasRewritten = !originalUrl.endsWith(url.slice(1))
+    if (wasRewritten || mayReachCache(rootOf(app), path)) return true
+    // An app that a router mounted does not know its parent, so its mount point is one of these.
+    const mounts = Array.from(baseUrl.matchAll(/\/[^/]+/g), (match) =>
+      baseUrl.slice(0, match.index + match[0].length),
+    )
+    return mounts.some(
+      (mount) => path.startsWith(mount) && mayReachCache(app, path.slice(mount.length) || '/'),
+    )
+  }
+
+  getHeader(name: string): HeaderValue | undefined {
+    return this.reply.getHeader(name)
+  }
+
+  getHeaders(): ResponseHeaders {
+    return this.reply.getHeaders()
+  }
+
+  setHeader(name: string, value: HeaderValue): void {
+    this.reply.setHeader(name, value)
+  }
+
+  removeHeader(name: string): void {
+    // Node takes the removal of some headers as a wish not to send its own.
+    if (!this.reply.hasHeader(name)) return
+    this.reply.removeHeader(name)
+    if (name === 'date') this.reply.sendDate = true
+  }
+
+  run(step: Step, next: NextFunction): void {
+    this.#next = next
+    step(this)
+  }
+
+  proceed(): void {
+    this.#next?.()
+  }
+
+  fail(error: unknown): void {
+    this.#next?.(error || new Error('A Millpond callback failed without a reason.'))
+  }
+
+  send(outgoing: Outgoing): void {
+    const { reply } = this
+    // Middleware such as a timeout has answered while this request waited.
+    if (reply.headersSent) return
+    this.#isAnswered = true
+    this.#interceptor?.retire()
+    this.attempt(() =>
+      andThen(this.respond(outgoing), () => {
+        reply.statusCode = outgoing.status
+        this.frame(outgoing)
+        reply.end(outgoing.body)
+      }),
+    )
+  }
+
+  describe(body: Body | undefined): Outgoing {
+    const { request, reply } = this
+    const sending = this.#sending
+    const isOwnHash = !!sending && !sending.hadEtag && typeof request.app.get('etag') !== 'function'
+    // Express leaves the body out of its answer to HEAD, but a hash needs it.
+    const given = this.method === 'HEAD' && body === '' ? sending?.body : undefined
+    return {
+      status: reply.statusCode,
+      body: typeof given === 'string' || Buffer.isBuffer(given) ? given : body,
+      hashed: isOwnHash && reply.hasHeader('etag'),
+      recoded: !this.#interceptor?.isOutermost && reply.hasHeader('content-encoding'),
+      foreign: this.#cachedRoute !== undefined && this.#cachedRoute !== request.route,
+    }
+  }
+
+  frame({ status, body = '' }: Outgoing): void {
+    this.removeHeader('transfer-encoding')
+    if (status === 204 || status === 304) this.removeHeader('content-length')
+    else if (body.length > 0 || this.method !== 'HEAD')
+      this.setHeader('content-length', Buffer.byteLength(body))
+  }
+
+  failed(error: unknown): void {
+    for (const name of ['content-length', 'content-type', 'content-encoding', 'etag']) this.removeHeader(name)
+    this.reply.statusCode = 500
+    this.request.next?.(error)
+  }
+
+  protected watch(stage: Stage): void {
+    const { reply } = this
+    if (!this.#interceptor) this.#patch()
+    if (stage === this.stage(Phase.store)) {
+      this.#cachedRoute = this.request.route
+      this.#becomeOutermost()
+      if (stage.close) this.#watchPipes()
+    }
+    if (stage.close && !this.#watchesClose) {
+      this.#watchesClose = true
+      reply.once('close', () => this.close())
+    }
+  }
+
+  #patch(): void {
+    const res = this.reply as Patched
+    const { send, _storeHeader: storeHeader } = res
+    this.#interceptor = new Interceptor(res, this)
+    this.reply.send = (...args) => this.#onSend(send, args)
+
+    // Middleware adds cookies and compression by wrapping writeHead, and all of it may have come before us.
+    // This is the one call beneath them all. It is given the live table of headers, if there is a table.
+    res._storeHeader = (...args) => {
+      this.leave(res.statusCode)
+      return storeHeader.apply(res, args)
+    }
+    if (!res.hasHeader('x-powered-by')) res.setHeader('x-powered-by', '').removeHeader('x-powered-by')
+  }
+
+  /** Whatever has wrapped the response since we did then comes after us, as if it had been there first. */
+  #becomeOutermost(): void {
+    const interceptor = this.#interceptor
+    if (!interceptor?.isIdle || interceptor.isOutermost) return
+    interceptor.retire()
+    this.#interceptor = new Interceptor(this.reply, this)
+  }
+
+  #onSend(send: Response['send'], args: Parameters<Response['send']>): Response {
+    const { request, reply } = this
+    if (this.#interceptor?.isHolding) {
+      const message = 'Cannot set headers after they are sent to the client'
+      throw Object.assign(new Error(message), { code: 'ERR_HTTP_HEADERS_SENT' })
+    }
+    // Middleware between the cache and the handler does not run on a hit, so its work has to be stored.
+    if (!this.stage(Phase.store)) this.#becomeOutermost()
+    // Express's own test for a 304 knows only two of the conditions, and gives up on a reload.
+    const answersItself = !this.#isAnswered && this.stage(Phase.policy) && !Object.hasOwn(request, 'fresh')
+    const isConditional =
+      answersItself && (this.headers['if-none-match'] ?? this.headers['if-modified-since'])
+    if (isConditional) Object.defineProperty(request, 'fresh', { value: false, configurable: true })
+    this.#sending = { body: args[0], hadEtag: reply.hasHeader('etag') }
+    try {
+      return send.apply(reply, args)
+    } finally {
+      this.#sending = undefined
+      if (isConditional) Reflect.deleteProperty(request, 'fresh')
+    }
+  }
+
+  #watchPipes(): void {
+    if (this.#watchesPipes) return
+    this.#watchesPipes = true
+    this.reply.on('pipe', (source: Readable) => {
+      const abort = (): void => this.#interceptor?.abortTap()
+      source.on(errorMonitor, abort)
+      source.once('close', () => source.readableEnded === false && abort())
+    })
+  }
+}

@@ -1,0 +1,47 @@
+import type * as suite from '@millpond/suite'
+import { compileSeparate, Suite } from '@millpond/suite'
+import type { NextFunction, Request, Response } from 'express'
+import { membersOf, routeMiddleware, suiteMiddleware } from './middleware.ts'
+
+export type MillpondOptions = suite.SuiteOptions<Request, Response>
+export type MillpondRouteOptions = suite.SuiteRouteOptions<Request, Response>
+export type CacheOptions = suite.CacheOptions<Request, Response> & suite.SharedOptions
+export type HeadersOptions = suite.HeadersOptions<Request, Response> & suite.SharedOptions
+
+/** Generic, so that the handlers after it keep the parameter types that Express infers from the path. */
+export type Middleware = <Params, ResBody, ReqBody, Query>(
+  req: Request<Params, ResBody, ReqBody, Query>,
+  res: Response<ResBody>,
+  next: NextFunction,
+) => void
+
+export interface Pond extends Middleware, suite.Millpond {
+  /** A route's own options. Put it after the route's authentication. */
+  route(options?: MillpondRouteOptions): Middleware
+}
+
+/** The whole suite, for `app.use`. */
+export default function millpond(options: MillpondOptions = {}): Pond {
+  const suite = new Suite(options)
+  return Object.assign(suiteMiddleware(suite), membersOf(suite)) as unknown as Pond
+}
+
+function separate(only: suite.PluginName, options: object): Middleware & suite.Millpond {
+  const suite = new Suite(options, { only, shared: true })
+  try {
+    const middleware = routeMiddleware(compileSeparate(suite.plugins))
+    return Object.assign(middleware as Middleware, membersOf(suite))
+  } catch (error) {
+    void suite.close()
+    throw error
+  }
+}
+
+/** Caches the responses of whatever comes after it. Put it after authentication. */
+export function cache(options: CacheOptions = {}): Middleware & suite.Millpond {
+  return separate('cache', options)
+}
+
+export function headers(options: HeadersOptions = {}): Middleware & suite.Millpond {
+  return separate('headers', options)
+}

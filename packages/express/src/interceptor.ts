@@ -1,0 +1,241 @@
+import type { OutgoingHttpHeader, OutgoingHttpHeaders, ServerResponse } from 'node:http'
+import { type Body, isPromise, KB, type MaybePromise, type Outgoing } from '@millpond/core'
+
+/** How much a stream may write, while the response is held, before it is told to wait. */
+const HELD_BYTES = 64 * KB
+
+type Method = (this: ServerResponse, ...args: unknown[]) => unknown
+type Methods = Record<'writeHead' | 'write' | 'end' | 'flushHeaders', Method>
+type Finished = (() => void) | undefined
+
+export interface Listener {
+  /** Describes the response that the handler has begun. */
+  describe(body: Body | undefined): Outgoing
+  /** Runs the plugins' stages on it. */
+  respond(outgoing: Outgoing): MaybePromise<void>
+  /** Sets the headers for a body that takes the place of the handler's. */
+  frame(outgoing: Outgoing): void
+  failed(error: unknown): void
+}
+
+function isChunk(chunk: unknown): chunk is string | Uint8Array {
+  return typeof chunk === 'string' || chunk instanceof Uint8Array
+}
+
+function copyOf(chunk: string | Uint8Array, encoding: unknown): Buffer {
+  if (typeof chunk !== 'string') return Buffer.from(chunk)
+  return Buffer.from(chunk, typeof encoding === 'string' ? (encoding as BufferEncoding) : 'utf8')
+}
+
+function bodyOf(chunk: unknown, encoding: unknown): Body {
+  if (!isChunk(chunk)) return ''
+  if (Buffer.isBuffer(chunk)) return chunk
+  const isUtf8 = typeof chunk === 'string' && (typeof encoding !== 'string' || /^utf-?8$/i.test(encoding))
+  return isUtf8 ? chunk : copyOf(chunk, encoding)
+}
+
+const callbackIn = (args: unknown[]): Finished => args.find((arg) => typeof arg === 'function') as Finished
+
+/** `writeHead` takes an object, a flat list of names and values, or a list of pairs. */
+function applyHeaders(
+  res: ServerResponse,
+  headers: OutgoingHttpHeaders | OutgoingHttpHeader[] | undefined,
+): void {
+  if (!Array.isArray(headers)) {
+    for (const [name, value] of Object.entries(headers ?? {}))
+      res.setHeader(name, value as OutgoingHttpHeader)
+    return
+  }
+  const flat = Array.isArray(headers[0]) ? (headers.flat() as OutgoingHttpHeader[]) : headers
+  for (let index = 0; index < flat.length; index += 2) res.removeHeader(String(flat[index]))
+  for (let index = 0; index < flat.length; index += 2)
+    res.appendHeader(String(flat[index]), flat[index + 1] as string)
+}
+
+/**
+ * Stands between a handler and its response's write methods. It holds the response back until the plugins
+ * have had their say, and then forwards it, copies it to a tap, or drops it for another.
+ */
+export class Interceptor {
+  readonly #res: ServerResponse
+  readonly #listener: Listener
+  readonly #inner: Methods
+  readonly #end: Method
+  #state: 'idle' | 'held' | 'flowing' | 'replaced' = 'idle'
+  #outgoing: Outgoing | undefined
+  /** The status of a `writeHead` call that has been put off. */
+  #announced: number | undefined
+  /** The calls made while held. */
+  #queue: (() => void)[] = []
+  #heldBytes = 0
+  #isShadowed = false
+
+  constructor(res: ServerResponse, listener: Listener) {
+    const methods = res as unknown as Methods
+    this.#res = res
+    this.#listener = listener
+    this.#inner = {
+      writeHead: methods.writeHead,
+      write: methods.write,
+      end: methods.end,
+      flushHeaders: methods.flushHeaders,
+    }
+    this.#end = (...args) => this.#onEnd(args)
+    methods.writeHead = (...args) => this.#onWriteHead(args)
+    methods.write = (...args) => this.#onWrite(args)
+    methods.flushHeaders = () => this.#onFlushHeaders()
+    methods.end = this.#end
+  }
+
+  /** No other middleware has wrapped the response since, so we see what the handler itself sends. */
+  get isOutermost(): boolean {
+    return this.#res.end === this.#end
+  }
+
+  get isIdle(): boolean {
+    return this.#state === 'idle' && this.#announced === undefined
+  }
+
+  get isHolding(): boolean {
+    return this.#state === 'held' || this.#state === 'replaced'
+  }
+
+  /** From now on it only forwards. */
+  retire(): void {
+    this.#state = 'flowing'
+  }
+
+  /** The source of a streamed body failed, though the app may still end the response as if it had not. */
+  abortTap(): void {
+    if (this.#state === 'held') this.#queue.push(() => this.abortTap())
+    else this.#outgoing?.tap?.abort()
+  }
+
+  #onWriteHead(args: unknown[]): unknown {
+    const res = this.#res
+    if (this.#state === 'flowing') return this.#inner.writeHead.apply(res, args)
+    if (this.#state !== 'idle') return res
+    const [status, second, third] = args
+    if (typeof second === 'string') res.statusMessage = second
+    applyHeaders(res, (typeof second === 'string' ? third : (second ?? third)) as OutgoingHttpHeaders)
+    res.statusCode = this.#announced = status as number
+    this.#shadow()
+    return res
+  }
+
+  #onFlushHeaders(): void {
+    if (this.#state === 'idle') this.#begin(undefined)
+    if (this.#state === 'held') this.#queue.push(() => this.#onFlushHeaders())
+    else if (this.#state === 'flowing') this.#inner.flushHeaders.call(this.#res)
+  }
+
+  #onWrite(args: unknown[]): unknown {
+    const [chunk, encoding] = args
+    if (!isChunk(chunk)) return this.#inner.write.apply(this.#res, args)
+    if (this.#state === 'idle') this.#begin(undefined)
+    const tap = this.#outgoing?.tap
+    if (this.#state === 'flowing' && !tap) return this.#inner.write.apply(this.#res, args)
+
+    const bytes = copyOf(chunk, encoding)
+    const written = callbackIn(args)
+    if (this.#state === 'held') {
+      this.#queue.push(() => this.#replayWrite(bytes, written))
+      this.#heldBytes += bytes.length
+      return this.#heldBytes < HELD_BYTES
+    }
+    const isWanted = tap?.chunk(bytes) ?? false
+    if (tap && !isWanted && this.#outgoing) this.#outgoing.tap = undefined
+    if (this.#state === 'flowing')
+      return this.#inner.write.call(this.#res, bytes, undefined, written) || isWanted
+    if (written) process.nextTick(written)
+    return true
+  }
+
+  #replayWrite(bytes: Buffer, written: Finished): void {
+    const hasRoom = this.#onWrite([bytes, written])
+    const wasToldToWait = this.#heldBytes >= HELD_BYTES
+    if (wasToldToWait && hasRoom && this.#queue.length === 0) this.#res.emit('drain')
+  }
+
+  #onEnd(args: unknown[]): unknown {
+    const res = this.#res
+    const [chunk, encoding] = args
+    if (chunk && typeof chunk !== 'function' && !isChunk(chunk)) return this.#inner.end.apply(res, args)
+    if (this.#state === 'idle') this.#begin(bodyOf(chunk, encoding))
+
+    const outgoing = this.#outgoing
+    if (this.#state === 'held') {
+      this.#queue.push(() => res.writableEnded || this.#onEnd(args))
+      return res
+    }
+    if (outgoing?.tap) {
+      if (isChunk(chunk)) outgoing.tap.chunk(copyOf(chunk, encoding))
+      // An error handler can no longer change the status, but its attempt shows that the body broke off.
+      if (res.destroyed || res.statusCode !== outgoing.status) outgoing.tap.abort()
+      else outgoing.tap.end()
+    }
+
+    const isReplaced = this.#state === 'replaced'
+    if (isReplaced && outgoing) {
+      this.#release()
+      this.#listener.frame(outgoing)
+    }
+    // Node writes no head for a client that has left, but the response may yet be stored for others.
+    if (outgoing && res.destroyed && !res.headersSent) res.writeHead(res.statusCode)
+    return this.#inner.end.apply(res, isReplaced ? [outgoing?.body, undefined, callbackIn(args)] : args)
+  }
+
+  #begin(body: Body | undefined): void {
+    if (this.#announced !== undefined) this.#res.statusCode = this.#announced
+    this.#state = 'held'
+    try {
+      const outgoing = this.#listener.describe(body)
+      const original = outgoing.body
+      const pending = this.#listener.respond(outgoing)
+      this.#outgoing = outgoing
+      if (!isPromise(pending)) {
+        this.#decide(outgoing, original)
+        return
+      }
+      this.#shadow()
+      pending.then(() => this.#decide(outgoing, original)).then(undefined, (error) => this.#fail(error))
+    } catch (error) {
+      // The call that began this response is dropped with the rest of it.
+      queueMicrotask(() => this.#fail(error))
+    }
+  }
+
+  #decide(outgoing: Outgoing, original: Body | undefined): void {
+    const res = this.#res
+    if (outgoing.status !== res.statusCode) res.statusMessage = ''
+    res.statusCode = outgoing.status
+    if (outgoing.body === original) this.#release()
+    else {
+      // A stream is read to its end first: cut short, it would fail the app's pipeline.
+      this.#state = 'replaced'
+      if (original === undefined) this.#shadow()
+    }
+    while (this.#queue.length > 0) this.#queue.shift()?.()
+  }
+
+  #fail(error: unknown): void {
+    this.#release()
+    this.#state = 'idle'
+    this.#announced = undefined
+    this.#outgoing = undefined
+    this.#queue = []
+    this.#listener.failed(error)
+  }
+
+  /** To the app, a response that we hold must look like one that has gone. */
+  #shadow(): void {
+    this.#isShadowed = true
+    Object.defineProperty(this.#res, 'headersSent', { value: true, configurable: true })
+  }
+
+  #release(): void {
+    this.#state = 'flowing'
+    if (this.#isShadowed) Reflect.deleteProperty(this.#res, 'headersSent')
+    this.#isShadowed = false
+  }
+}

@@ -1,0 +1,35 @@
+import type * as suite from '@millpond/suite'
+import type { FastifyInstance, FastifyPluginAsync, FastifyReply, FastifyRequest } from 'fastify'
+import fastifyPlugin from 'fastify-plugin'
+import { bind } from './binding.ts'
+
+/** Fastify's request. A callback may annotate it with its route's own types. */
+type Request = FastifyRequest<{
+  Params: Record<string, string>
+  Querystring: Record<string, string | undefined>
+}>
+
+export type MillpondOptions = suite.SuiteOptions<Request, FastifyReply>
+export type MillpondRouteOptions = suite.SuiteRouteOptions<Request, FastifyReply>
+export type CacheOptions = suite.CacheOptions<Request, FastifyReply> & suite.SharedOptions
+export type HeadersOptions = suite.HeadersOptions<Request, FastifyReply> & suite.SharedOptions
+
+declare module 'fastify' {
+  interface FastifyInstance {
+    readonly millpond: suite.Millpond
+  }
+  interface FastifyContextConfig extends MillpondRouteOptions {}
+}
+
+function pluginOf<Options extends object>(only?: suite.PluginName): FastifyPluginAsync<Options> {
+  const plugin = async (app: FastifyInstance, options: Options): Promise<void> => bind(app, options, only)
+  return fastifyPlugin(plugin, { fastify: '5.x', name: only ? `millpond-${only}` : 'millpond' })
+}
+
+export const cache: FastifyPluginAsync<CacheOptions> = pluginOf('cache')
+export const headers: FastifyPluginAsync<HeadersOptions> = pluginOf('headers')
+
+/** The whole suite. Await its registration before declaring routes. */
+const millpond: FastifyPluginAsync<MillpondOptions> = pluginOf()
+
+export default millpond

@@ -1,0 +1,96 @@
+import { finished, PassThrough, Readable, Writable } from 'node:stream'
+import type { ReadableStream } from 'node:stream/web'
+import { type BodyTap, noop } from '@millpond/core'
+import type { FastifyReply } from 'fastify'
+
+export type StreamPayload = Readable | ReadableStream
+
+const HOP_BY_HOP = [
+  'connection',
+  'keep-alive',
+  'proxy-connection',
+  'te',
+  'trailer',
+  'transfer-encoding',
+  'upgrade',
+]
+
+const isWebStream = (payload: object): payload is ReadableStream => 'getReader' in payload
+
+export function isStream(payload: unknown): payload is StreamPayload {
+  if (typeof payload !== 'object' || payload === null) return false
+  return isWebStream(payload) ? !payload.locked : 'pipe' in payload
+}
+
+/** Fastify opens a `Response` only after the onSend hooks, too late for a policy that follows its status. */
+export function openResponse(payload: unknown, reply: FastifyReply): unknown {
+  if (Object.prototype.toString.call(payload) !== '[object Response]') return payload
+  const { status, headers, body, bodyUsed } = payload as Response
+  if (bodyUsed) return payload
+  reply.code(status)
+  // fetch decodes a body and leaves the encoded length.
+  const isLengthStale = body !== null && headers.has('content-encoding')
+  for (const [name, value] of headers) {
+    if (!HOP_BY_HOP.includes(name) && !(isLengthStale && name === 'content-length')) reply.header(name, value)
+  }
+  return body
+}
+
+export function discard(stream: StreamPayload): void {
+  if (isWebStream(stream)) stream.cancel().catch(noop)
+  else stream.on('error', noop).destroy?.()
+}
+
+/** Feeds `tap` from a stream, and gives each chunk to `forward` with whether the tap wants more. */
+function feed(
+  stream: StreamPayload,
+  tap: BodyTap,
+  forward: (bytes: Buffer, isWanted: boolean, next: () => void) => void,
+  ended: (error?: Error | null) => void,
+): Readable {
+  const source = isWebStream(stream) ? Readable.fromWeb(stream) : stream
+  let isWanted = true
+  const sink = new Writable({
+    write(chunk: Buffer, _encoding, next): void {
+      // The source may reuse its buffer as soon as we ask for more.
+      const bytes = isWanted ? Buffer.from(chunk) : chunk
+      isWanted &&= tap.chunk(bytes)
+      forward(bytes, isWanted, next)
+    },
+    final(next): void {
+      tap.end()
+      ended()
+      next()
+    },
+  })
+  finished(source, { writable: false }, (error) => {
+    if (!error) return
+    tap.abort()
+    ended(error)
+  })
+  source.pipe(sink)
+  return source
+}
+
+/** The same bytes, seen by `tap` on their way. A slow client does not hold the tap up. */
+export function tapped(stream: StreamPayload, tap: BodyTap): Readable {
+  const output = new PassThrough().on('error', noop)
+  const forward = (bytes: Buffer, isWanted: boolean, next: () => void): void => {
+    if (output.write(bytes) || isWanted) next()
+    else output.once('drain', next)
+  }
+  const source = feed(stream, tap, forward, (error) => (error ? output.destroy(error) : output.end()))
+  return output.once('close', () => source.readableEnded || source.destroy?.())
+}
+
+/** Reads a stream that the client will not get, for as long as `tap` wants it. */
+export function drain(stream: StreamPayload, tap: BodyTap): Promise<unknown> {
+  return new Promise((resolve) => {
+    const source = feed(
+      stream,
+      tap,
+      (_bytes, isWanted, next) => (isWanted ? next() : source.destroy()),
+      resolve,
+    )
+  })
+}

@@ -1,0 +1,130 @@
+import { type Exchange, type Outgoing, Phase, problem, type Stage } from '@millpond/core'
+import { formatCacheControl, invitesSharing, madePrivate, parseCacheControl } from './cache-control.ts'
+import { withCoding } from './entity-tag.ts'
+import { parseHttpDate } from './http-date.ts'
+import {
+  hasPreconditions,
+  meetsIfRange,
+  type Unmet,
+  unmetPrecondition,
+  type Validators,
+} from './preconditions.ts'
+import { selectRange } from './range.ts'
+
+/** Fields that a CDN obeys in place of Cache-Control. */
+const CDN_FIELDS = ['cdn-cache-control', 'cloudflare-cdn-cache-control', 'surrogate-control']
+/** RFC 9110 §15.4.5. Content-Type stays a little longer: see `leave`. */
+const NOT_IN_304 = [
+  'content-length',
+  'content-encoding',
+  'content-language',
+  'content-range',
+  'transfer-encoding',
+]
+const ONLY_FOR_SUCCESS = ['cache-control', 'expires', 'etag', 'last-modified', 'age', ...CDN_FIELDS]
+
+/**
+ * The last work on a response: 304, 412, 206 or 416 where the request asks for one, and then the repairs
+ * that the app's own output hooks make necessary.
+ */
+export class Answer implements Stage {
+  /** The status of our own answer to a condition or a range. */
+  #answered = 0
+  /** The coding that we passed on, to tell if a later hook compressed the body. */
+  #coding: string | undefined
+
+  /** Gives the exchange this stage, unless the header policy has done so. */
+  static ensure(exchange: Exchange): void {
+    if (!exchange.stage(Phase.answer)) exchange.attach(Phase.answer, new Answer())
+  }
+
+  respond(exchange: Exchange, outgoing: Outgoing): void {
+    const { headers } = exchange
+    // RFC 9110 §13.2.1: conditions mean nothing to a response that is not a success.
+    if (exchange.isRead && outgoing.status >= 200 && outgoing.status < 300) {
+      if (hasPreconditions(headers)) answerPreconditions(exchange, outgoing)
+      if (headers.range !== undefined) answerRange(exchange, outgoing, headers.range)
+      this.#answered = outgoing.status
+    }
+    this.#coding = exchange.getField('content-encoding')
+  }
+
+  leave(exchange: Exchange, status: number): void {
+    // Compression middleware has by now seen the type, and added the same Vary as to a 200.
+    if (status === 304) exchange.removeHeader('content-type')
+    else if (status >= 400 && exchange.hadSuccess && status !== this.#answered) disownSuccess(exchange)
+    else this.#followCoding(exchange)
+    if (exchange.isPersonal) markPrivate(exchange)
+  }
+
+  #followCoding(exchange: Exchange): void {
+    const coding = exchange.getField('content-encoding')
+    const etag = coding === this.#coding ? undefined : exchange.getField('etag')
+    if (etag !== undefined) exchange.setHeader('etag', withCoding(etag, coding))
+  }
+}
+
+function validatorsOf(exchange: Exchange, outgoing: Outgoing, now: number): Validators {
+  // RFC 9111 §4.3.2: a stored response without Last-Modified is as old as its Date.
+  const modified =
+    exchange.getField('last-modified') ?? (outgoing.stored ? exchange.getField('date') : undefined)
+  return { exists: true, etag: exchange.getField('etag'), lastModified: parseHttpDate(modified, now) }
+}
+
+function answerPreconditions(exchange: Exchange, outgoing: Outgoing): void {
+  const now = Date.now()
+  const unmet = unmetPrecondition(exchange.headers, true, validatorsOf(exchange, outgoing, now), now)
+  if (unmet) Object.assign(outgoing, answerUnmet(exchange, unmet))
+}
+
+/** Sets the headers of a 304 or 412, and gives its status and body. */
+export function answerUnmet(exchange: Exchange, { status, condition, etag }: Unmet): Outgoing {
+  if (status === 412) return problem(exchange, 412, `The ${condition} condition does not hold.`)
+  for (const name of NOT_IN_304) exchange.removeHeader(name)
+  // The client finds its copy by this tag, which names the coding that it was sent in.
+  if (etag?.startsWith('"') && exchange.getField('etag')?.startsWith('"')) exchange.setHeader('etag', etag)
+  return { status, body: '' }
+}
+
+function answerRange(exchange: Exchange, outgoing: Outgoing, field: string): void {
+  const { body } = outgoing
+  if (!outgoing.stored || outgoing.status !== 200 || exchange.method !== 'GET' || !Buffer.isBuffer(body))
+    return
+  const ifRange = exchange.headers['if-range']
+  if (ifRange !== undefined) {
+    const now = Date.now()
+    const date = parseHttpDate(exchange.getField('date'), now) ?? now
+    if (!meetsIfRange(String(ifRange), validatorsOf(exchange, outgoing, now), date)) return
+  }
+
+  const range = selectRange(field, body.length)
+  if (range === 'unsatisfiable') {
+    Object.assign(outgoing, problem(exchange, 416, `The body has ${body.length} bytes.`))
+    exchange.setHeader('content-range', `bytes */${body.length}`)
+  } else if (range) {
+    outgoing.status = 206
+    outgoing.text = false
+    outgoing.body = body.subarray(range.first, range.last + 1)
+    exchange.setHeader('content-range', `bytes ${range.first}-${range.last}/${body.length}`)
+    exchange.setHeader('content-length', String(outgoing.body.length))
+    // Compression middleware would otherwise encode the part, and its offsets would mean nothing.
+    exchange.headers['accept-encoding'] = 'identity'
+  }
+}
+
+/** A success became an error on its way out, and must not leave with the success's lifetime or validators. */
+function disownSuccess(exchange: Exchange): void {
+  for (const name of ONLY_FOR_SUCCESS) exchange.removeHeader(name)
+  exchange.setHeader('cache-control', 'no-store')
+}
+
+export function isMarkedPublic(exchange: Exchange): boolean {
+  if (CDN_FIELDS.some((name) => exchange.getHeader(name) !== undefined)) return true
+  return invitesSharing(parseCacheControl(exchange.getField('cache-control')))
+}
+
+function markPrivate(exchange: Exchange): void {
+  const directives = madePrivate(parseCacheControl(exchange.getField('cache-control')))
+  exchange.setHeader('cache-control', formatCacheControl(directives))
+  for (const name of CDN_FIELDS) exchange.removeHeader(name)
+}

@@ -1,0 +1,125 @@
+import { andThen, type Exchange, type MaybePromise, type Outgoing, type Stage } from '@millpond/core'
+import { Answer, isMarkedPublic } from './answer.ts'
+import { bodyTagOf, strengthened, withCoding } from './entity-tag.ts'
+import { formatHttpDate } from './http-date.ts'
+import { mergeVary } from './lists.ts'
+import type { Policies, Policy } from './policy.ts'
+import type { Validators } from './preconditions.ts'
+import { readVersion, type VersionSource } from './version.ts'
+
+/** What express.static, res.sendFile and @fastify/static send when nobody has chosen anything. */
+const FILE_SERVER_DEFAULT = 'public, max-age=0'
+
+/** Whether the response is the resource itself, or a lasting redirect to it, and so may have its lifetime. */
+function earnsLifetime({ isRead }: Exchange, status: number): boolean {
+  return isRead && ((status >= 200 && status < 300) || status === 304 || status === 301 || status === 308)
+}
+
+function setIfAbsent(exchange: Exchange, name: string, value: string | undefined): void {
+  if (value !== undefined && exchange.getHeader(name) === undefined) exchange.setHeader(name, value)
+}
+
+function handlerChoseCacheControl(exchange: Exchange): boolean {
+  const field = exchange.getField('cache-control')
+  return (
+    field !== undefined &&
+    !(field === FILE_SERVER_DEFAULT && exchange.getHeader('accept-ranges') !== undefined)
+  )
+}
+
+/** Puts the policy's headers on a handler's response, before the cache stores it. */
+export class PolicyStage implements Stage {
+  readonly #policies: Policies
+  readonly #source: VersionSource | undefined
+  /** Set where the version was read before the handler ran. */
+  readonly #version: Validators | undefined
+
+  constructor(policies: Policies, source?: VersionSource, version?: Validators) {
+    this.#policies = policies
+    this.#source = source
+    this.#version = version
+  }
+
+  respond(exchange: Exchange, outgoing: Outgoing): MaybePromise<void> {
+    if (outgoing.stored) return
+    const { status } = outgoing
+    const policy = this.#policies.select(exchange.url, exchange.getField('content-type'), status)
+    const chosen = handlerChoseCacheControl(exchange)
+    if (!policy) {
+      // Without the field, the client keeps the policy that came with its copy.
+      if (!chosen) exchange.removeHeader('cache-control')
+      return
+    }
+
+    if (policy.vary) exchange.setHeader('vary', mergeVary(exchange.getField('vary'), policy.vary))
+    const lasting = earnsLifetime(exchange, status)
+    const cacheControl = lasting ? policy.cacheControl : policy.restrictions
+    if (!chosen) {
+      if (cacheControl) exchange.setHeader('cache-control', cacheControl)
+      if (lasting) setIfAbsent(exchange, 'cdn-cache-control', policy.cdnCacheControl)
+    }
+
+    if (outgoing.hashed && (!policy.hash || this.#source?.etag || status === 304)) {
+      exchange.removeHeader('etag')
+      outgoing.hashed = false
+    }
+    if (!lasting || status === 301 || status === 308) return
+    const version = this.#version ?? (this.#source && readVersion(exchange, this.#source))
+    return andThen(version, (known) => setValidators(exchange, outgoing, policy, known))
+  }
+}
+
+function setValidators(exchange: Exchange, outgoing: Outgoing, policy: Policy, version?: Validators): void {
+  const { body, status } = outgoing
+  const etag = exchange.getField('etag')
+  if (etag === undefined && version?.etag !== undefined) {
+    exchange.setHeader('etag', withCoding(version.etag, exchange.getField('content-encoding')))
+  } else if (etag === undefined) {
+    // A handler may leave the body out of its answer to HEAD, and a part says nothing of the whole.
+    const isWhole =
+      body !== undefined &&
+      (status === 200 || status === 203) &&
+      (body.length > 0 || exchange.method === 'GET')
+    if (policy.hash && isWhole) {
+      exchange.setHeader('etag', bodyTagOf(body, policy.hash === 'weak'))
+      outgoing.hashed = true
+    }
+  } else if (outgoing.recoded) {
+    exchange.setHeader('etag', withCoding(etag, exchange.getField('content-encoding')))
+  } else if (outgoing.hashed && policy.hash === 'strong' && body !== undefined) {
+    exchange.setHeader('etag', strengthened(etag))
+  }
+  if (version?.lastModified !== undefined)
+    setIfAbsent(exchange, 'last-modified', formatHttpDate(version.lastModified))
+}
+
+/** Adds to the answer the parts of the policy that are worked out anew for each response, hits included. */
+export class PolicyAnswer extends Answer {
+  readonly #policies: Policies
+
+  constructor(policies: Policies) {
+    super()
+    this.#policies = policies
+  }
+
+  override respond(exchange: Exchange, outgoing: Outgoing): void {
+    if (this.#policies.hasExpires && earnsLifetime(exchange, outgoing.status))
+      this.#setExpires(exchange, outgoing)
+    super.respond(exchange, outgoing)
+  }
+
+  override leave(exchange: Exchange, status: number): void {
+    if (exchange.getHeader('set-cookie') !== undefined && isMarkedPublic(exchange)) exchange.isPersonal = true
+    super.leave(exchange, status)
+  }
+
+  #setExpires(exchange: Exchange, { status }: Outgoing): void {
+    const expires = this.#policies.select(exchange.url, exchange.getField('content-type'), status)?.expires
+    if (expires === undefined) return
+    setIfAbsent(
+      exchange,
+      'expires',
+      formatHttpDate(expires instanceof Date ? expires.getTime() : Date.now() + expires),
+    )
+  }
+}

@@ -1,0 +1,228 @@
+import { type Logger, MillpondError, messageOf, monotonic, noop, SECOND, within } from '@millpond/core'
+import slotOf from 'cluster-key-slot'
+import type { Redis } from 'ioredis'
+import { Batch } from './batch.ts'
+import { type Client, isCluster } from './client.ts'
+import { Connection } from './connection.ts'
+import { Deadline } from './deadline.ts'
+import { type Argument, defineScript, type Reply, type Script } from './script.ts'
+import { Server } from './server.ts'
+import type { RedisTarget } from './target.ts'
+
+const PROBE = defineScript('local function run() end')
+const PROBE_INTERVAL = SECOND / 4
+const PROBES_BEFORE_RECONNECTING = 20
+const SCAN_COUNT = 1000
+
+/** The one way to Redis: batched scripts, each under a deadline, behind a circuit breaker per server. */
+export class RedisAdapter {
+  readonly #connection: Connection
+  readonly #timeout: number
+  readonly #servers = new Map<string, Server>()
+  /** The batches that still take calls, by script and slot. */
+  readonly #open = new Map<string, Batch>()
+  #unsent: Batch[] = []
+  readonly #inFlight = new Map<Batch, Deadline>()
+
+  constructor(target: RedisTarget, timeout: number) {
+    this.#timeout = timeout
+    this.#connection = new Connection(target, {
+      ready: () => this.#probe(this.#serverOf(''), ''),
+      lost: () => this.#abandonCalls(),
+    })
+  }
+
+  get loggers(): Logger[] {
+    return this.#connection.loggers
+  }
+
+  /** For work that is not a request and can afford it: waits out the first attempt to connect. */
+  started(): Promise<void> {
+    return this.#connection.firstAttempt
+  }
+
+  /** Runs a script on keys of one slot. It rejects at once during an outage, and otherwise by the deadline. */
+  run(script: Script, keys: readonly string[], args: readonly Argument[]): Promise<Reply> {
+    const key = keys[0] ?? ''
+    const connection = this.#connection
+    if (!connection.isStarting && !this.#canReach(key)) return Promise.reject(connection.unavailable())
+
+    // Until there is a client, there is no telling which keys share a slot.
+    const group = connection.client ? `${script.sha}${this.#slotOf(key)}` : `${script.sha}${key}`
+    let batch = this.#open.get(group)
+    if (!batch || batch.isFull) {
+      batch = new Batch(script)
+      this.#open.set(group, batch)
+      if (this.#unsent.push(batch) === 1) setImmediate(() => this.#flush())
+    }
+    return batch.add(keys, args)
+  }
+
+  /** The time, in microseconds, that the server holding `key` showed at one of our monotonic times. */
+  timeAt(key: string, monotonicTime: number): number {
+    return this.#serverOf(key).timeAt(monotonicTime)
+  }
+
+  /** The keys that start with `prefix`, a page at a time. A key may come twice. */
+  async *scan(prefix: string): AsyncGenerator<string[]> {
+    const { client } = this.#connection
+    if (!client || !this.#connection.isReady) throw this.#connection.unavailable()
+    const own = client.options.keyPrefix ?? ''
+    const match = `${(own + prefix).replace(/[\\*?[\]]/g, '\\$&')}*`
+    for (const node of isCluster(client) ? client.nodes('master') : [client]) {
+      let cursor = '0'
+      do {
+        const [next, keys] = await this.#scanPage(node, cursor, match)
+        cursor = next
+        if (keys.length > 0) yield keys.map((key) => key.slice(own.length))
+      } while (cursor !== '0')
+    }
+  }
+
+  /** Lets the calls already made finish, then disconnects. A borrowed client stays open. */
+  async close(): Promise<void> {
+    this.#flush()
+    const calls = [...this.#inFlight.keys()].map((batch) => batch.settled)
+    await within(this.#timeout, Promise.all(calls))
+    this.#connection.close()
+    this.#abandonCalls()
+    for (const server of this.#servers.values()) clearInterval(server.probing)
+  }
+
+  #scanPage(node: Redis, cursor: string, match: string): Promise<[string, string[]]> {
+    return new Promise((resolve, reject) => {
+      const deadline = new Deadline(this.#timeout, () => reject(this.#timedOut()))
+      node
+        .scan(cursor, 'MATCH', match, 'COUNT', SCAN_COUNT)
+        .then(resolve, (error) => reject(this.#connection.refused(error)))
+        .finally(() => deadline.cancel())
+    })
+  }
+
+  #slotOf(key: string): number {
+    const { client } = this.#connection
+    return client?.isCluster ? slotOf((client.options.keyPrefix ?? '') + key) : 0
+  }
+
+  #serverOf(key: string): Server {
+    const { client } = this.#connection
+    const name = (client && isCluster(client) && client.slots[this.#slotOf(key)]?.[0]) || ''
+    let server = this.#servers.get(name)
+    if (!server) {
+      server = new Server()
+      this.#servers.set(name, server)
+    }
+    return server
+  }
+
+  #canReach(key: string): boolean {
+    return this.#connection.isReady && !this.#serverOf(key).probing
+  }
+
+  #flush(): void {
+    const batches = this.#unsent
+    this.#unsent = []
+    this.#open.clear()
+    for (const batch of batches) void this.#send(batch)
+  }
+
+  async #send(batch: Batch): Promise<void> {
+    const connection = this.#connection
+    const key = batch.keys[0] ?? ''
+    const beganAt = monotonic()
+    const deadline = new Deadline(this.#timeout, () => {
+      this.#inFlight.delete(batch)
+      const server = this.#serverOf(key)
+      if (server.heardAt < beganAt) this.#trip(server, key)
+      batch.fail(this.#timedOut())
+    })
+    this.#inFlight.set(batch, deadline)
+    try {
+      if (connection.isStarting) await connection.firstAttempt
+      // A script that ran nothing either came too late or showed that we had its server's clock wrong.
+      while (!batch.isSettled) {
+        if (!this.#canReach(key)) return batch.fail(connection.unavailable())
+        const server = this.#serverOf(key)
+        const replies = await this.#evaluate(server, batch, server.timeAt(deadline.earliest))
+        if (replies.length > 0) batch.settle(replies, (error) => connection.refused(error))
+      }
+    } catch (error) {
+      batch.fail(connection.isReady ? connection.refused(error) : connection.unavailable())
+    } finally {
+      deadline.cancel()
+      this.#inFlight.delete(batch)
+    }
+  }
+
+  async #evaluate(
+    server: Server,
+    call: Pick<Batch, 'script' | 'keys' | 'args'>,
+    notAfter: number,
+  ): Promise<Reply[]> {
+    const client = this.#connection.client as Client
+    const { script, keys, args } = call
+    const known = server.scripts.has(script.sha)
+    const command = known ? 'evalshaBuffer' : 'evalBuffer'
+    server.scripts.add(script.sha)
+    const sentAt = monotonic()
+    try {
+      const replies = await (client as unknown as ScriptCommands)[command](
+        known ? script.sha : script.source,
+        keys.length,
+        keys,
+        notAfter,
+        args,
+      )
+      server.heard(Number(replies.shift()), sentAt, monotonic())
+      this.#recover(server)
+      return replies
+    } catch (error) {
+      if (!known || !messageOf(error).startsWith('NOSCRIPT')) throw error
+      server.scripts.delete(script.sha)
+      return []
+    }
+  }
+
+  #trip(server: Server, key: string): void {
+    this.#connection.down(`no answer within ${this.#timeout} ms`)
+    if (server.probing || !this.#connection.isReady) return
+    let probes = 0
+    server.probing = setInterval(() => {
+      if (++probes % PROBES_BEFORE_RECONNECTING === 0) this.#connection.reconnect()
+      else this.#probe(server, key)
+    }, PROBE_INTERVAL).unref()
+    this.#probe(server, key)
+  }
+
+  #probe(server: Server, key: string): void {
+    if (!this.#connection.isReady) return
+    server.scripts.delete(PROBE.sha)
+    this.#evaluate(server, { script: PROBE, keys: [key], args: [] }, 0).catch(noop)
+  }
+
+  #recover(server: Server): void {
+    clearInterval(server.probing)
+    server.probing = undefined
+    for (const other of this.#servers.values()) if (other.probing) return
+    this.#connection.up()
+  }
+
+  #abandonCalls(): void {
+    for (const [batch, deadline] of this.#inFlight) {
+      deadline.cancel()
+      batch.fail(this.#connection.unavailable())
+    }
+    this.#inFlight.clear()
+  }
+
+  #timedOut(): MillpondError {
+    const message = `${this.#connection.address} did not answer within ${this.#timeout} ms.`
+    return new MillpondError('MILLPOND_REDIS_TIMEOUT', message)
+  }
+}
+
+/** ioredis has these at run time but not in its types. It flattens the lists. */
+type ScriptCommands = Record<
+  'evalBuffer' | 'evalshaBuffer',
+  (script: string, keyCount: number, keys: string[], notAfter: number, args: Argument[]) => Promise<Reply[]>
+>

@@ -1,0 +1,6 @@
+export type { CacheOptions, CacheRouteOptions } from '@millpond/cache'
+export type { HeadersOptions } from '@millpond/headers'
+export { compileRoute, compileSeparate, type Plugins, type Route } from './route.ts'
+export type { PluginName } from './settings.ts'
+export { Suite } from './suite.ts'
+export type * from './types.ts'

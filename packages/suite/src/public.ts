@@ -1,0 +1,19 @@
+import { Suite } from './suite.ts'
+import type { Millpond, SuiteOptions } from './types.ts'
+
+export type {
+  Cache,
+  CacheStats,
+  EntryInfo,
+  Outcome as CacheOutcome,
+  PurgeTarget,
+  WarmResult,
+} from '@millpond/cache'
+export { type Duration, type ErrorCode, type Logger, MillpondError, type Size } from '@millpond/core'
+export type { Millpond, SuiteOptions as MillpondOptions }
+
+/** Millpond without a server, for jobs and scripts. It takes the same options as the app. */
+export function createMillpond(options: SuiteOptions<never, never> = {}): Millpond {
+  const suite = new Suite(options)
+  return { cache: suite.cache, close: () => suite.close() }
+}

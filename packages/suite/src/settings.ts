@@ -1,0 +1,107 @@
+import { type CacheSettings, cacheFields } from '@millpond/cache'
+import {
+  boolean,
+  delay,
+  Environment,
+  either,
+  type Fields,
+  type Logger,
+  loggerOption,
+  type Option,
+  object,
+  onOrOff,
+  type Parsed,
+  text,
+} from '@millpond/core'
+import { type HeadersSettings, headersFields } from '@millpond/headers'
+import { type RedisTarget, redisOption } from '@millpond/redis'
+
+const DEFAULT_PREFIX = 'millpond'
+const DEFAULT_REDIS_TIMEOUT = 250
+
+const sharedFields = {
+  redis: redisOption,
+  // Braces would pin every key to one Cluster slot.
+  prefix: text('up to 64 letters, digits and the marks _ . : -', /^[\w.:-]{1,64}$/),
+  redisTimeout: delay,
+  logger: loggerOption,
+}
+
+const pluginFields = { cache: cacheFields, headers: headersFields }
+
+export type PluginName = keyof typeof pluginFields
+
+const switchOr = <F extends Fields>(fields: F): Option<boolean | Parsed<F>> => either(boolean, object(fields))
+
+const suiteOption = object({
+  ...sharedFields,
+  cache: switchOr(cacheFields),
+  headers: switchOr(headersFields),
+})
+
+export interface Switched<S> {
+  readonly isOn: boolean
+  readonly settings: S
+}
+
+/** The options and the environment, checked and merged. */
+export interface Settings {
+  readonly redis: RedisTarget | undefined
+  readonly prefix: string
+  readonly redisTimeout: number
+  readonly logger: Logger
+  readonly cache: Switched<CacheSettings>
+  readonly headers: Switched<HeadersSettings>
+}
+
+/** A separate plugin's options, in the shape of the suite's. */
+function asSuiteOptions(options: unknown, name: PluginName): ReturnType<typeof suiteOption.parse> {
+  const { redis, prefix, redisTimeout, logger, ...own } = object({
+    ...pluginFields[name],
+    ...sharedFields,
+  }).parse(options, name)
+  return { redis, prefix, redisTimeout, logger, [name]: own }
+}
+
+const warned = new WeakMap<Logger, Set<string>>()
+
+/** An app may create many middleware, and each reads the same environment. */
+function warnOnce(logger: Logger, warnings: string[]): void {
+  const said = warned.get(logger) ?? new Set()
+  warned.set(logger, said)
+  for (const warning of warnings) if (!said.has(warning)) logger.warn(warning)
+  for (const warning of warnings) said.add(warning)
+}
+
+export function readSettings(
+  options: unknown,
+  only: PluginName | undefined,
+  defaultLogger: Logger,
+): Settings {
+  const given = only ? asSuiteOptions(options, only) : suiteOption.parse(options, '')
+  const environment = new Environment()
+
+  function switched<F extends Fields>(
+    name: PluginName,
+    fields: F,
+    option: boolean | Parsed<F> | undefined,
+  ): Switched<Parsed<F>> {
+    const isOn = environment.read([name], onOrOff) ?? option !== false
+    return {
+      isOn,
+      settings: { ...(typeof option === 'object' && option), ...environment.readFields([name], fields) },
+    }
+  }
+
+  const shared = { ...given, ...environment.readFields([], sharedFields) }
+  const settings: Settings = {
+    redis: shared.redis,
+    prefix: shared.prefix ?? DEFAULT_PREFIX,
+    redisTimeout: shared.redisTimeout ?? DEFAULT_REDIS_TIMEOUT,
+    logger: shared.logger ?? defaultLogger,
+    cache: switched('cache', cacheFields, given.cache),
+    headers: switched('headers', headersFields, given.headers),
+  }
+  warnOnce(settings.logger, environment.warnings())
+  return settings
+}

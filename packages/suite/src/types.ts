@@ -1,0 +1,31 @@
+import type { Cache, CacheOptions, CacheRouteOptions } from '@millpond/cache'
+import type { Duration, Logger } from '@millpond/core'
+import type { HeadersOptions } from '@millpond/headers'
+import type { RedisSource } from '@millpond/redis'
+
+/** The options that the suite and each separate plugin take. */
+export interface SharedOptions {
+  /** Where state lives. Without it, in this process's memory. */
+  redis?: RedisSource
+  /** The namespace of every key and channel. */
+  prefix?: string
+  /** The longest that a call to Redis may take. */
+  redisTimeout?: Duration
+  logger?: Logger
+}
+
+export interface SuiteOptions<Request = unknown, Reply = unknown> extends SharedOptions {
+  cache?: CacheOptions<Request, Reply> | boolean
+  headers?: HeadersOptions<Request, Reply> | boolean
+}
+
+export interface SuiteRouteOptions<Request = unknown, Reply = unknown> {
+  cache?: CacheRouteOptions<Request, Reply> | boolean
+  headers?: HeadersOptions<Request, Reply> | boolean
+}
+
+export interface Millpond {
+  readonly cache: Cache
+  /** Ends background work and closes Millpond's own connections. */
+  close(): Promise<void>
+}

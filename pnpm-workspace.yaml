@@ -1,0 +1,7 @@
+packages:
+  - packages/*
+  - examples/*
+  - test
+
+ignoredBuiltDependencies:
+  - esbuild

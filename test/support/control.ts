@@ -1,0 +1,48 @@
+import { vi } from 'vitest'
+import { parseDuration } from '../../packages/core/src/quantities.ts'
+
+/** Stops the wall clock. Timers and sockets go on as usual. */
+export function freezeClock(at: number | string = Date.now()) {
+  vi.useFakeTimers({ toFake: ['Date'], now: new Date(at) })
+  return { advance: (duration: string) => vi.setSystemTime(Date.now() + Number(parseDuration(duration))) }
+}
+
+/** Holds handlers until the test lets them go. */
+export function gate() {
+  let open = () => {}
+  const opened = new Promise<void>((resolve) => {
+    open = resolve
+  })
+  const self = {
+    waiting: 0,
+    open,
+    pass() {
+      self.waiting++
+      return opened
+    },
+    reached: (count = 1) => until(() => self.waiting >= count),
+  }
+  return self
+}
+
+export function until<T>(condition: () => T | Promise<T>, timeout = 15_000) {
+  return vi.waitUntil(condition, { timeout, interval: 5 })
+}
+
+export const times = <T>(count: number, make: (index: number) => Promise<T>) =>
+  Promise.all(Array.from({ length: count }, (_, index) => make(index)))
+
+export function recordingLogger() {
+  const lines: string[] = []
+  const level = (name: string) => (message: string) => void lines.push(`${name}: ${message}`)
+  return { lines, info: level('info'), warn: level('warn'), error: level('error') }
+}
+
+export function thrownBy(work: () => unknown): any {
+  try {
+    work()
+  } catch (error) {
+    return error
+  }
+  throw new Error('nothing was thrown')
+}
