@@ -64,6 +64,39 @@ importers:
         specifier: ^4.1.12
         version: 4.1.12(@types/node@20.19.43)(vite@8.4.4(@types/node@20.19.43)(esbuild@0.28.2)(tsx@4.23.16))
 
+  examples/express-shop:
+    dependencies:
+      express:
+        specifier: ^5.3.0
+        version: 5.3.0
+      millpond:
+        specifier: workspace:*
+        version: link:../..
+
+  examples/fastify-shop:
+    dependencies:
+      fastify:
+        specifier: ^5.12.10
+        version: 5.12.10
+      millpond:
+        specifier: workspace:*
+        version: link:../..
+
+  examples/gateway:
+    dependencies:
+      express:
+        specifier: ^5.3.0
+        version: 5.3.0
+      fastify:
+        specifier: ^5.12.10
+        version: 5.12.10
+      millpond:
+        specifier: workspace:*
+        version: link:../..
+      undici:
+        specifier: ^7.16.0
+        version: 7.30.5
+
   packages/cache:
     dependencies:
       '@millpond/core':
@@ -1908,6 +1941,10 @@ packages:
   undici-types@6.21.0:
     resolution: {integrity: sha512-iwDZqg0QAGrg9Rav5H4n0M64c3mkR59cJ6wQp+7C4nI0gsmExaedaYLNO44eT4AtBBwjbTiGPMlt2Md0T9H9JQ==}
 
+  undici@7.30.5:
+    resolution: {integrity: sha512-i3Q7zyqV+qOwVSWUtILr0mXTQt0oUevFobbyCKiQ2MZKgYufbel4+RtdTcfvFt89g0kIaLkTzuYsNZNrUNnwHA==}
+    engines: {node: '>=20.18.1'}
+
   unpipe@1.0.0:
     resolution: {integrity: sha512-pjy2bYhSsufwWlKwPc+l3cN7+wuJlK6uz0YdJEOlQDbl6jo/YlPi4mb8agUkVC8BF7V8NuzeyPNqRksA3hztKQ==}
     engines: {node: '>= 0.8'}
@@ -3533,6 +3570,8 @@ snapshots:
       quansync: 1.0.0
 
   undici-types@6.21.0: {}
+
+  undici@7.30.5: {}
 
   unpipe@1.0.0: {}
 

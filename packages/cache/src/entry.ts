@@ -43,6 +43,8 @@ export interface Entry extends Subject, Lifetime {
   readonly vary: string | undefined
   /** The request headers that select this variant. */
   readonly variesBy: readonly string[]
+  /** The Accept-Language of its request, where another order of the same languages might get another answer. */
+  readonly languageOrder?: string | undefined
   readonly body: Buffer
   readonly encodings: Readonly<Partial<Record<Coding, Buffer>>> | undefined
   readonly text: boolean

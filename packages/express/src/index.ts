@@ -3,10 +3,13 @@ import { compileSeparate, Suite } from '@millpond/suite'
 import type { NextFunction, Request, Response } from 'express'
 import { membersOf, routeMiddleware, suiteMiddleware } from './middleware.ts'
 
-export type MillpondOptions = suite.SuiteOptions<Request, Response>
-export type MillpondRouteOptions = suite.SuiteRouteOptions<Request, Response>
-export type CacheOptions = suite.CacheOptions<Request, Response> & suite.SharedOptions
-export type HeadersOptions = suite.HeadersOptions<Request, Response> & suite.SharedOptions
+/** Express's request. A callback may annotate it with its route's own types. */
+type AppRequest = Request<Record<string, string>>
+
+export type MillpondOptions = suite.SuiteOptions<AppRequest, Response>
+export type MillpondRouteOptions = suite.SuiteRouteOptions<AppRequest, Response>
+export type CacheOptions = suite.CacheOptions<AppRequest, Response> & suite.SharedOptions
+export type HeadersOptions = suite.HeadersOptions<AppRequest, Response> & suite.SharedOptions
 
 /** Generic, so that the handlers after it keep the parameter types that Express infers from the path. */
 export type Middleware = <Params, ResBody, ReqBody, Query>(

@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import { all, andThen, type MaybePromise } from '@millpond/core'
 import type { Entry, Fork } from '../entry.ts'
-import { variantOf } from '../rules/variants.ts'
+import { declaredLanguageOf, favouriteVariantOf, languageOrderOf, variantOf } from '../rules/variants.ts'
 import type { Claim } from '../stores/store.ts'
 
 /** Writes an entry, with the fork that leads to it if it is a variant. Gives false if a purge overtook it. */
@@ -14,9 +14,29 @@ export function deposit(
   const { host, target, alias, variesBy, keepUntil } = entry
   if (variesBy.length === 0) return claim.write(key, '', entry)
   const fork: Fork = { kind: 'fork', host, target, alias, tags: [], variesBy, keepUntil }
-  const written = all<[boolean, boolean]>(
-    () => claim.write(key, variantOf(variesBy, request), entry),
+  const language = declaredLanguageOf(entry)
+  const written = all<[boolean, unknown, unknown]>(
+    () =>
+      claim.write(key, variantOf(variesBy, request), {
+        ...entry,
+        languageOrder: languageOrderOf(entry, request),
+      }),
+    () => language && claim.write(key, variantOf(variesBy, request, language), entry),
     () => claim.write(key, '', fork),
   )
   return andThen(written, ([stored]) => stored)
+}
+
+/** Deletes whatever this request would be given. */
+export function withdraw(
+  claim: Claim,
+  key: string,
+  variesBy: readonly string[],
+  request: IncomingHttpHeaders,
+): MaybePromise<unknown> {
+  const favourite = favouriteVariantOf(variesBy, request)
+  return all<unknown[]>(
+    () => claim.delete(key, variantOf(variesBy, request)),
+    () => favourite && claim.delete(key, favourite),
+  )
 }

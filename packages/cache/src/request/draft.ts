@@ -4,9 +4,8 @@ import type { Engine } from '../engine.ts'
 import type { Entry } from '../entry.ts'
 import type { EntryHead } from '../rules/admission.ts'
 import { headKeyOf } from '../rules/key.ts'
-import { variantOf } from '../rules/variants.ts'
 import type { Claim } from '../stores/store.ts'
-import { deposit } from './deposit.ts'
+import { deposit, withdraw } from './deposit.ts'
 import type { Flight, Landing } from './flights.ts'
 
 export type EntryBody = Pick<Entry, 'body' | 'encodings'>
@@ -64,7 +63,7 @@ export class Draft {
     if (!outdated) this.release(landing)
     else
       this.#finish(
-        () => this.#claim.delete(this.#key, variantOf(outdated, this.requestHeaders)),
+        () => withdraw(this.#claim, this.#key, outdated, this.requestHeaders),
         () => landing,
       )
   }

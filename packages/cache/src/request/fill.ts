@@ -154,6 +154,7 @@ export class Fill implements Stage {
     if (refusal || outgoing.foreign) return this.#refuse(refusal ?? 'taken-over')
     if (length > policy.maxBodySize) return this.#refuse('too-large')
     if (length === 0 && exchange.isGone) return this.#refuse('incomplete')
+    // storeIf would be shown a body that the handler may have left out.
     if (headOnly && policy.storeIf) return this.#refuse('store-if')
 
     const compressed = policy.compress && !headOnly && isCompressible(read)

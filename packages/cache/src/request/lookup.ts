@@ -2,7 +2,7 @@ import { andThen, isPromise, type MaybePromise } from '@millpond/core'
 import type { Entry } from '../entry.ts'
 import { freshnessOf } from '../rules/freshness.ts'
 import { anyHostKeyOf, headKeyOf } from '../rules/key.ts'
-import { variantOf } from '../rules/variants.ts'
+import { favouriteVariantOf, suitsLanguageOrder, variantOf } from '../rules/variants.ts'
 import type { Found, Store } from '../stores/store.ts'
 import type { Visit } from './visit.ts'
 
@@ -24,8 +24,15 @@ function follow(
   visit: Visit,
 ): MaybePromise<Copy | undefined> {
   if (found?.record.kind !== 'fork') return usable(found, visit)
-  visit.variant = variantOf(found.record.variesBy, visit.exchange.headers)
-  return andThen(store.read(key, visit.variant), (variant) => usable(variant, visit))
+  const { variesBy } = found.record
+  const { headers } = visit.exchange
+  visit.variant = variantOf(variesBy, headers)
+  return andThen(store.read(key, visit.variant), (variant) => {
+    const exact = usable(variant, visit)
+    if (exact && suitsLanguageOrder(exact.record, headers)) return exact
+    const favourite = favouriteVariantOf(variesBy, headers)
+    return favourite ? andThen(store.read(key, favourite), (other) => usable(other, visit)) : undefined
+  })
 }
 
 export function readCopy(store: Store, key: string, visit: Visit): MaybePromise<Copy | undefined> {

@@ -5,7 +5,10 @@ import { addVary } from './present.ts'
 
 const CONDITIONS = ['if-none-match', 'if-modified-since']
 /** They describe the stored bytes, which a 304 cannot change (RFC 9111 §3.2). */
-const BOUND_TO_BODY = ['content-length', 'content-encoding', 'content-range', 'transfer-encoding']
+const BOUND_TO_BODY = [
+  ...['content-length', 'content-encoding', 'content-range', 'transfer-encoding'],
+  ...['etag', 'content-md5', 'content-digest', 'repr-digest'],
+]
 
 /** Makes the request's cache validators those of `source`. */
 export function setConditions({ headers }: Exchange, source: IncomingHttpHeaders = {}): void {
@@ -39,11 +42,9 @@ export function confirms(exchange: Exchange, { status, body }: Outgoing, entry: 
 /** Turns a confirmation into the whole response: the entry under the new headers (RFC 9111 §4.3.4). */
 export function freshen(exchange: Exchange, outgoing: Outgoing, entry: Entry, changed: Set<string>): void {
   for (const name of BOUND_TO_BODY) exchange.removeHeader(name)
-  // A handler's empty body may have drawn a default type, or a hash, from the framework.
+  // A handler's empty body may have drawn a default type from the framework.
   const mayUpdate = (name: string): boolean =>
-    !BOUND_TO_BODY.includes(name) &&
-    !(name === 'etag' && outgoing.hashed) &&
-    !(name === 'content-type' && outgoing.body !== undefined && outgoing.text)
+    !BOUND_TO_BODY.includes(name) && !(name === 'content-type' && outgoing.text)
   for (const [name, value] of entry.headers) {
     if (name !== 'date' && !(changed.has(name) && mayUpdate(name))) exchange.setHeader(name, value)
   }

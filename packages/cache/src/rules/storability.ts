@@ -22,7 +22,7 @@ export function reasonNotToCapture(
   read: FieldReader,
   maxBodySize: number,
 ): Reason | undefined {
-  if (status < 200 || NEVER_STORED.includes(status)) return 'status'
+  if (status < 200 || status > 599 || NEVER_STORED.includes(status)) return 'status'
   const type = mediaTypeOf(read('content-type'))
   if (type === 'text/event-stream' || type === 'multipart/x-mixed-replace') return 'event-stream'
   if (Number(read('content-length')) > maxBodySize) return 'too-large'

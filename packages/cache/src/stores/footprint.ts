@@ -15,7 +15,12 @@ export function footprintOf(id: string, record: CacheRecord): number {
   const { host, target, alias, tags, variesBy } = record
   let bytes = PER_RECORD + 2 * ofText(id) + ofTexts([host, target, alias?.target ?? '', ...tags, ...variesBy])
   if (record.kind === 'fork') return bytes
-  bytes += ofTexts([record.vary ?? '', ...record.removed, ...Object.values(record.conditions ?? {})])
+  bytes += ofTexts([
+    record.vary ?? '',
+    record.languageOrder ?? '',
+    ...record.removed,
+    ...Object.values(record.conditions ?? {}),
+  ])
   for (const [name, value] of record.headers) bytes += PER_HEADER + ofTexts([name, value].flat())
   for (const body of [record.body, ...Object.values(record.encodings ?? {})])
     bytes += PER_BUFFER + body.length

@@ -1,0 +1,65 @@
+import { once } from 'node:events'
+import express from 'express'
+import millpond from 'millpond/express'
+import { findProduct, isPrice, listProducts, revisionOf, setPrice } from '../common/catalogue.ts'
+import { frontPage, notFoundPage, productPage } from '../common/pages.ts'
+import { host, onShutdown, originOf, portOr, welcome } from '../common/serve.ts'
+
+const pond = millpond({
+  prefix: 'shop',
+  // The server keeps pages for ten minutes, while browsers ask again each time.
+  cache: { ttl: '10m', staleWhileRevalidate: '1m', staleIfError: '1h' },
+  headers: { cacheControl: 'revalidate' },
+})
+
+const app = express()
+app.use(pond)
+
+app.get('/', pond.route({ cache: { tags: ['catalogue'] } }), async (_req, res) => {
+  res.send(frontPage(await listProducts()))
+})
+
+app.get(
+  '/products/:id',
+  pond.route({ cache: { ttl: { 200: '10m', 404: '1m' }, tags: (req) => [`product:${req.params.id}`] } }),
+  async (req, res) => {
+    const product = await findProduct(req.params.id)
+    res.status(product ? 200 : 404).send(product ? productPage(product) : notFoundPage())
+  },
+)
+
+app.get(
+  '/api/products/:id',
+  pond.route({
+    cache: { tags: (req) => [`product:${req.params.id}`] },
+    headers: { etag: (req) => revisionOf(req.params.id) },
+  }),
+  async (req, res) => {
+    const product = await findProduct(req.params.id)
+    res.status(product ? 200 : 404).json(product ?? { error: 'no such product' })
+  },
+)
+
+app.put(
+  '/api/products/:id',
+  express.json(),
+  pond.route({
+    cache: { invalidates: (req) => ['catalogue', `product:${req.params.id}`] },
+    // A client that sends If-Match cannot overwrite a change that it has not seen.
+    headers: { etag: (req) => revisionOf(req.params.id) },
+  }),
+  (req, res) => {
+    const price: unknown = req.body?.price
+    if (!isPrice(price)) return res.status(400).json({ error: 'price must be a whole number of cents' })
+    const product = setPrice(req.params.id, price)
+    return res.status(product ? 200 : 404).json(product ?? { error: 'no such product' })
+  },
+)
+
+const server = app.listen(portOr(3000), host)
+await once(server, 'listening')
+onShutdown(async () => {
+  await new Promise((resolve) => server.close(resolve))
+  await pond.close()
+})
+welcome('Express', originOf(server))

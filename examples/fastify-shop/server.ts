@@ -1,0 +1,70 @@
+import Fastify from 'fastify'
+import millpond from 'millpond/fastify'
+import { findProduct, isPrice, listProducts, revisionOf, setPrice } from '../common/catalogue.ts'
+import { frontPage, notFoundPage, productPage } from '../common/pages.ts'
+import { host, onShutdown, originOf, portOr, welcome } from '../common/serve.ts'
+
+type ById = { Params: { id: string } }
+
+const HTML = 'text/html; charset=utf-8'
+
+const app = Fastify()
+
+await app.register(millpond, {
+  prefix: 'shop',
+  // The server keeps pages for ten minutes, while browsers ask again each time.
+  cache: { ttl: '10m', staleWhileRevalidate: '1m', staleIfError: '1h' },
+  headers: { cacheControl: 'revalidate' },
+})
+
+app.get('/', { config: { cache: { tags: ['catalogue'] } } }, async (_request, reply) => {
+  return reply.type(HTML).send(frontPage(await listProducts()))
+})
+
+app.get<ById>(
+  '/products/:id',
+  {
+    config: {
+      cache: { ttl: { 200: '10m', 404: '1m' }, tags: (request) => [`product:${request.params.id}`] },
+    },
+  },
+  async (request, reply) => {
+    const product = await findProduct(request.params.id)
+    return reply
+      .code(product ? 200 : 404)
+      .type(HTML)
+      .send(product ? productPage(product) : notFoundPage())
+  },
+)
+
+app.get<ById>(
+  '/api/products/:id',
+  {
+    config: {
+      cache: { tags: (request) => [`product:${request.params.id}`] },
+      headers: { etag: (request) => revisionOf(request.params.id) },
+    },
+  },
+  async (request, reply) =>
+    (await findProduct(request.params.id)) ?? reply.code(404).send({ error: 'no such product' }),
+)
+
+app.put<ById & { Body?: { price?: unknown } }>(
+  '/api/products/:id',
+  {
+    config: {
+      cache: { invalidates: (request) => ['catalogue', `product:${request.params.id}`] },
+      // A client that sends If-Match cannot overwrite a change that it has not seen.
+      headers: { etag: (request) => revisionOf(request.params.id) },
+    },
+  },
+  async (request, reply) => {
+    const price = request.body?.price
+    if (!isPrice(price)) return reply.code(400).send({ error: 'price must be a whole number of cents' })
+    return setPrice(request.params.id, price) ?? reply.code(404).send({ error: 'no such product' })
+  },
+)
+
+await app.listen({ host, port: portOr(3000) })
+onShutdown(() => app.close())
+welcome('Fastify', originOf(app.server))

@@ -1,0 +1,77 @@
+import { execFile } from 'node:child_process'
+import { readdirSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { promisify } from 'node:util'
+
+const CONNECTIONS = 64
+export const SERVER_CORE = '0'
+export const LOAD_CORE = '1'
+
+export interface Contender {
+  port: number
+  /** Every process that does its work. */
+  pids: number[]
+  /** A file of requests for wrk to take in turn. */
+  requests: string
+  redisPid?: number
+}
+
+export interface Sample {
+  /** Microseconds of CPU for each request. */
+  cpu: number
+  redisCpu: number
+  /** Milliseconds. */
+  p99: number
+}
+
+/** Microseconds on a CPU, over all threads. */
+function cpuOf(pids: number[]): number {
+  const threads = pids.flatMap((pid) =>
+    readdirSync(`/proc/${pid}/task`).map((thread) => `/proc/${pid}/task/${thread}/stat`),
+  )
+  const ticks = threads.map((path) => readFileSync(path, 'utf8').split(') ')[1].split(' '))
+  return ticks.reduce((sum, fields) => sum + Number(fields[11]) + Number(fields[12]), 0) * 10_000
+}
+
+async function load({ port, pids, requests, redisPid }: Contender, seconds: number): Promise<Sample> {
+  const usage = () => [cpuOf(pids), redisPid ? cpuOf([redisPid]) : 0]
+  const before = usage()
+  const wrk = [
+    'wrk',
+    '-t1',
+    `-c${CONNECTIONS}`,
+    `-d${seconds}s`,
+    '--timeout',
+    '10s',
+    '-s',
+    join(import.meta.dirname, 'requests.lua'),
+  ]
+  const { stdout } = await promisify(execFile)('taskset', [
+    '-c',
+    LOAD_CORE,
+    ...wrk,
+    `http://127.0.0.1:${port}`,
+    '--',
+    requests,
+  ])
+  const after = usage()
+  const { count, failures, p99 } = JSON.parse(stdout.slice(stdout.lastIndexOf('{')))
+  if (failures > 0) throw new Error(`${failures} of ${count} requests failed`)
+  return { cpu: (after[0] - before[0]) / count, redisCpu: (after[1] - before[1]) / count, p99: p99 / 1000 }
+}
+
+export const median = (values: number[]) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)]
+
+/** Loads two servers at the same time, so that the machine's noise falls on both. */
+export async function race(contenders: Contender[], rounds: number, seconds: number) {
+  const round = (length: number) => Promise.all(contenders.map((contender) => load(contender, length)))
+  await round(4)
+  const samples: Sample[][] = []
+  for (let count = 0; count < rounds; count++) samples.push(await round(seconds))
+  const ratios = samples.map(([ours, theirs]) => theirs.cpu / ours.cpu)
+  const [ours, theirs] = contenders.map((_, side) => {
+    const of = (field: keyof Sample) => median(samples.map((pair) => pair[side][field]))
+    return { cpu: of('cpu'), redisCpu: of('redisCpu'), p99: of('p99') }
+  })
+  return { ratio: median(ratios), least: Math.min(...ratios), most: Math.max(...ratios), ours, theirs }
+}

@@ -1,0 +1,61 @@
+import { expect, test } from 'vitest'
+import { MemoryStore } from '../../packages/cache/src/stores/memory.ts'
+import { times } from '../support/control.ts'
+import { hosts } from '../support/hosts.ts'
+import { startSite } from '../support/site.ts'
+import { entryFor, keyFor } from './store-contract.ts'
+
+const MB = 1024 * 1024
+
+async function memoryInUse() {
+  for (let round = 0; round < 3; round++) {
+    ;(globalThis as any).gc()
+    await new Promise(setImmediate)
+  }
+  const { heapUsed, arrayBuffers } = process.memoryUsage()
+  return heapUsed + arrayBuffers
+}
+
+test('a million distinct URLs stay within the bound', async () => {
+  const before = await memoryInUse()
+  const store = new MemoryStore(16 * MB)
+  const claim = store.claim(0)
+  const entry = entryFor('/')
+  for (let index = 0; index < 1_000_000; index++) {
+    const target = `/products/${index}`
+    const record = { ...entry, target, tags: [`product:${index}`], body: Buffer.allocUnsafeSlow(100) }
+    claim.write(keyFor(target), index % 2 ? 'accept:x' : '', record)
+  }
+  expect((await memoryInUse()) - before).toBeLessThan(16 * MB)
+  expect(store.usage().bytes).toBeGreaterThan(15 * MB)
+}, 60_000)
+
+test.each([hosts[0], hosts[3]])(
+  'the bound holds for real responses on $name, stored or not',
+  async (host) => {
+    const site = await startSite(host, {
+      options: { cache: { maxSize: '8mb' } },
+      routes: ({ route }) =>
+        route('GET', '/:id', { cache: { ttl: '1h', tags: (request: any) => [request.params.id] } }, (c) => {
+          const { id } = c.request.params
+          return (
+            c.set('cache-control', id % 4 ? 'max-age=5' : 'private').set('x-id', id) && {
+              id,
+              text: 'x'.repeat(200),
+            }
+          )
+        }),
+    })
+    const visit = (from: number, count: number) =>
+      times(10, async (lane) => {
+        for (let index = lane; index < count; index += 10) await site.get(`/${from + index}`)
+      })
+    await visit(0, 2000)
+    await site.cache.purge({ all: true })
+    const before = await memoryInUse()
+    await visit(2000, 10_000)
+    expect(site.cache.stats().evictions).toBeGreaterThan(1000)
+    expect((await memoryInUse()) - before).toBeLessThan(8 * MB)
+  },
+  60_000,
+)

@@ -1,0 +1,119 @@
+import { randomUUID } from 'node:crypto'
+import { monotonic } from '@millpond/core'
+import { leaseRedis, redisOption } from '@millpond/redis'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { MemoryStore } from '../../packages/cache/src/stores/memory.ts'
+import { RedisStore } from '../../packages/cache/src/stores/redis.ts'
+import { recordingLogger } from '../support/control.ts'
+import { useRedis } from '../support/site.ts'
+import { entryFor, keyFor, purge, stateOf, storeContract, write } from './store-contract.ts'
+
+describe('the memory store', () => {
+  storeContract(async () => new MemoryStore(64 * 1024 * 1024))
+
+  test('evicts the least recently used, and skips what could never fit', async () => {
+    const store = new MemoryStore(100_000)
+    const body = Buffer.alloc(25_000)
+    for (const path of ['/a', '/b', '/c']) await write(store, path, { body })
+    await stateOf(store, '/a')
+    await write(store, '/d', { body })
+    await write(store, '/huge', { body: Buffer.alloc(200_000) })
+    const states = await Promise.all(['/a', '/b', '/c', '/d', '/huge'].map((path) => stateOf(store, path)))
+    expect(states).toEqual(['live', 'absent', 'live', 'live', 'absent'])
+    expect(store.usage()).toMatchObject({ entries: 3, evictions: 1 })
+  })
+
+  test('keeps its bound, and its other entries, under a flood of purges', async () => {
+    const store = new MemoryStore(100_000)
+    await write(store, '/kept')
+    await write(store, '/purged', { tags: ['7'] })
+    for (let tag = 0; tag < 5000; tag++) purge(store, { tags: [tag] })
+    expect([await stateOf(store, '/kept'), await stateOf(store, '/purged')]).toEqual(['live', 'absent'])
+    expect(store.usage().bytes).toBeLessThan(10_000)
+  })
+})
+
+describe('the Redis store', () => {
+  const redis = useRedis()
+  async function open(prefix: string = randomUUID()) {
+    const store = new RedisStore(
+      leaseRedis(redisOption.parse(redis.url, ''), 5000, recordingLogger()),
+      prefix,
+    )
+    onTestFinished(() => store.close())
+    await store.started()
+    return store
+  }
+
+  storeContract(open)
+
+  test.each(['state', 'marks'])("revives nothing when the ledger's %s is evicted", async (part) => {
+    const store = await open(part)
+    await write(store, '/a')
+    const inFlight = await store.claim(monotonic())
+    await purge(store, { prefix: '/' })
+    expect(await redis.call('DEL', `${part}:cache:{purges}:${part}`)).toBe(1)
+    expect(await stateOf(store, '/a')).toBe('absent')
+    await write(store, '/other')
+    expect(await inFlight.write(keyFor('/b'), '', entryFor('/b'))).toBe(false)
+    expect([await stateOf(store, '/a'), await stateOf(store, '/b'), await stateOf(store, '/other')]).toEqual([
+      'absent',
+      'absent',
+      'live',
+    ])
+  })
+
+  test.each<[string, (key: string) => Promise<unknown>]>([
+    ['another format', (key) => redis.call('HSET', key, '-', Buffer.alloc(50, 2))],
+    [
+      'a record cut short',
+      (key) =>
+        redis.call(
+          'EVAL',
+          "redis.call('HSET', KEYS[1], '-', redis.call('HGET', KEYS[1], '-'):sub(1, -2))",
+          1,
+          key,
+        ),
+    ],
+    [
+      'a changed byte',
+      (key) =>
+        redis.call(
+          'EVAL',
+          "redis.call('HSET', KEYS[1], '-', redis.call('HGET', KEYS[1], '-'):sub(1, -2) .. '!')",
+          1,
+          key,
+        ),
+    ],
+    ['a key of another type', (key) => redis.call('SET', key, 'text')],
+  ])('takes %s for a miss, and writes over it', async (_name, damage) => {
+    const prefix = randomUUID()
+    const store = await open(prefix)
+    await write(store, '/a')
+    await damage((await redis.call('KEYS', `${prefix}:cache:entry:*`))[0])
+    expect([await stateOf(store, '/a'), await write(store, '/a'), await stateOf(store, '/a')]).toEqual([
+      'absent',
+      true,
+      'live',
+    ])
+  })
+
+  test('holds nothing once lifetimes have passed', async () => {
+    await redis.call('FLUSHALL')
+    const store = await open('brief')
+    await Promise.all(
+      Array.from({ length: 2000 }, async (_, index) => {
+        await write(
+          store,
+          `/${index}`,
+          { keepUntil: Date.now() + 1000, tags: [`t${index}`] },
+          index % 2 ? 'variant' : '',
+        )
+        await purge(store, index % 2 ? { tags: [`t${index}`] } : { prefix: `/${index}` })
+      }),
+    )
+    const [, keys, expiring] = /keys=(\d+),expires=(\d+)/.exec(await redis.call('INFO', 'keyspace')) ?? []
+    expect([Number(keys) > 0, expiring]).toEqual([true, keys])
+    await expect.poll(() => redis.call('DBSIZE'), { interval: 100 }).toBe(0)
+  })
+})

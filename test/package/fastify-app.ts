@@ -1,0 +1,32 @@
+import Fastify, { type FastifyRequest } from 'fastify'
+import millpond from 'millpond/fastify'
+
+const app = Fastify()
+await app.register(millpond, { redis: process.argv[2], redisTimeout: '5s', cache: { staleIfError: '1h' } })
+
+let runs = 0
+app.get(
+  '/products/:id',
+  {
+    config: {
+      cache: { ttl: '10m', tags: (request) => [`product:${request.params.id}`] },
+      headers: { etag: (request: FastifyRequest<{ Params: { id: string } }>) => request.params.id },
+    },
+  },
+  () => `v${++runs}`,
+)
+
+export function mistakes() {
+  // @ts-expect-error A duration needs its unit.
+  app.get('/', { config: { cache: { ttl: 60 } } }, () => '')
+  // @ts-expect-error The request is typed.
+  app.get('/', { config: { cache: { scope: (request) => request.nothing } } }, () => '')
+}
+
+const url = `${await app.listen({ host: '127.0.0.1', port: 0 })}/products/7`
+const see = () =>
+  fetch(url).then(async (response) => `${response.headers.get('x-cache-status')} ${await response.text()}`)
+const seen = [await see(), await see()]
+await app.millpond.cache.purge({ tags: ['product:7'] })
+console.log([...seen, await see()].join())
+await app.close()

@@ -1,0 +1,128 @@
+import { defineScript, leaseRedis, redisOption } from '@millpond/redis'
+import { Redis } from 'ioredis'
+import Redis5 from 'ioredis5'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { recordingLogger, times, until } from '../support/control.ts'
+import { RedisServer } from '../support/redis-server.ts'
+
+const INCREMENT = defineScript(
+  "local function run(keys, args) return redis.call('INCRBY', keys[1], args[1]) end",
+)
+
+function block(milliseconds: number) {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds)
+}
+
+function borrowed(client: any) {
+  client.on('error', () => {})
+  onTestFinished(() => client.disconnect())
+  return client
+}
+
+async function setUp(source: (redis: RedisServer) => unknown, redis = new RedisServer()) {
+  await redis.start()
+  onTestFinished(() => redis.stop())
+  const logger = recordingLogger()
+  const given: any = source(redis)
+  const lease = leaseRedis(redisOption.parse(given, 'redis'), 250, logger)
+  onTestFinished(() => lease.release())
+  await lease.adapter.started()
+  const add = (key = 'n', amount: string | number = 1) => lease.adapter.run(INCREMENT, [key], [amount])
+  const recovered = () => until(() => add('probe').catch(() => false))
+  return { redis, logs: logger.lines, lease, given, add, recovered }
+}
+
+/** Whether a promise settles with no turn of the event loop, and so without waiting for anything. */
+const failsAtOnce = (promise: Promise<unknown>) =>
+  Promise.race([promise.catch((error) => error.code), new Promise(setImmediate)])
+
+describe.each<[string, (redis: RedisServer) => unknown]>([
+  ['a URL', (redis) => redis.url],
+  ['options', ({ port }) => ({ host: '127.0.0.1', port })],
+  ['an ioredis 6 client', (redis) => borrowed(new Redis(redis.url))],
+  ['a lazy ioredis 5 client', (redis) => borrowed(new (Redis5 as any)(redis.url, { lazyConnect: true }))],
+])('given %s', (_name, source) => {
+  test("sends one turn's calls as one script, and keeps their errors apart", async () => {
+    const { redis, add, recovered } = await setUp(source)
+    await recovered()
+    const before = await redis.scriptCalls()
+    const failing = add('n', 'many').catch((error) => error.code)
+    expect(await times(50, () => add())).toEqual(Array.from({ length: 50 }, (_, index) => index + 1))
+    expect([await failing, (await redis.scriptCalls()) - before]).toEqual(['MILLPOND_REDIS_ERROR', 1])
+  })
+
+  test('survives NOSCRIPT', async () => {
+    const { redis, add } = await setUp(source)
+    await add()
+    await redis.call('SCRIPT', 'FLUSH')
+    expect(await add()).toBe(2)
+  })
+
+  test('does not blame Redis for a stall of its own', async () => {
+    const { add, logs } = await setUp(source)
+    const [beforeSending, afterSending] = [add(), new Promise(setImmediate).then(() => block(400))]
+    block(400)
+    await afterSending
+    expect([await beforeSending, logs]).toEqual([1, []])
+  })
+
+  test('times out on a frozen Redis, then fails at once, and never runs the call later', async () => {
+    const { redis, add, logs, recovered } = await setUp(source)
+    await add()
+    redis.freeze()
+    await expect(add()).rejects.toMatchObject({ code: 'MILLPOND_REDIS_TIMEOUT' })
+    expect(await failsAtOnce(add())).toBe('MILLPOND_REDIS_UNAVAILABLE')
+    redis.thaw()
+    await recovered()
+    expect(await redis.call('GET', 'n')).toBe('1')
+    expect(logs).toEqual([
+      expect.stringMatching(/^error: Redis at 127.0.0.1:\d+ is unavailable: no answer within 250 ms/),
+      expect.stringMatching(/^info: .* is back/),
+    ])
+  })
+
+  test('queues nothing while Redis is away', async () => {
+    const { redis, add, logs, recovered } = await setUp(source)
+    await add()
+    await redis.stop()
+    await until(() => logs.length > 0)
+    expect(await times(5, () => failsAtOnce(add()))).toEqual(Array(5).fill('MILLPOND_REDIS_UNAVAILABLE'))
+    await redis.start()
+    await recovered()
+    expect([await redis.call('GET', 'n'), logs.length]).toEqual([null, 2])
+  })
+})
+
+test('leaves a borrowed client open and as it was', async () => {
+  const { given, lease, add } = await setUp((redis) => borrowed(new Redis(redis.url, { keyPrefix: 'app:' })))
+  await add()
+  const keys = []
+  for await (const page of lease.adapter.scan('n')) keys.push(...page)
+  await lease.release()
+  expect([
+    keys,
+    await given.get('n'),
+    given.options.enableOfflineQueue,
+    given.listenerCount('ready'),
+  ]).toEqual([['n'], '1', true, 0])
+})
+
+test('shares one connection among its holders, until the last lets go', async () => {
+  const { redis, lease, add } = await setUp(({ url }) => url)
+  const second = leaseRedis(redisOption.parse(redis.url, ''), 250, recordingLogger())
+  expect(second.adapter).toBe(lease.adapter)
+  await second.release()
+  expect(await add()).toBe(1)
+  await lease.release()
+  await expect(add()).rejects.toMatchObject({ code: 'MILLPOND_CLOSED' })
+})
+
+test('says that a password is wrong without showing it', async () => {
+  const { add, logs } = await setUp(
+    ({ port }) => `redis://:hunter2@127.0.0.1:${port}`,
+    new RedisServer('--requirepass', 'other'),
+  )
+  const error = await add().catch((thrown) => thrown)
+  expect(logs).toEqual([expect.stringContaining('WRONGPASS')])
+  expect(JSON.stringify([logs, error.stack, error.cause])).not.toContain('hunter2')
+})

@@ -1,0 +1,16 @@
+import { execFile } from 'node:child_process'
+import { join } from 'node:path'
+
+export const root = join(import.meta.dirname, '../..')
+export const tsc = join(root, 'node_modules/typescript/bin/tsc')
+
+/** Runs a command as a user's shell would, outside this npm script, and gives what it printed. */
+export function run(cwd: string, command: string, ...args: string[]): Promise<string> {
+  const own = /^(npm_(package|lifecycle|command|config_(local_)?prefix)|NODE_PATH|NODE_ENV|INIT_CWD)/
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !own.test(name)))
+  return new Promise((resolve, reject) => {
+    execFile(command, args, { cwd, env, timeout: 240_000 }, (error, stdout) =>
+      error ? reject(new Error(`${error.message}\n${stdout}`)) : resolve(stdout.trim()),
+    )
+  })
+}
