@@ -13,6 +13,8 @@ const HIT_HEADERS = {
   'x-cache-status': 'HIT',
   'cache-status': 'Millpond; hit',
 }
+// Node sends a short string faster than a Buffer, and a long one slower.
+const constant = body.length > 1024 ? Buffer.from(body) : body
 const cached = { cache: { ttl: '1h' } }
 
 const plain = (_request, reply) => void reply.type(JSON_TYPE).send(body)
@@ -30,7 +32,7 @@ const nothing = () => {}
 
 const servers = {
   'fastify-constant': () =>
-    onFastify(nothing, {}, (_request, reply) => void reply.headers(HIT_HEADERS).send(body)),
+    onFastify(nothing, {}, (_request, reply) => void reply.headers(HIT_HEADERS).send(constant)),
   'fastify-hit-memory': () => onFastify(withMillpond({}), cached),
   'fastify-hit-redis': () => onFastify(withMillpond({ redis, redisTimeout: '5s' }), cached),
 }

@@ -78,8 +78,12 @@ export class Engine {
   }
 
   report(exchange: Exchange, outcome: Outcome, reason?: Reason, stored = false): void {
-    if (!exchange.subrequest) this.outcomes[outcome]++
+    this.count(exchange, outcome)
     announce(exchange, outcome, reason, stored)
+  }
+
+  count(exchange: Exchange, outcome: Outcome): void {
+    if (!exchange.subrequest) this.outcomes[outcome]++
   }
 
   /** The Redis adapter logs its own troubles. Any other is logged here, once a minute at most. */

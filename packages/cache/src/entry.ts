@@ -45,6 +45,8 @@ export interface Entry extends Subject, Lifetime {
   readonly variesBy: readonly string[]
   /** The Accept-Language of its request, where another order of the same languages might get another answer. */
   readonly languageOrder?: string | undefined
+  /** In memory: the whole head of a plain hit, where no part of it depends on the request or the time. */
+  readonly head?: readonly string[] | undefined
   readonly body: Buffer
   readonly encodings: Readonly<Partial<Record<Coding, Buffer>>> | undefined
   readonly text: boolean

@@ -87,8 +87,12 @@ export class CacheRoute {
   }
 
   #serve({ exchange }: Visit, { record }: Copy, outcome: Outcome, reason?: Reason): void {
-    if (hasPreconditions(exchange.headers) || exchange.headers.range !== undefined) Answer.ensure(exchange)
     exchange.attach(Phase.store, undefined)
+    if (hasPreconditions(exchange.headers) || exchange.headers.range !== undefined) Answer.ensure(exchange)
+    else if (outcome === 'HIT' && record.head && exchange.sendAsIs(record.status, record.head, record.body)) {
+      this.#engine.count(exchange, outcome)
+      return
+    }
     const outgoing = present(exchange, record)
     this.#engine.report(exchange, outcome, reason)
     exchange.send(outgoing)

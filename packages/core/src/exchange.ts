@@ -44,6 +44,8 @@ export interface Outgoing {
 
 /** A plugin's part in a response. */
 export interface Stage {
+  /** It has nothing to add to a plain hit: one with no conditions, and no headers but its own. */
+  readonly ignoresPlainHits?: boolean
   /** The response exists and nothing is sent. It runs again if the host replaces the response with an error. */
   respond?(exchange: Exchange, outgoing: Outgoing): MaybePromise<void>
   /** The app's hooks have run and the headers are about to leave: the last chance to read or mend them. */
@@ -101,6 +103,13 @@ export abstract class Exchange<Request = unknown, Reply = unknown> {
 
   /** Answers in the handler's place. */
   abstract send(outgoing: Outgoing): void
+  /**
+   * Writes a response whose whole head is ready, as a flat list of names and values. It gives false, and does
+   * nothing, if any header is already set or any of the app's hooks would have seen the response.
+   */
+  sendAsIs(_status: number, _head: readonly string[], _body: Buffer): boolean {
+    return false
+  }
   /** Goes on to the app's next hook or handler. */
   abstract proceed(): void
   /** Hands an error to the app's error handler. */
@@ -147,6 +156,11 @@ export abstract class Exchange<Request = unknown, Reply = unknown> {
   attach(phase: Phase, stage: Stage | undefined): void {
     this.#stages[phase] = stage
     if (stage) this.watch(stage)
+  }
+
+  get stagesIgnorePlainHits(): boolean {
+    for (const stage of this.#stages) if (stage && !stage.ignoresPlainHits) return false
+    return true
   }
 
   respond(outgoing: Outgoing, from = 0): MaybePromise<void> {

@@ -1,4 +1,4 @@
-import type { RequestListener, ServerResponse } from 'node:http'
+import { type RequestListener, ServerResponse } from 'node:http'
 import type { Http2ServerResponse } from 'node:http2'
 import {
   Exchange,
@@ -12,6 +12,7 @@ import {
 } from '@millpond/core'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { CachedPaths } from './cached-paths.ts'
+import { hasHeaders } from './internals.ts'
 import { discard, drain, isStream, openResponse, type StreamPayload, tapped } from './payload.ts'
 
 type Done = (error?: Error | null, payload?: unknown) => void
@@ -27,6 +28,8 @@ export interface RouteShape {
   readonly cachedPaths: CachedPaths
   /** The route has no onSend hook but ours. */
   readonly isAlone: boolean
+  /** Nor has it an onResponse hook, which might read the reply's headers. */
+  readonly isUnwatched: boolean
 }
 
 const isBodiless = (status: number): boolean => status === 204 || status === 304
@@ -142,6 +145,17 @@ export class FastifyExchange extends Exchange<FastifyRequest, FastifyReply> {
     this.#result = 'answered'
     this.reply.code(outgoing.status).send()
     this.#continuation?.answered?.()
+  }
+
+  override sendAsIs(status: number, head: readonly string[], body: Buffer): boolean {
+    const { reply } = this
+    if (!this.#shape.isUnwatched || !this.stagesIgnorePlainHits || reply.sent) return false
+    // Node's other responses, for HTTP/2 and for `inject`, take no flat list of headers.
+    if (reply.raw.constructor !== ServerResponse || hasHeaders(reply)) return false
+    this.#result = 'answered'
+    reply.raw.writeHead(status, head as string[]).end(body)
+    this.#continuation?.answered?.()
+    return true
   }
 
   onSend(sent: unknown, done: Done): void {

@@ -3,11 +3,8 @@ import type { FastifyInstance, FastifyPluginAsync, FastifyReply, FastifyRequest 
 import fastifyPlugin from 'fastify-plugin'
 import { bind } from './binding.ts'
 
-/** Fastify's request. A callback may annotate it with its route's own types. */
-type Request = FastifyRequest<{
-  Params: Record<string, string>
-  Querystring: Record<string, string | undefined>
-}>
+/** A callback may annotate it with narrower `Params`, and with its own `Querystring`, `Body` and `Headers`. */
+type Request = FastifyRequest<{ Params: Record<string, string> }>
 
 export type MillpondOptions = suite.SuiteOptions<Request, FastifyReply>
 export type MillpondRouteOptions = suite.SuiteRouteOptions<Request, FastifyReply>

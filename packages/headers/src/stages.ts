@@ -29,6 +29,7 @@ function handlerChoseCacheControl(exchange: Exchange): boolean {
 
 /** Puts the policy's headers on a handler's response, before the cache stores it. */
 export class PolicyStage implements Stage {
+  readonly ignoresPlainHits = true
   readonly #policies: Policies
   readonly #source: VersionSource | undefined
   /** Set where the version was read before the handler ran. */
@@ -100,6 +101,10 @@ export class PolicyAnswer extends Answer {
   constructor(policies: Policies) {
     super()
     this.#policies = policies
+  }
+
+  get ignoresPlainHits(): boolean {
+    return !this.#policies.hasExpires
   }
 
   override respond(exchange: Exchange, outgoing: Outgoing): void {

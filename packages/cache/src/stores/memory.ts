@@ -3,6 +3,7 @@ import { LRUCache } from 'lru-cache'
 import type { CacheRecord } from '../entry.ts'
 import { MAX_VARIANTS } from '../limits.ts'
 import { ALL, type Marker } from '../purge/markers.ts'
+import { compact } from './compact.ts'
 import { footprintOf } from './footprint.ts'
 import { Ledger } from './ledger.ts'
 import type { Claim, Found, Listed, Store, Usage } from './store.ts'
@@ -103,7 +104,8 @@ export class MemoryStore implements Store {
     return expiredAt === undefined
   }
 
-  #set(id: string, slot: Slot): void {
+  #set(id: string, { record, expiredAt, checked, key, beganAt }: Slot): void {
+    const slot: Slot = { record: compact(record), expiredAt, checked, key, beganAt }
     this.#slots.set(id, slot)
     if (id === slot.key || !this.#slots.has(id)) return
     const variants = this.#variants.get(slot.key) ?? new Set()

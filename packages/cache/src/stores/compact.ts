@@ -1,0 +1,74 @@
+import type { CacheRecord, Entry, StoredHeader } from '../entry.ts'
+import { HIT_HEAD } from '../outcomes.ts'
+
+const NONE: readonly never[] = []
+const MOST_SHARED = 256
+const LONGEST_SHARED = 128
+/** Headers whose values most entries have in common. */
+const COMMON = new Set([
+  'content-type',
+  'cache-control',
+  'cdn-cache-control',
+  'content-language',
+  'accept-ranges',
+])
+
+const sharedHeaders = new Map<string, StoredHeader>()
+
+function shared(header: StoredHeader): StoredHeader {
+  const id = COMMON.has(header[0]) && typeof header[1] === 'string' ? header.join(':') : undefined
+  if (id === undefined || id.length > LONGEST_SHARED) return header
+  if (!sharedHeaders.has(id) && sharedHeaders.size < MOST_SHARED) sharedHeaders.set(id, header)
+  return sharedHeaders.get(id) ?? header
+}
+
+function headOf(entry: Entry, headers: readonly StoredHeader[]): string[] | undefined {
+  const { asOrigin, encodings, scoped, headOnly, status, vary, body } = entry
+  if (!asOrigin || encodings || scoped || headOnly || status === 204) return undefined
+  if (headers.some(([name, value]) => name === 'cache-status' || typeof value !== 'string')) return undefined
+  const own = headers.flat() as string[]
+  return own.concat(vary ? ['vary', vary] : [], 'content-length', String(body.length), HIT_HEAD)
+}
+
+const orNone = <T>(list: readonly T[]): readonly T[] => (list.length === 0 ? NONE : list)
+
+/**
+ * The same record, laid out for quick reading. V8 gives each object that was built by spreading a hidden
+ * class of its own, and a thousand such entries made a hit cost half as much again.
+ */
+export function compact(record: CacheRecord): CacheRecord {
+  const { host, target, alias, keepUntil } = record
+  const tags = orNone(record.tags)
+  const variesBy = orNone(record.variesBy)
+  if (record.kind === 'fork') return { kind: 'fork', host, target, alias, tags, variesBy, keepUntil }
+  const headers = record.headers.map(shared)
+  return {
+    kind: 'response',
+    freshUntil: record.freshUntil,
+    status: record.status,
+    head: headOf(record, headers),
+    headers,
+    removed: orNone(record.removed),
+    vary: record.vary,
+    asOrigin: record.asOrigin,
+    body: record.body,
+    text: record.text,
+    encodings: record.encodings,
+    shareable: record.shareable,
+    bornAt: record.bornAt,
+    early: record.early,
+    staleWhileRevalidate: record.staleWhileRevalidate,
+    staleIfError: record.staleIfError,
+    mustRevalidate: record.mustRevalidate,
+    conditions: record.conditions,
+    languageOrder: record.languageOrder,
+    headOnly: record.headOnly,
+    scoped: record.scoped,
+    host,
+    target,
+    alias,
+    tags,
+    variesBy,
+    keepUntil,
+  }
+}
