@@ -10,6 +10,7 @@ const pond = millpond({
   // The server keeps pages for ten minutes, while browsers ask again each time.
   cache: { ttl: '10m', staleWhileRevalidate: '1m', staleIfError: '1h' },
   headers: { cacheControl: 'revalidate' },
+  rateLimit: { limit: 600, window: '1m' },
 })
 
 const app = express()
@@ -45,6 +46,7 @@ app.put(
   express.json(),
   pond.route({
     cache: { invalidates: (req) => ['catalogue', `product:${req.params.id}`] },
+    rateLimit: { algorithm: 'token-bucket', limit: 1, window: '1s', burst: 5 },
     // A client that sends If-Match cannot overwrite a change that it has not seen.
     headers: { etag: (req) => revisionOf(req.params.id) },
   }),

@@ -15,6 +15,7 @@ await app.register(millpond, {
   // The server keeps pages for ten minutes, while browsers ask again each time.
   cache: { ttl: '10m', staleWhileRevalidate: '1m', staleIfError: '1h' },
   headers: { cacheControl: 'revalidate' },
+  rateLimit: { limit: 600, window: '1m' },
 })
 
 app.get('/', { config: { cache: { tags: ['catalogue'] } } }, async (_request, reply) => {
@@ -54,6 +55,7 @@ app.put<ById & { Body?: { price?: unknown } }>(
   {
     config: {
       cache: { invalidates: (request) => ['catalogue', `product:${request.params.id}`] },
+      rateLimit: { algorithm: 'token-bucket', limit: 1, window: '1s', burst: 5 },
       // A client that sends If-Match cannot overwrite a change that it has not seen.
       headers: { etag: (request) => revisionOf(request.params.id) },
     },

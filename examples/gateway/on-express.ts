@@ -4,11 +4,15 @@ import express from 'express'
 import millpond from 'millpond/express'
 import { host, onShutdown, originOf } from '../common/serve.ts'
 import { options } from './options.ts'
-import type { Origin } from './origin.ts'
+import { dropUnforwarded, type Origin } from './origin.ts'
 
 export async function start(origin: Origin, port: number): Promise<string> {
   const pond = millpond(options)
   const app = express().disable('x-powered-by')
+  app.use((req, _res, next) => {
+    dropUnforwarded(req)
+    next()
+  })
   app.use(pond)
 
   app.use(pond.route({ cache: true }), async (req, res) => {

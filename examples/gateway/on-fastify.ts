@@ -3,13 +3,14 @@ import Fastify from 'fastify'
 import millpond from 'millpond/fastify'
 import { host, onShutdown, originOf } from '../common/serve.ts'
 import { options } from './options.ts'
-import type { Origin } from './origin.ts'
+import { dropUnforwarded, type Origin } from './origin.ts'
 
 export async function start(origin: Origin, port: number): Promise<string> {
   // With every URL routed as `/` and every method taken as bodiless, Fastify parses and refuses nothing.
   const app = Fastify({ rewriteUrl: () => '/', exposeHeadRoutes: false })
   const methods = METHODS.filter((method) => method !== 'CONNECT')
   for (const method of methods) app.addHttpMethod(method, { hasBody: false, overrideExisting: true })
+  app.addHook('onRequest', async (request) => dropUnforwarded(request.raw))
   await app.register(millpond, options)
 
   app.all('/', { config: { cache: true } }, async (request, reply) => {

@@ -32,9 +32,36 @@ function endToEnd(headers: IncomingHttpHeaders): OriginResponse['headers'] {
   )
 }
 
+/** Takes off what the origin will not see. Left on until after the lookup, it would pick a variant that it had no say in. */
+export function dropUnforwarded({ headers }: IncomingMessage): void {
+  const kept = new Set([
+    'host',
+    'connection',
+    'content-length',
+    'transfer-encoding',
+    ...endToEnd(headers).map(([name]) => name),
+  ])
+  for (const name of Object.keys(headers))
+    if (!kept.has(name) || CLAIMS_TO_BE_A_PROXY.test(name)) delete headers[name]
+}
+
+/** RFC 9110 §15.2. These are the two that Node can send. */
+function passOnInterim(
+  response: ServerResponse,
+  { statusCode, headers }: { statusCode: number; headers: IncomingHttpHeaders },
+): void {
+  if (response.req.httpVersion === '1.0') return
+  try {
+    if (statusCode === 102) response.writeProcessing()
+    if (statusCode === 103) response.writeEarlyHints(Object.fromEntries(endToEnd(headers)))
+  } catch {
+    // Node refuses a Link that it cannot parse. It was only a hint.
+  }
+}
+
 function forwardedHeaders({ headers, socket }: IncomingMessage): IncomingHttpHeaders {
-  // Node has already answered Expect. Host and the length are never the client's to drop through Connection.
-  const own = endToEnd(headers).filter(([name]) => name !== 'expect' && !CLAIMS_TO_BE_A_PROXY.test(name))
+  // Node has already answered Expect.
+  const own = endToEnd(headers).filter(([name]) => name !== 'expect')
   return {
     ...Object.fromEntries(own),
     host: headers.host,
@@ -78,8 +105,15 @@ export class Origin {
           ? Readable.from(request.iterator({ destroyOnReturn: false }), { objectMode: false })
           : null,
         signal: leaving.signal,
+        onInfo: (info) => passOnInterim(response, info),
       })
       const { statusCode: status, body } = answer
+      // An event stream's headers should not wait for its first event.
+      if (String(answer.headers['content-type']).startsWith('text/event-stream')) {
+        setImmediate(
+          () => !response.headersSent && response.hasHeader('content-type') && response.flushHeaders(),
+        )
+      }
       // A 304 may state the length of the body that it does not have, which undici takes for an error.
       if (status === 304) body.on('error', () => {}).resume()
       return { status, headers: endToEnd(answer.headers), body: status === 304 ? Readable.from([]) : body }

@@ -32,6 +32,17 @@ onEveryHostAndStore(({ host, cached }) => {
     expect(hit.headers['content-length']).toBe(String(bytes.length))
   })
 
+  test('a file name in UTF-8 keeps its bytes', async () => {
+    const disposition = Buffer.from('attachment; filename="ačĊX-Extra: 1"').toString('latin1')
+    const site = await cached(
+      { ttl },
+      (c) => c.set('content-length', '4').set('content-disposition', disposition) && Readable.from(['page']),
+    )
+    for (const { headers } of [await site.get('/a'), await site.get('/a')]) {
+      expect([headers['content-disposition'], headers['x-extra']]).toEqual([disposition, undefined])
+    }
+  })
+
   test('a buffer that the handler reuses does not change the entry', async () => {
     const buffer = Buffer.from('first')
     const site = await cached({ ttl }, () => buffer)

@@ -149,11 +149,17 @@ onEveryHost(({ start, cached }) => {
   test('fields that private and no-cache name are left out', async () => {
     const site = await cached(
       true,
-      answering({ ...cc('max-age=60, private="X-A", no-cache="x-b"'), 'x-a': '1', 'x-b': '1', 'x-c': '1' }),
+      answering({
+        ...cc('max-age=60, private="X-A", private="x-d", no-cache="x-b"'),
+        'x-a': '1',
+        'x-b': '1',
+        'x-c': '1',
+        'x-d': '1',
+      }),
     )
     await site.get('/a')
     const { headers } = await site.get('/a')
-    expect([headers['x-a'], headers['x-b'], headers['x-c'], site.runs()]).toEqual([
+    expect([headers['x-a'], headers['x-b'] ?? headers['x-d'], headers['x-c'], site.runs()]).toEqual([
       undefined,
       undefined,
       '1',
@@ -179,6 +185,15 @@ onEveryHost(({ start, cached }) => {
     expect((await site.get('/a')).status).toBe(status)
   })
 
+  test('a HEAD that disagrees with the stored GET outdates it', async () => {
+    const site = await cached({ clientDirectives: true }, (c, run) =>
+      answering({ ...cc('max-age=60'), etag: `"${run}"` })(c, run),
+    )
+    await site.get('/a')
+    await site.ask('/a', { method: 'HEAD', headers: cc('no-cache') })
+    expect(await site.see('/a')).toBe('MISS v3')
+  })
+
   test('stale-while-revalidate comes from the response', async () => {
     const clock = freezeClock()
     const site = await cached(true, answering(cc('max-age=10, stale-while-revalidate=60')))
@@ -198,6 +213,7 @@ onEveryHost(({ start, cached }) => {
     ['max-stale=20', '90s', 'EXPIRED'],
     ['only-if-cached', '30s', 'HIT'],
     ['only-if-cached', '90s', 504],
+    ['only-if-cached, no-store', '30s', 504],
   ])("a client's %s, %s into a minute's lifetime, gives %s", async (directives, age, expected) => {
     const clock = freezeClock()
     const site = await cached({ clientDirectives: true }, answering(cc('max-age=60')))

@@ -1,20 +1,11 @@
 import { expect, test } from 'vitest'
 import { MemoryStore } from '../../packages/cache/src/stores/memory.ts'
-import { times } from '../support/control.ts'
+import { memoryInUse, times } from '../support/control.ts'
 import { hosts } from '../support/hosts.ts'
 import { startSite } from '../support/site.ts'
 import { entryFor, keyFor } from './store-contract.ts'
 
 const MB = 1024 * 1024
-
-async function memoryInUse() {
-  for (let round = 0; round < 3; round++) {
-    ;(globalThis as any).gc()
-    await new Promise(setImmediate)
-  }
-  const { heapUsed, arrayBuffers } = process.memoryUsage()
-  return heapUsed + arrayBuffers
-}
 
 test('a million distinct URLs stay within the bound', async () => {
   const before = await memoryInUse()
@@ -36,19 +27,25 @@ test.each([hosts[0], hosts[3]])(
     const site = await startSite(host, {
       options: { cache: { maxSize: '8mb' } },
       routes: ({ route }) =>
-        route('GET', '/:id', { cache: { ttl: '1h', tags: (request: any) => [request.params.id] } }, (c) => {
-          const { id } = c.request.params
-          return (
-            c.set('cache-control', id % 4 ? 'max-age=5' : 'private').set('x-id', id) && {
-              id,
-              text: 'x'.repeat(200),
-            }
-          )
-        }),
+        route(
+          'GET',
+          '/:id',
+          { cache: { ttl: '1h', key: { query: ['page'] }, tags: (request: any) => [request.params.id] } },
+          (c) => {
+            const { id } = c.request.params
+            return (
+              c.set('cache-control', id % 4 ? 'max-age=5' : 'private').set('x-id', id) && {
+                id,
+                text: 'x'.repeat(200),
+              }
+            )
+          },
+        ),
     })
     const visit = (from: number, count: number) =>
       times(10, async (lane) => {
-        for (let index = lane; index < count; index += 10) await site.get(`/${from + index}`)
+        for (let index = lane; index < count; index += 10)
+          await site.get(`/${from + index}?page=000000000000${index}&junk=${'x'.repeat(4000)}`)
       })
     await visit(0, 2000)
     await site.cache.purge({ all: true })

@@ -71,6 +71,24 @@ onEveryHostAndStore(({ host, start, cached }) => {
       expect(await site.see('/a', { cookie: 'sid=2' })).toBe('HIT v1')
     })
 
+    test("under 'vary' may read the shared copy, and write it only where the response allows", async () => {
+      const site = await cached(
+        { ttl, cookies: 'vary' },
+        (c, run) => c.set('vary', c.request.params.id) && `v${run}`,
+      )
+      const cookie = { cookie: 'sid=1' }
+      expect([
+        await site.see('/x', cookie),
+        await site.see('/x', { cookie: '_ga=1' }),
+        await site.see('/x', cookie),
+      ]).toEqual(['MISS v1', 'MISS v2', 'HIT v2'])
+      expect([
+        await site.see('/cookie', cookie),
+        await site.see('/cookie', cookie),
+        await site.see('/cookie'),
+      ]).toEqual(['MISS v3', 'HIT v3', 'MISS v4'])
+    })
+
     test('join the key by name', async () => {
       const site = await cached({ ttl, cookies: ['currency'] })
       expect(await site.see('/a', { cookie: 'currency=eur; sid=1' })).toBe('MISS v1')
@@ -90,6 +108,18 @@ onEveryHostAndStore(({ host, start, cached }) => {
       expect(await site.see('/a')).toBe('MISS v2')
       expect(await site.see('/a', { [name]: 'alice' })).toBe('BYPASS v3')
       expect(await site.see('/a')).toBe('HIT v2')
+    })
+
+    test("does not take a file server's default for leave to share", async () => {
+      const site = await cached(
+        { ttl },
+        (c, run) => c.set('cache-control', 'public, max-age=0').set('accept-ranges', 'bytes') && `v${run}`,
+      )
+      expect([
+        await site.see('/a', { [name]: 'alice' }),
+        await site.see('/a'),
+        await site.see('/a', { [name]: 'bob' }),
+      ]).toEqual(['BYPASS v1', 'MISS v2', 'BYPASS v3'])
     })
 
     test.each(['public', 's-maxage=60'])('shares one that says %s', async (directive) => {
@@ -237,6 +267,21 @@ onEveryHostAndStore(({ host, start, cached }) => {
         undefined,
       ])
       expect((await site.get('/a', { 'x-user': 'bob' })).headers['x-early']).toBe('bob')
+    })
+
+    test('of one that the handler added to, only its own part is stored', async () => {
+      const site = await cached(
+        { ttl },
+        (c) => c.set('link', `${c.reply.getHeader('link')}, </next>`) && 'page',
+        {
+          before: ({ hook }) => hook((c) => c.set('link', `</${c.headers['x-user']}>`)),
+        },
+      )
+      await site.get('/a', { 'x-user': 'alice' })
+      expect(await site.get('/a', { 'x-user': 'bob' })).toMatchObject({
+        outcome: 'HIT',
+        headers: { link: '</bob>, </next>' },
+      })
     })
 
     test('one that the handler removed stays removed', async () => {

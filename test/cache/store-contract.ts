@@ -14,7 +14,15 @@ export function entryFor(path: string, changes: Partial<Entry> = {}): Entry {
   const now = Date.now()
   return {
     ...{ kind: 'response', host: 'shop.example', target: path, alias: undefined, tags: [], status: 200 },
-    ...{ headers: [['content-type', 'text/plain']], removed: [], vary: undefined, variesBy: [] },
+    ...{
+      headers: [['content-type', 'text/plain']],
+      removed: [],
+      appended: [],
+      route: '',
+      readsSession: false,
+      vary: undefined,
+      variesBy: [],
+    },
     ...{ body: Buffer.from(path), encodings: undefined, text: true, conditions: undefined },
     ...{
       bornAt: now,

@@ -1,10 +1,14 @@
 import { randomUUID } from 'node:crypto'
+import { rm } from 'node:fs/promises'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
 import { monotonic } from '@millpond/core'
 import { leaseRedis, redisOption } from '@millpond/redis'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { MemoryStore } from '../../packages/cache/src/stores/memory.ts'
 import { RedisStore } from '../../packages/cache/src/stores/redis.ts'
-import { recordingLogger } from '../support/control.ts'
+import { recordingLogger, until } from '../support/control.ts'
+import { RedisServer } from '../support/redis-server.ts'
 import { useRedis } from '../support/site.ts'
 import { entryFor, keyFor, purge, stateOf, storeContract, write } from './store-contract.ts'
 
@@ -35,9 +39,9 @@ describe('the memory store', () => {
 
 describe('the Redis store', () => {
   const redis = useRedis()
-  async function open(prefix: string = randomUUID()) {
+  async function open(prefix: string = randomUUID(), server = redis) {
     const store = new RedisStore(
-      leaseRedis(redisOption.parse(redis.url, ''), 5000, recordingLogger()),
+      leaseRedis(redisOption.parse(server.url, ''), 5000, recordingLogger()),
       prefix,
     )
     onTestFinished(() => store.close())
@@ -96,6 +100,28 @@ describe('the Redis store', () => {
       true,
       'live',
     ])
+  })
+
+  test('does not trust a request that is older than the memory of a new ledger', async () => {
+    const store = await open()
+    const claim = await store.claim(monotonic() - 4000)
+    expect([await claim.write(keyFor('/a'), '', entryFor('/a')), await stateOf(store, '/a')]).toEqual([
+      false,
+      'absent',
+    ])
+  })
+
+  test('revives nothing when Redis restarts from a snapshot', async () => {
+    const file = `${randomUUID()}.rdb`
+    const crashing = await new RedisServer('--dbfilename', file).start()
+    onTestFinished(() => crashing.stop().then(() => rm(join(tmpdir(), file))))
+    const store = await open('crash', crashing)
+    await write(store, '/a')
+    await crashing.call('SAVE')
+    await purge(store, { url: '/a' })
+    await crashing.stop()
+    await crashing.start()
+    expect(await until(() => stateOf(store, '/a').catch(() => false))).toBe('absent')
   })
 
   test('holds nothing once lifetimes have passed', async () => {

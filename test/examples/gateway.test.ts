@@ -72,12 +72,28 @@ describe.each(['fastify', 'express'])('the gateway on %s', (framework) => {
 
   test('shares no page made for a visitor with cookies, unless the origin allows it', async () => {
     const { gateway } = await setUp()
-    await gateway.get('/a', { cookie: 'id=1', ...answering({ 'cache-control': 'max-age=60' }) })
+    await gateway.get('/a', {
+      cookie: 'id=1',
+      ...answering({ 'cache-control': 'max-age=60', vary: 'X-Cookie-Consent' }),
+    })
     await gateway.get('/b', {
       cookie: 'id=1',
-      ...answering({ 'cdn-cache-control': 'max-age=60', 'cache-control': 'public' }),
+      ...answering({ 'cdn-cache-control': 'public, max-age=60' }),
     })
     expect([await gateway.see('/a'), await gateway.see('/b')]).toEqual(['MISS v3', 'HIT v2'])
+  })
+
+  test('keys no variant by a header that the origin does not see', async () => {
+    const { gateway, requests } = await setUp()
+    const headers = {
+      'accept-language': 'fr',
+      ...answering({ 'cache-control': 'max-age=60', vary: 'accept-language' }),
+    }
+    await gateway.get('/a', { ...headers, connection: 'accept-language' })
+    expect([requests[0].headers['accept-language'], await gateway.see('/a', headers)]).toEqual([
+      undefined,
+      'MISS v2',
+    ])
   })
 
   test('answers from stale entries, where allowed, when the origin is down', async () => {

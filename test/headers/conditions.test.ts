@@ -157,6 +157,14 @@ onEveryHost(({ host, start, cached }) => {
       ]).toEqual([428, 200, 200])
     })
 
+    test('a condition that the route cannot judge does not count as one', async () => {
+      const { put } = await resource({ etag: () => 1, requirePrecondition: true })
+      expect([
+        await put({ 'if-unmodified-since': EARLIER }),
+        await put({ 'if-none-match': '"other"' }),
+      ]).toEqual([428, 428])
+    })
+
     test("a compressed body's tag is its own, and still serves in conditions", async () => {
       const before = ({ app }: any) =>
         host.framework === 'fastify' ? app.register(fastifyCompress) : app.use(compression())

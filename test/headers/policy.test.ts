@@ -145,6 +145,37 @@ onEveryHost(({ host, start }) => {
     ])
   })
 
+  test("beside the handler's Cache-Control, the policy still forbids, and gives no lifetime", async () => {
+    const site = await serve(
+      { cdnCacheControl: 'no-store', expires: '1y' },
+      (c: any) => c.set('cache-control', 'must-revalidate') && 'page',
+    )
+    const { headers } = await site.get('/a')
+    expect([headers['cdn-cache-control'], headers.expires]).toEqual(['no-store', undefined])
+  })
+
+  test('a 304 without a type gets what all rules agree on', async () => {
+    const options = {
+      headers: { vary: 'X-A', rules: [{ contentType: 'text/html', cacheControl: 'revalidate' }] },
+    }
+    const site = await start({
+      options,
+      routes({ route }) {
+        route('GET', '/own', { headers: { etag: () => 1, cacheControl: 'private' } }, () => 'page')
+        route('GET', '/ruled', { headers: { etag: () => 1 } }, () => 'page')
+      },
+    })
+    const [own, ruled] = await Promise.all(
+      ['/own', '/ruled'].map(async (path) => (await site.get(path, { 'if-none-match': '"1"' })).headers),
+    )
+    expect([own['cache-control'], own.vary, ruled['cache-control'], ruled.vary]).toEqual([
+      'private, no-cache',
+      'X-A',
+      undefined,
+      'X-A',
+    ])
+  })
+
   test.each(['handler', 'hook'])(
     'a response whose %s sets a cookie never leaves marked public',
     async (by) => {
@@ -209,6 +240,7 @@ onEveryHost(({ host, start }) => {
     [{}, hashOf('page')],
     [{ etag: 'weak' }, hashOf('page', { weak: true })],
     [{ etag: false }, undefined],
+    [{ lastModified: () => 0 }, undefined],
     [{ etag: () => 7 }, '"7"'],
     [{ etag: async () => 'W/"7"' }, 'W/"7"'],
     [{ etag: () => 'a "b"\r\n' }, '"a%20%22b%22%0D%0A"'],

@@ -109,6 +109,39 @@ describe.each([
       expect((await site.ask('/a', { method: 'POST' })).bytes.equals(Buffer.concat(chunks))).toBe(true)
     })
 
+    test('an error after sending does not lose a held response', async () => {
+      const site = await serve(
+        {
+          cache: {
+            invalidates: () => new Promise((resolve) => setImmediate(() => setImmediate(resolve, ['a']))),
+          },
+        },
+        (_: any, res: any) => {
+          res.status(201).send('made')
+          throw new Error('afterwards')
+        },
+      )
+      expect(await site.ask('/a', { method: 'POST' })).toMatchObject({ status: 201, text: 'made' })
+    })
+
+    test('a long piped error gives way to the stale copy, under compression too', async () => {
+      const clock = freezeClock()
+      const pond = closing(millpond(options()))
+      let runs = 0
+      const handler = (_: any, res: any) =>
+        ++runs === 1
+          ? res.send('page')
+          : Readable.from(Array(20).fill(Buffer.alloc(20_000))).pipe(res.status(502))
+      const site = await listen(
+        express()
+          .use(compression(), pond)
+          .get('/a', pond.route({ cache: { ttl, staleIfError: '1h' } }), handler),
+      )
+      await site.get('/a')
+      clock.advance('11m')
+      expect(await site.see('/a')).toBe('STALE page')
+    })
+
     test('a held response looks sent to the app', async () => {
       let seen: unknown
       const site = await serve({ cache: { invalidates: async () => ['a'] } }, (_: any, res: any) => {
@@ -124,14 +157,34 @@ describe.each([
     })
   })
 
-  test("a later route's response is not stored under an earlier route's options", async () => {
+  test.each([
+    ['a route', 'get', undefined],
+    ['middleware', 'use', undefined],
+    ["middleware, by next('route')", 'use', 'route'],
+  ])('what a cached route passes on to %s is not stored', async (_name, method, signal) => {
     const pond = closing(millpond())
     const app = express().use(pond)
-    app.get('/:page', pond.route({ cache: { ttl } }), (_q: any, _r: any, next: any) => next())
-    app.get('/admin', (req: any, res: any) => res.status(req.headers['x-token'] ? 200 : 401).send('admin'))
+    app.get('/:page', pond.route({ cache: { ttl } }), (_q: any, _r: any, next: any) => next(signal))
+    app[method]('/admin', (req: any, res: any) =>
+      res.status(req.headers['x-token'] ? 200 : 401).send('admin'),
+    )
     const site = await listen(app)
     await site.get('/admin', { 'x-token': '1' })
     expect((await site.get('/admin')).status).toBe(401)
+  })
+
+  test('two routes on one URL share no entry', async () => {
+    const pond = closing(millpond())
+    const app = express().use(pond)
+    const members = (req: any, _res: any, next: any) => next(req.headers['x-token'] ? undefined : 'route')
+    app.get('/home', members, pond.route({ cache: { ttl } }), (_: any, res: any) => res.send('members'))
+    app.get('/home', pond.route({ cache: { ttl } }), (_: any, res: any) => res.send('guests'))
+    const site = await listen(app)
+    expect([
+      await site.see('/home', { 'x-token': '1' }),
+      await site.see('/home'),
+      await site.see('/home'),
+    ]).toEqual(['MISS members', 'MISS guests', 'HIT guests'])
   })
 
   test('a refresh finds a route in a mounted app', async () => {

@@ -1,9 +1,13 @@
 import { readFileSync } from 'node:fs'
 import { Readable } from 'node:stream'
+import fastifyCompress from '@fastify/compress'
 import fastifyCookie from '@fastify/cookie'
+import middie from '@fastify/middie'
 import fastifyStatic from '@fastify/static'
+import websocket from '@fastify/websocket'
 import Fastify from 'fastify'
 import millpond, { cache, headers } from 'millpond/fastify'
+import onHeaders from 'on-headers'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { freezeClock, recordingLogger } from '../support/control.ts'
 import { hosts } from '../support/hosts.ts'
@@ -182,6 +186,71 @@ test('a plugin in a child context joins those of its parent, there alone', async
     'undefined out',
   ])
   expect((await app.inject('/in')).headers.etag).toBeDefined()
+})
+
+test('two routes that a rewrite picks between share no entry', async () => {
+  const { app, see } = create({
+    rewriteUrl: (request: any) => (request.headers['x-member'] ? '/members' : '/guests'),
+  })
+  await app.register(millpond)
+  for (const path of ['/members', '/guests']) app.get(path, { config }, () => path)
+  expect([await see('/home', { 'x-member': '1' }), await see('/home')]).toEqual([
+    'MISS /members',
+    'MISS /guests',
+  ])
+})
+
+test("the not-found handler's response is not stored under the route that called it", async () => {
+  const { app, see } = create()
+  await app.register(millpond)
+  app.setNotFoundHandler((request) => `for ${request.headers['x-user']}`)
+  app.get('/a', { config }, (_, reply) => reply.callNotFound())
+  expect([await see('/a', { 'x-user': 'alice' }), await see('/a')]).toEqual([
+    'MISS for alice',
+    'MISS for undefined',
+  ])
+})
+
+test.each([{}, config])('the ETag follows an onSend hook that changes the body, with %j', async (options) => {
+  const { app } = create()
+  await app.register(millpond)
+  app.addHook('onSend', async (request, _reply, payload: string) =>
+    payload.replace('NAME', String(request.headers['x-user'])),
+  )
+  await app.register(fastifyCompress, { threshold: 0 })
+  app.get('/a', { config: options }, () => 'hello NAME')
+  const ask = (user: string, headers = {}) =>
+    app.inject({ url: '/a', headers: { 'x-user': user, 'accept-encoding': 'gzip', ...headers } })
+  const condition = { 'if-none-match': (await ask('alice')).headers.etag }
+  expect(await ask('alice', condition)).toMatchObject({
+    statusCode: 304,
+    headers: { vary: 'accept-encoding' },
+  })
+  expect((await ask('bob', condition)).statusCode).toBe(200)
+})
+
+test('a cookie from connect middleware is seen', async () => {
+  const { app } = create()
+  await app.register(middie)
+  await app.register(millpond)
+  app.use((_req: any, res: any, next: any) => next(onHeaders(res, () => res.setHeader('set-cookie', 'a=1'))))
+  app.get('/a', { config }, () => 'page')
+  expect((await app.inject('/a')).headers['cache-status']).toContain('set-cookie')
+})
+
+test('websocket routes work', async () => {
+  const { app } = create()
+  await app.register(millpond)
+  await app.register(websocket)
+  app.get('/a', { websocket: true }, (socket) =>
+    socket.on('message', (text: Buffer) => socket.send(`${text}!`)),
+  )
+  await app.ready()
+  const client = await app.injectWS('/a')
+  const echo = new Promise((resolve) => client.once('message', resolve))
+  client.send('hello')
+  expect(String(await echo)).toBe('hello!')
+  client.terminate()
 })
 
 test('registering twice is refused', async () => {

@@ -46,3 +46,12 @@ export function thrownBy(work: () => unknown): any {
   }
   throw new Error('nothing was thrown')
 }
+
+export async function memoryInUse() {
+  for (let round = 0; round < 3; round++) {
+    ;(globalThis as any).gc()
+    await new Promise(setImmediate)
+  }
+  const { heapUsed, arrayBuffers } = process.memoryUsage()
+  return heapUsed + arrayBuffers
+}

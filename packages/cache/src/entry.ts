@@ -39,6 +39,12 @@ export interface Entry extends Subject, Lifetime {
   readonly headers: readonly StoredHeader[]
   /** Headers that earlier middleware set and the handler took off. */
   readonly removed: readonly string[]
+  /** What the handler added to the end of headers that earlier middleware set, separator included. */
+  readonly appended: readonly (readonly [name: string, suffix: string])[]
+  /** The route that made it. It is empty for an entry that was put, which any route may serve. */
+  readonly route: string
+  /** It was made for a visitor without a session by code that looked, so it is for such visitors alone. */
+  readonly readsSession: boolean
   /** The Vary field to send. */
   readonly vary: string | undefined
   /** The request headers that select this variant. */

@@ -62,7 +62,7 @@ const keyFields = {
   headers: headerNames,
 }
 
-const cookieMode = oneOf('bypass', 'ignore')
+const cookieMode = oneOf('bypass', 'ignore', 'vary')
 const cookieNames = list(token('a cookie name'))
 
 const cookies = {

@@ -11,6 +11,7 @@ export type Reason =
   | 'upgrade'
   | 'cookies'
   | 'credentials'
+  | 'session'
   | 'bypass'
   | 'refresh'
   | 'request-body'

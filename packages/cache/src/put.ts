@@ -122,6 +122,9 @@ export async function put(
     method: 'GET',
     scoped: false,
     credentialed: false,
+    hadCookies: false,
+    session: undefined,
+    route: '',
     compressed: false,
     headLength: undefined,
   }

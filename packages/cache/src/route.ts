@@ -7,7 +7,7 @@ import {
   problem,
   type Step,
 } from '@millpond/core'
-import { Answer, hasPreconditions } from '@millpond/headers'
+import { Answer, hasPreconditions, parseCacheControl } from '@millpond/headers'
 import type { Engine } from './engine.ts'
 import type { Outcome, Reason } from './outcomes.ts'
 import type { CachePolicy } from './policy.ts'
@@ -132,6 +132,12 @@ export class CacheRoute {
   }
 
   #pass(exchange: Exchange, outcome: Outcome, reason: Reason): void {
+    const directives =
+      this.#policy.clientDirectives && exchange.isRead ? exchange.headers['cache-control'] : undefined
+    if (directives && parseCacheControl(directives).has('only-if-cached')) {
+      this.#refuseToForward(exchange)
+      return
+    }
     exchange.attach(Phase.store, new Pass(this.#engine, outcome, reason))
     this.#next(exchange)
   }
@@ -159,7 +165,9 @@ export class CacheRoute {
 
   #serveEarly(visit: Visit, copy: Copy | undefined): void {
     // Only what an early route stored may be served before the app has had its say.
-    const freshness = copy?.record.early && freshnessOf(copy, Date.now(), visit.directives)
+    // Nor is it known yet whether a visitor with cookies has a session.
+    const isForAll = copy?.record.early && !(copy.record.readsSession && visit.exchange.headers.cookie)
+    const freshness = isForAll && freshnessOf(copy, Date.now(), visit.directives)
     if (copy && freshness === 'fresh') this.#serve(visit, copy, 'HIT')
     else if (!(copy && freshness === 'grace' && this.#serveWhileRefreshing(visit, copy)))
       visit.exchange.proceed()

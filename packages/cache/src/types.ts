@@ -28,7 +28,7 @@ export interface CacheRouteOptions<Request = unknown, Reply = unknown> {
   invalidates?: Tags<Request, Reply>
   /** A function's result takes the place of the query. Scheme, host and path always count. */
   key?: CacheKeyOptions | Callback<string | number, Request, Reply>
-  cookies?: 'bypass' | 'ignore' | readonly string[]
+  cookies?: 'bypass' | 'ignore' | 'vary' | readonly string[]
   /** One private copy for each value, such as a user's id or role. */
   scope?: Callback<string | number | bigint | false | null | undefined, Request, Reply>
   bypass?: Predicate<Request, Reply>

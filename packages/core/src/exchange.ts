@@ -32,8 +32,10 @@ export interface Outgoing {
   tap?: BodyTap
   /** The ETag is a hash of the body, so matching it saves the handler no work. */
   hashed?: boolean
-  /** Something between the handler and us has compressed the body, and left its ETag as it was. */
+  /** Something other than the handler has compressed the body, and left its ETag as it was. */
   recoded?: boolean
+  /** What the app's hooks made of the body, if they changed it: null for a stream. */
+  rewritten?: Body | null | undefined
   /** The route passed the request on, and another route made this response. */
   foreign?: boolean
   /** The body was a string when the handler sent it, and the app's output hooks expect one again. */
@@ -55,7 +57,7 @@ export interface Stage {
 }
 
 /** The order of work on a response, whatever order the plugins were registered in. */
-export const Phase = { policy: 0, store: 1, invalidate: 2, answer: 3 } as const
+export const Phase = { policy: 0, store: 1, invalidate: 2, limit: 3, session: 4, answer: 5 } as const
 export type Phase = (typeof Phase)[keyof typeof Phase]
 
 /** One step of a request. It answers, or calls the step after it. */
@@ -70,9 +72,13 @@ export abstract class Exchange<Request = unknown, Reply = unknown> {
   readonly arrivedAt: number = monotonic()
   /** The response is for this visitor alone, and must leave marked `private`. */
   isPersonal = false
+  /** The app has looked at `request.session`. */
+  usedSession = false
+  /** The visitor has a session, or has had one during this request. */
+  hasSession = false
   /** A successful response was made, whatever became of it afterwards. */
   hadSuccess = false
-  readonly #stages: (Stage | undefined)[] = [undefined, undefined, undefined, undefined]
+  readonly #stages: (Stage | undefined)[] = [undefined, undefined, undefined, undefined, undefined, undefined]
 
   constructor(request: Request, reply: Reply, raw: IncomingMessage) {
     this.request = request
@@ -83,6 +89,17 @@ export abstract class Exchange<Request = unknown, Reply = unknown> {
 
   /** The request target as the client sent it, before any rewriting or mounting. */
   abstract get url(): string
+  /** The pattern of the route, for metrics. It is empty where there is none. */
+  abstract get route(): string
+  /** Tells apart routes that can answer the same URL, in the same way on every instance. */
+  abstract get routeId(): string
+  /** The client's address, as the host's own trust-proxy setting gives it. */
+  abstract get ip(): string
+  abstract get trustsProxy(): boolean
+  abstract get status(): number
+  abstract set status(status: number)
+  /** Something has begun a response. */
+  abstract get isAnswered(): boolean
   /** Scheme and host as the host's own trust-proxy setting gives them. */
   abstract get scheme(): string
   abstract get host(): string
@@ -103,6 +120,8 @@ export abstract class Exchange<Request = unknown, Reply = unknown> {
 
   /** Answers in the handler's place. */
   abstract send(outgoing: Outgoing): void
+  /** Answers with whatever a handler might send. */
+  abstract sendValue(value: unknown): void
   /**
    * Writes a response whose whole head is ready, as a flat list of names and values. It gives false, and does
    * nothing, if any header is already set or any of the app's hooks would have seen the response.
@@ -163,11 +182,11 @@ export abstract class Exchange<Request = unknown, Reply = unknown> {
     return true
   }
 
-  respond(outgoing: Outgoing, from = 0): MaybePromise<void> {
-    for (let phase = from; phase < this.#stages.length; phase++) {
+  respond(outgoing: Outgoing, from = 0, until = this.#stages.length): MaybePromise<void> {
+    for (let phase = from; phase < until; phase++) {
       if (outgoing.status < 400) this.hadSuccess = true
       const pending = this.#stages[phase]?.respond?.(this, outgoing)
-      if (isPromise(pending)) return pending.then(() => this.respond(outgoing, phase + 1))
+      if (isPromise(pending)) return pending.then(() => this.respond(outgoing, phase + 1, until))
     }
   }
 

@@ -1,4 +1,4 @@
-import { pathOf } from '@millpond/core'
+import { detached, pathOf } from '@millpond/core'
 import type { Route } from '@millpond/suite'
 import type { Request } from 'express'
 
@@ -7,6 +7,7 @@ const LONGEST_PATH = 512
 
 interface Known {
   readonly route: Route
+  readonly place: { pattern: string; id: string }
   readonly params: Request['params']
 }
 
@@ -14,11 +15,11 @@ interface Known {
 export class EarlyPaths {
   readonly #known = new Map<string, Known>()
 
-  learn({ originalUrl, params }: Request, route: Route): void {
+  learn({ originalUrl, params }: Request, route: Route, place: Known['place']): void {
     const path = pathOf(originalUrl)
     if (path.length > LONGEST_PATH) return
     this.#known.delete(path)
-    this.#known.set(path, { route, params: { ...params } })
+    this.#known.set(detached(path), { route, place, params: structuredClone({ ...params }) })
     if (this.#known.size > MOST_PATHS) this.#known.delete(this.#known.keys().next().value as string)
   }
 

@@ -4,6 +4,7 @@ import type { Readable } from 'node:stream'
 import {
   andThen,
   type Body,
+  beforeHead,
   Exchange,
   fieldOf,
   type HeaderValue,
@@ -19,7 +20,7 @@ import { mayReachCache, rootOf } from './routing.ts'
 
 const EXCHANGE = Symbol('millpond.exchange')
 
-type Patched = Response & { [EXCHANGE]?: ExpressExchange; _storeHeader(...args: unknown[]): unknown }
+type Patched = Response & { [EXCHANGE]?: ExpressExchange }
 
 /** What `res.send` was given, while it runs. */
 interface Sending {
@@ -31,16 +32,56 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
   #next: NextFunction | undefined
   #interceptor: Interceptor | undefined
   #sending: Sending | undefined
-  /** The route that the cache was asked from. */
-  #cachedRoute: unknown
+  /** The cached route that the request has reached, and whether it has passed the request on since. */
+  place: { pattern: string; id: string } | undefined
+  hasLeftRoute = false
   #watchesClose = false
   #watchesPipes = false
-  #isAnswered = false
+  #hasSent = false
 
   static of(req: Request, res: Response): ExpressExchange {
     const patched = res as Patched
     patched[EXCHANGE] ??= new ExpressExchange(req, res, req)
     return patched[EXCHANGE]
+  }
+
+  static follow(req: Request, isInside: boolean): void {
+    const exchange = (req.res as Patched | undefined)?.[EXCHANGE]
+    if (exchange) exchange.hasLeftRoute = !isInside
+  }
+
+  get route(): string {
+    return this.place?.pattern ?? String(this.request.route?.path ?? '')
+  }
+
+  get routeId(): string {
+    const id = this.place?.id || '*'
+    return this.#wasRewritten ? `${id} ${this.request.url}` : id
+  }
+
+  get #wasRewritten(): boolean {
+    const { url, originalUrl } = this.request
+    return !originalUrl.endsWith(url.slice(1))
+  }
+
+  get ip(): string {
+    return this.request.ip ?? ''
+  }
+
+  get trustsProxy(): boolean {
+    return Boolean(this.request.app.get('trust proxy'))
+  }
+
+  get status(): number {
+    return this.reply.statusCode
+  }
+
+  set status(status: number) {
+    this.reply.statusCode = status
+  }
+
+  get isAnswered(): boolean {
+    return this.reply.headersSent
   }
 
   get url(): string {
@@ -76,9 +117,8 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
   }
 
   reachesCache(path: string): boolean {
-    const { app, baseUrl, url, originalUrl } = this.request
-    const wasRewritten = !originalUrl.endsWith(url.slice(1))
-    if (wasRewritten || mayReachCache(rootOf(app), path)) return true
+    const { app, baseUrl } = this.request
+    if (this.#wasRewritten || mayReachCache(rootOf(app), path)) return true
     // An app that a router mounted does not know its parent, so its mount point is one of these.
     const mounts = Array.from(baseUrl.matchAll(/\/[^/]+/g), (match) =>
       baseUrl.slice(0, match.index + match[0].length),
@@ -124,7 +164,7 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
     const { reply } = this
     // Middleware such as a timeout has answered while this request waited.
     if (reply.headersSent) return
-    this.#isAnswered = true
+    this.#hasSent = true
     this.#interceptor?.retire()
     this.attempt(() =>
       andThen(this.respond(outgoing), () => {
@@ -133,6 +173,10 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
         reply.end(outgoing.body)
       }),
     )
+  }
+
+  sendValue(value: unknown): void {
+    this.reply.send(value)
   }
 
   describe(body: Body | undefined): Outgoing {
@@ -146,7 +190,7 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
       body: typeof given === 'string' || Buffer.isBuffer(given) ? given : body,
       hashed: isOwnHash && reply.hasHeader('etag'),
       recoded: !this.#interceptor?.isOutermost && reply.hasHeader('content-encoding'),
-      foreign: this.#cachedRoute !== undefined && this.#cachedRoute !== request.route,
+      foreign: this.hasLeftRoute,
     }
   }
 
@@ -165,9 +209,8 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
 
   protected watch(stage: Stage): void {
     const { reply } = this
-    if (!this.#interceptor) this.#patch()
+    if (!this.#interceptor && (stage.respond || stage.leave)) this.#patch()
     if (stage === this.stage(Phase.store)) {
-      this.#cachedRoute = this.request.route
       this.#becomeOutermost()
       if (stage.close) this.#watchPipes()
     }
@@ -178,18 +221,11 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
   }
 
   #patch(): void {
-    const res = this.reply as Patched
-    const { send, _storeHeader: storeHeader } = res
-    this.#interceptor = new Interceptor(res, this)
-    this.reply.send = (...args) => this.#onSend(send, args)
-
-    // Middleware adds cookies and compression by wrapping writeHead, and all of it may have come before us.
-    // This is the one call beneath them all. It is given the live table of headers, if there is a table.
-    res._storeHeader = (...args) => {
-      this.leave(res.statusCode)
-      return storeHeader.apply(res, args)
-    }
-    if (!res.hasHeader('x-powered-by')) res.setHeader('x-powered-by', '').removeHeader('x-powered-by')
+    const { reply } = this
+    const { send } = reply
+    this.#interceptor = new Interceptor(reply, this)
+    reply.send = (...args) => this.#onSend(send, args)
+    beforeHead(reply, () => this.leave(reply.statusCode))
   }
 
   /** Whatever has wrapped the response since we did then comes after us, as if it had been there first. */
@@ -209,7 +245,7 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
     // Middleware between the cache and the handler does not run on a hit, so its work has to be stored.
     if (!this.stage(Phase.store)) this.#becomeOutermost()
     // Express's own test for a 304 knows only two of the conditions, and gives up on a reload.
-    const answersItself = !this.#isAnswered && this.stage(Phase.policy) && !Object.hasOwn(request, 'fresh')
+    const answersItself = !this.#hasSent && this.stage(Phase.policy) && !Object.hasOwn(request, 'fresh')
     const isConditional =
       answersItself && (this.headers['if-none-match'] ?? this.headers['if-modified-since'])
     if (isConditional) Object.defineProperty(request, 'fresh', { value: false, configurable: true })

@@ -1,7 +1,7 @@
 import type * as suite from '@millpond/suite'
-import { compileSeparate, Suite } from '@millpond/suite'
+import { compileSeparate, membersOf, Suite } from '@millpond/suite'
 import type { NextFunction, Request, Response } from 'express'
-import { membersOf, routeMiddleware, suiteMiddleware } from './middleware.ts'
+import { routeMiddleware, suiteMiddleware } from './middleware.ts'
 
 /** Express's request. A callback may annotate it with its route's own types. */
 type AppRequest = Request<Record<string, string>>
@@ -9,6 +9,7 @@ type AppRequest = Request<Record<string, string>>
 export type MillpondOptions = suite.SuiteOptions<AppRequest, Response>
 export type MillpondRouteOptions = suite.SuiteRouteOptions<AppRequest, Response>
 export type CacheOptions = suite.CacheOptions<AppRequest, Response> & suite.SharedOptions
+export type RateLimitOptions = suite.RateLimitOptions<AppRequest, Response> & suite.SharedOptions
 export type HeadersOptions = suite.HeadersOptions<AppRequest, Response> & suite.SharedOptions
 
 /** Generic, so that the handlers after it keep the parameter types that Express infers from the path. */
@@ -26,14 +27,20 @@ export interface Pond extends Middleware, suite.Millpond {
 /** The whole suite, for `app.use`. */
 export default function millpond(options: MillpondOptions = {}): Pond {
   const suite = new Suite(options)
-  return Object.assign(suiteMiddleware(suite), membersOf(suite)) as unknown as Pond
+  return Object.assign(
+    suiteMiddleware(suite),
+    membersOf(() => suite.plugins, [suite]),
+  ) as unknown as Pond
 }
 
 function separate(only: suite.PluginName, options: object): Middleware & suite.Millpond {
   const suite = new Suite(options, { only, shared: true })
   try {
     const middleware = routeMiddleware(compileSeparate(suite.plugins))
-    return Object.assign(middleware as Middleware, membersOf(suite))
+    return Object.assign(
+      middleware as Middleware,
+      membersOf(() => suite.plugins, [suite]),
+    )
   } catch (error) {
     void suite.close()
     throw error
@@ -43,6 +50,12 @@ function separate(only: suite.PluginName, options: object): Middleware & suite.M
 /** Caches the responses of whatever comes after it. Put it after authentication. */
 export function cache(options: CacheOptions = {}): Middleware & suite.Millpond {
   return separate('cache', options)
+}
+
+export function rateLimit(
+  options: RateLimitOptions | readonly suite.RateLimitOptions<AppRequest, Response>[],
+): Middleware & suite.Millpond {
+  return separate('rateLimit', options)
 }
 
 export function headers(options: HeadersOptions = {}): Middleware & suite.Millpond {

@@ -1,5 +1,6 @@
 import type { OutgoingHttpHeader, OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import { type Body, isPromise, KB, type MaybePromise, type Outgoing } from '@millpond/core'
+import { putOffDestroying } from './socket.ts'
 
 /** How much a stream may write, while the response is held, before it is told to wait. */
 const HELD_BYTES = 64 * KB
@@ -68,7 +69,9 @@ export class Interceptor {
   /** The calls made while held. */
   #queue: (() => void)[] = []
   #heldBytes = 0
+  readonly #drainListeners: (() => void)[] = []
   #isShadowed = false
+  #whenOver: (() => void) | undefined
 
   constructor(res: ServerResponse, listener: Listener) {
     const methods = res as unknown as Methods
@@ -85,6 +88,13 @@ export class Interceptor {
     methods.write = (...args) => this.#onWrite(args)
     methods.flushHeaders = () => this.#onFlushHeaders()
     methods.end = this.#end
+    // compression diverts drain listeners to a stream of its own, so emitting the event would not reach them.
+    const { on } = res
+    res.on = (event: string, listener: (...args: never[]) => void) => {
+      if (event === 'drain' && (this.#state === 'idle' || this.#state === 'held'))
+        this.#drainListeners.push(listener)
+      return on.call(res, event, listener as () => void)
+    }
   }
 
   /** No other middleware has wrapped the response since, so we see what the handler itself sends. */
@@ -154,7 +164,8 @@ export class Interceptor {
   #replayWrite(bytes: Buffer, written: Finished): void {
     const hasRoom = this.#onWrite([bytes, written])
     const wasToldToWait = this.#heldBytes >= HELD_BYTES
-    if (wasToldToWait && hasRoom && this.#queue.length === 0) this.#res.emit('drain')
+    if (wasToldToWait && hasRoom && this.#queue.length === 0)
+      for (const listener of this.#drainListeners.splice(0)) listener.call(this.#res)
   }
 
   #onEnd(args: unknown[]): unknown {
@@ -165,6 +176,7 @@ export class Interceptor {
 
     const outgoing = this.#outgoing
     if (this.#state === 'held') {
+      this.#whenOver ??= putOffDestroying(res)
       this.#queue.push(() => res.writableEnded || this.#onEnd(args))
       return res
     }
@@ -216,6 +228,7 @@ export class Interceptor {
       if (original === undefined) this.#shadow()
     }
     while (this.#queue.length > 0) this.#queue.shift()?.()
+    this.#whenOver?.()
   }
 
   #fail(error: unknown): void {
@@ -224,6 +237,7 @@ export class Interceptor {
     this.#announced = undefined
     this.#outgoing = undefined
     this.#queue = []
+    this.#whenOver?.()
     this.#listener.failed(error)
   }
 

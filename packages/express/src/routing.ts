@@ -1,37 +1,45 @@
-import type { Application } from 'express'
+import type { Route } from '@millpond/suite'
+import type { Application, NextFunction, Request } from 'express'
 
 // Express has no way to ask which route a path would reach, so this walks its router, in both 4 and 5.
 
 interface Layer {
   name: string
+  method?: string
   path?: string
   handle: Handle
-  route?: { stack: Layer[] }
+  route?: ExpressRoute
   match(path: string): boolean
 }
 
+interface ExpressRoute {
+  path: unknown
+  stack: Layer[]
+}
+
 interface Handle {
+  (req: Request, res: unknown, next: NextFunction): unknown
   stack?: Layer[]
   set?: unknown
-  parent?: Handle
   _router?: Handle
   router?: Handle
   lazyrouter?: unknown
 }
 
-/** The middleware that look responses up. */
-export const cachingMiddleware = new WeakSet<object>()
+/** Our own middleware, with what each does. */
+export const routesOf = new WeakMap<object, Route>()
 /** The layers that hold the suite itself, which Express takes for a mounted app. */
 const ownLayers = new WeakSet<object>()
 
-function layersOf(handle: Handle): Layer[] {
+function layersOf(owner: object): Layer[] {
+  const handle = owner as Handle
   if (handle.stack || !handle.set) return handle.stack ?? []
   // Express 4 throws on reading `router`.
   return (handle.lazyrouter ? handle._router : handle.router)?.stack ?? []
 }
 
 export function markOwnLayer(app: Application): void {
-  const layer = layersOf(app as unknown as Handle).at(-1)
+  const layer = layersOf(app).at(-1)
   if (layer) ownLayers.add(layer)
 }
 
@@ -40,22 +48,97 @@ export function rootOf(app: Application): Application {
   return parent ? rootOf(parent) : app
 }
 
-function reaches(handle: Handle, path: string): boolean {
-  return layersOf(handle).some((layer) => {
-    if (ownLayers.has(layer) || !layer.match(path)) return false
-    if (layer.route) return layer.route.stack.some((step) => cachingMiddleware.has(step.handle))
-    // A mounted app is hidden in a closure.
-    if (layer.name === 'mounted_app' || cachingMiddleware.has(layer.handle)) return true
+/** The layers that a path would meet, in order. */
+function* layersOn(owner: object, path: string): Generator<Layer> {
+  for (const layer of layersOf(owner)) {
+    if (ownLayers.has(layer) || !matches(layer, path)) continue
     const rest = path.slice(layer.path?.length ?? 0)
-    return reaches(layer.handle, rest.startsWith('/') ? rest : `/${rest}`)
-  })
+    yield layer
+    if (!layer.route) yield* layersOn(layer.handle, rest.startsWith('/') ? rest : `/${rest}`)
+  }
+}
+
+function matches(layer: Layer, path: string): boolean {
+  try {
+    return layer.match(path)
+  } catch {
+    // A parameter that cannot be decoded.
+    return false
+  }
 }
 
 export function mayReachCache(app: Application, path: string): boolean {
-  try {
-    return reaches(app as unknown as Handle, path)
-  } catch {
-    // A parameter that cannot be decoded.
-    return true
+  for (const layer of layersOn(app, path)) {
+    // A mounted app is hidden in a closure.
+    if (layer.name === 'mounted_app') return true
+    if ((layer.route?.stack ?? [layer]).some((step) => routesOf.get(step.handle)?.isCached)) return true
+  }
+  return false
+}
+
+/** Our middleware on the first route that a request will reach. */
+export function routeAhead({ app, method, baseUrl, path }: Request): Route | undefined {
+  const wanted = [undefined, method.toLowerCase(), method === 'HEAD' ? 'get' : undefined]
+  const mount = (app as { path(): string }).path()
+  for (const layer of layersOn(app, (baseUrl + path).slice(mount.length) || '/')) {
+    const steps = layer.route?.stack.filter((step) => wanted.includes(step.method)) ?? [layer]
+    const own = steps.map((step) => routesOf.get(step.handle)).find(Boolean)
+    if (own || (layer.route && steps.length > 0)) return own
+  }
+  return undefined
+}
+
+function* allLayers(owner: object): Generator<Layer> {
+  for (const layer of layersOf(owner)) {
+    yield layer
+    if (!layer.route) yield* allLayers(layer.handle)
+  }
+}
+
+const ids = new WeakMap<object, string>()
+
+/** The Express route that this middleware is part of. `req.route` may be left over from an earlier one. */
+export function ownRoute({ route }: Request, middleware: object): ExpressRoute | undefined {
+  const isUse = (route as ExpressRoute | undefined)?.stack.every((step) => step.handle !== middleware) ?? true
+  return isUse ? undefined : route
+}
+
+/** Names a route by its path, and by its rank among the app's cached routes with that path. */
+export function idOf(app: Application, route: ExpressRoute | undefined, middleware: object): string {
+  let id = ids.get(route ?? middleware)
+  if (id === undefined) {
+    const path = String(route?.path ?? '')
+    const isCached = (layer: Layer): boolean =>
+      (layer.route?.stack ?? [layer]).some((step) => routesOf.get(step.handle)?.isCached)
+    const peers = [...allLayers(app)].filter(
+      (layer) => String(layer.route?.path ?? '') === path && isCached(layer),
+    )
+    const rank = peers.findIndex((layer) => (route ? layer.route === route : layer.handle === middleware))
+    id = `${app.path()}${path}${rank > 0 ? ` #${rank}` : ''}`
+    ids.set(route ?? middleware, id)
+  }
+  return id
+}
+
+const followed = new WeakSet<object>()
+
+/** Has the rest of a route report whether the request is in it. Once it calls `next()` for the last time, it is not. */
+export function followRoute(
+  route: ExpressRoute,
+  middleware: object,
+  report: (req: Request, isInside: boolean) => void,
+): void {
+  if (followed.has(route)) return
+  followed.add(route)
+  for (const step of route.stack.slice(route.stack.findIndex(({ handle }) => handle === middleware) + 1)) {
+    const { handle } = step
+    if (handle.length > 3 || routesOf.has(handle)) continue
+    step.handle = (req, res, next) => {
+      report(req, true)
+      return handle(req, res, (error?: unknown) => {
+        report(req, !!error && error !== 'route' && error !== 'router')
+        next(error)
+      })
+    }
   }
 }

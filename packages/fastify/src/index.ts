@@ -9,6 +9,7 @@ type Request = FastifyRequest<{ Params: Record<string, string> }>
 export type MillpondOptions = suite.SuiteOptions<Request, FastifyReply>
 export type MillpondRouteOptions = suite.SuiteRouteOptions<Request, FastifyReply>
 export type CacheOptions = suite.CacheOptions<Request, FastifyReply> & suite.SharedOptions
+export type RateLimitOptions = suite.RateLimitOptions<Request, FastifyReply> & suite.SharedOptions
 export type HeadersOptions = suite.HeadersOptions<Request, FastifyReply> & suite.SharedOptions
 
 declare module 'fastify' {
@@ -24,6 +25,7 @@ function pluginOf<Options extends object>(only?: suite.PluginName): FastifyPlugi
 }
 
 export const cache: FastifyPluginAsync<CacheOptions> = pluginOf('cache')
+export const rateLimit: FastifyPluginAsync<RateLimitOptions> = pluginOf('rateLimit')
 export const headers: FastifyPluginAsync<HeadersOptions> = pluginOf('headers')
 
 /** The whole suite. Await its registration before declaring routes. */

@@ -2,10 +2,12 @@ import type { FastifyReply, FastifyRequest } from 'fastify'
 
 // The one place that looks inside Fastify. Without what it looks for, hooks run in the order of registration.
 
+type Hook = { readonly name: string }
+
 interface RouteContext {
   config: object
-  onResponse?: unknown[] | null
-  onSend?: { name: string }[] | null
+  onResponse?: Hook[] | null
+  onSend?: Hook[] | null
 }
 
 /** Reads a field that Fastify keeps under a symbol of its own. */
@@ -32,20 +34,29 @@ export function configOf(request: FastifyRequest): object {
   return contextOf(request)?.config ?? request.routeOptions.config
 }
 
+export interface HookLayout {
+  /** The app has onSend hooks on this route, and ours stand around them. */
+  readonly surrounds: boolean
+  /** The app has neither an onSend nor an onResponse hook here. */
+  readonly isUnwatched: boolean
+}
+
 /**
- * Moves a route's onSend hook in front of all others, and says whether it is the only one.
+ * Puts `first` before a route's onSend hooks, `between` among them, and `last` after them.
  *
  * The app's onSend hooks run on hits too. If the cache saw a response after them, it would store what they
- * had compressed, wrapped or stamped for one request, and they would do it again to every hit.
+ * had compressed, wrapped or stamped for one request, and they would do it again to every hit. A 304, though,
+ * has to be decided on the body that they make.
  */
-export function putOnSendFirst(
-  request: FastifyRequest,
-  name: string,
-): { isAlone: boolean; isUnwatched: boolean } {
+export function arrangeOnSend(request: FastifyRequest, first: Hook, between: Hook, last: Hook): HookLayout {
   const context = contextOf(request)
-  const hooks = context?.onSend ?? []
-  const index = hooks.findIndex((hook) => hook.name.endsWith(name))
-  if (index > 0) hooks.unshift(...hooks.splice(index, 1))
-  const isAlone = hooks.length === 1
-  return { isAlone, isUnwatched: isAlone && !context?.onResponse }
+  if (!context) return { surrounds: false, isUnwatched: false }
+  const ours = [first, between, last]
+  const others = (context.onSend ?? []).filter(({ name }) => !ours.some((hook) => name.endsWith(hook.name)))
+  // Fastify's own hook for HEAD routes throws the body away.
+  const found = others.findIndex(({ name }) => name.endsWith('headRouteOnSendHandler'))
+  const tail = found === -1 ? [] : others.splice(found)
+  const surrounded = others.flatMap((hook, index) => [hook, index === others.length - 1 ? last : between])
+  context.onSend = [first, ...surrounded, ...tail]
+  return { surrounds: others.length > 0, isUnwatched: context.onSend.length === 1 && !context.onResponse }
 }

@@ -1,6 +1,6 @@
 import { finished, PassThrough, Readable, Writable } from 'node:stream'
 import type { ReadableStream } from 'node:stream/web'
-import { type BodyTap, noop } from '@millpond/core'
+import { type BodyTap, noop, type Outgoing } from '@millpond/core'
 import type { FastifyReply } from 'fastify'
 
 export type StreamPayload = Readable | ReadableStream
@@ -93,4 +93,12 @@ export function drain(stream: StreamPayload, tap: BodyTap): Promise<unknown> {
       resolve,
     )
   })
+}
+
+/** Undefined for a payload that Fastify is about to refuse. */
+export function outgoingOf(payload: unknown, status: number): Outgoing | undefined {
+  if (typeof payload === 'string') return { status, body: payload, text: true }
+  if (payload === undefined || payload === null) return { status, body: '' }
+  if (Buffer.isBuffer(payload)) return { status, body: payload }
+  return isStream(payload) ? { status, body: undefined } : undefined
 }

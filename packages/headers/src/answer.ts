@@ -1,6 +1,6 @@
 import { type Exchange, type Outgoing, Phase, problem, type Stage } from '@millpond/core'
 import { formatCacheControl, invitesSharing, madePrivate, parseCacheControl } from './cache-control.ts'
-import { withCoding } from './entity-tag.ts'
+import { bodyTagOf, isBodyTag, isWeak, withCoding } from './entity-tag.ts'
 import { parseHttpDate } from './http-date.ts'
 import {
   hasPreconditions,
@@ -40,6 +40,7 @@ export class Answer implements Stage {
 
   respond(exchange: Exchange, outgoing: Outgoing): void {
     const { headers } = exchange
+    if (outgoing.recoded || outgoing.rewritten !== undefined) followHooks(exchange, outgoing)
     // RFC 9110 §13.2.1: conditions mean nothing to a response that is not a success.
     if (exchange.isRead && outgoing.status >= 200 && outgoing.status < 300) {
       if (hasPreconditions(headers)) answerPreconditions(exchange, outgoing)
@@ -62,6 +63,15 @@ export class Answer implements Stage {
     const etag = coding === this.#coding ? undefined : exchange.getField('etag')
     if (etag !== undefined) exchange.setHeader('etag', withCoding(etag, coding))
   }
+}
+
+/** Keeps the ETag true to the body that the app's hooks have made. */
+function followHooks(exchange: Exchange, { rewritten, recoded }: Outgoing): void {
+  let etag = exchange.getField('etag')
+  if (etag !== undefined && rewritten !== undefined && isBodyTag(etag))
+    etag = rewritten === null ? undefined : bodyTagOf(rewritten, isWeak(etag))
+  if (etag === undefined) exchange.removeHeader('etag')
+  else exchange.setHeader('etag', recoded ? withCoding(etag, exchange.getField('content-encoding')) : etag)
 }
 
 function validatorsOf(exchange: Exchange, outgoing: Outgoing, now: number): Validators {
@@ -87,9 +97,15 @@ export function answerUnmet(exchange: Exchange, { status, condition, etag }: Unm
 }
 
 function answerRange(exchange: Exchange, outgoing: Outgoing, field: string): void {
-  const { body } = outgoing
-  if (!outgoing.stored || outgoing.status !== 200 || exchange.method !== 'GET' || !Buffer.isBuffer(body))
+  if (
+    !outgoing.stored ||
+    outgoing.status !== 200 ||
+    exchange.method !== 'GET' ||
+    outgoing.body === undefined ||
+    outgoing.recoded
+  )
     return
+  const body = typeof outgoing.body === 'string' ? Buffer.from(outgoing.body) : outgoing.body
   const ifRange = exchange.headers['if-range']
   if (ifRange !== undefined) {
     const now = Date.now()
@@ -119,8 +135,17 @@ function disownSuccess(exchange: Exchange): void {
 }
 
 export function isMarkedPublic(exchange: Exchange): boolean {
-  if (CDN_FIELDS.some((name) => exchange.getHeader(name) !== undefined)) return true
-  return invitesSharing(parseCacheControl(exchange.getField('cache-control')))
+  const cdnFields = CDN_FIELDS.flatMap((name) => exchange.getField(name) ?? [])
+  if (cdnFields.some((field) => !/no-store|private/.test(field))) return true
+  const field = exchange.getField('cache-control')
+  return field !== undefined && invitesSharing(parseCacheControl(field))
+}
+
+/** Whether a shared cache would keep it, even without being invited. */
+export function mayBeShared(exchange: Exchange): boolean {
+  const hasLifetime =
+    exchange.getHeader('expires') !== undefined || /max-age/i.test(exchange.getField('cache-control') ?? '')
+  return hasLifetime || isMarkedPublic(exchange)
 }
 
 function markPrivate(exchange: Exchange): void {

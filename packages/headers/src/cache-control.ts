@@ -13,15 +13,19 @@ function unquote(text: string): string {
     : text
 }
 
-/** Of a repeated directive the first counts (RFC 9111 §4.2.1), unless a later one drops its field list. */
+/** Of a repeated directive the first counts (RFC 9111 §4.2.1), but a later one can withhold more fields. */
 export function parseCacheControl(field: string | undefined): Directives {
   const directives: Directives = new Map()
   for (const member of splitList(field)) {
     const equals = member.indexOf('=')
     const name = (equals === -1 ? member : member.slice(0, equals)).toLowerCase()
     const argument = equals === -1 || unquote(member.slice(equals + 1))
-    const widens = argument === true && (name === 'private' || name === 'no-cache')
-    if (TOKEN.test(name) && (widens || !directives.has(name))) directives.set(name, argument)
+    const namesFields = name === 'private' || name === 'no-cache'
+    const widens = argument === true && namesFields
+    const earlier = directives.get(name)
+    if (namesFields && typeof earlier === 'string' && argument !== true)
+      directives.set(name, `${earlier}, ${argument}`)
+    else if (TOKEN.test(name) && (widens || !directives.has(name))) directives.set(name, argument)
   }
   return directives
 }
@@ -39,6 +43,14 @@ export function formatCacheControl(directives: Directives): string {
 export function parseSeconds(argument: string | true | undefined): number | undefined {
   if (typeof argument !== 'string' || !/^\d+$/.test(argument)) return undefined
   return Math.min(Number(argument), MOST_SECONDS) * 1000
+}
+
+/** What express.static, res.sendFile and @fastify/static send when nobody has chosen anything. */
+export function isFileServerDefault(read: (name: string) => string | undefined): boolean {
+  return (
+    read('cache-control') === 'public, max-age=0' &&
+    (read('accept-ranges') ?? read('last-modified')) !== undefined
+  )
 }
 
 export function invitesSharing(directives: Directives): boolean {

@@ -14,6 +14,8 @@ export const strengthened = (tag: string): string => (isWeak(tag) ? tag.slice(2)
 
 export const bodyTagOf = (body: string | Buffer, weak = false): string => hashOf(body, { weak })
 
+export const isBodyTag = (tag: string): boolean => /^(?:W\/)?"[\da-f]+-[\w+/]{27}"$/.test(tag)
+
 export function parseEntityTags(field: string): string[] {
   return Array.from(field.matchAll(MEMBER), ([, member = '']) => member)
 }

@@ -1,5 +1,11 @@
 export { Answer } from './answer.ts'
-export { type Directives, invitesSharing, parseCacheControl, parseSeconds } from './cache-control.ts'
+export {
+  type Directives,
+  invitesSharing,
+  isFileServerDefault,
+  parseCacheControl,
+  parseSeconds,
+} from './cache-control.ts'
 export { bodyTagOf, withCoding } from './entity-tag.ts'
 export { formatHttpDate, parseHttpDate } from './http-date.ts'
 export { mediaTypeOf, mergeVary, splitList, splitNames } from './lists.ts'

@@ -9,6 +9,9 @@ export interface Policy {
   readonly cdnCacheControl: string | undefined
   /** What is left of `cacheControl` for errors, temporary redirects and writes. */
   readonly restrictions: string | undefined
+  readonly cdnRestrictions: string | undefined
+  /** Several policies might apply, and they differ on `cacheControl`. */
+  readonly isUnsure?: boolean
   readonly expires: number | Date | undefined
   readonly vary: string | undefined
   readonly hash: 'strong' | 'weak' | undefined
@@ -18,11 +21,14 @@ const format = (directives: Directives | false | undefined): string | undefined 
   directives && directives.size > 0 ? formatCacheControl(directives) : undefined
 
 function policyOf(settings: HeadersSettings): Policy {
-  const { cacheControl, cdnCacheControl, expires, vary, etag = true } = settings
+  const { cacheControl, cdnCacheControl, expires, vary, lastModified } = settings
+  // A client that is given a hash sends it back, and only the handler could judge that.
+  const { etag = !lastModified } = settings
   return {
     cacheControl: format(cacheControl),
     cdnCacheControl: format(cdnCacheControl),
     restrictions: format(cacheControl && restrictionsOf(cacheControl)),
+    cdnRestrictions: format(cdnCacheControl && restrictionsOf(cdnCacheControl)),
     expires: expires === false ? undefined : expires,
     vary: vary || undefined,
     hash: etag === true ? 'strong' : etag === 'weak' ? 'weak' : undefined,
@@ -81,18 +87,27 @@ export class Policies {
     return this.#rules.length > 0
   }
 
-  /** Undefined for a 304 whose policy depends on a content type that it no longer has. */
-  select(url: string, contentType: string | undefined, status: number): Policy | undefined {
+  /** A 304 may have no content type. It then gets what all the policies that it might fall under agree on. */
+  select(url: string, contentType: string | undefined, status: number): Policy {
     if (!this.hasRules) return this.#fallback
     const path = pathOf(url)
     const type = mediaTypeOf(contentType)
+    const possible: Policy[] = []
     for (const { match, policy } of this.#rules) {
       if (match.path && !match.path.some((pattern) => matchesPath(pattern, path))) continue
-      if (match.contentType && status === 304 && !type) return undefined
-      if (!match.contentType || match.contentType.some((pattern) => matchesGlob(pattern, type))) return policy
+      if (match.contentType && status === 304 && !type) possible.push(policy)
+      else if (!match.contentType || match.contentType.some((pattern) => matchesGlob(pattern, type)))
+        return agreed(policy, possible)
     }
-    return this.#fallback
+    return agreed(this.#fallback, possible)
   }
+}
+
+function agreed(policy: Policy, others: Policy[]): Policy {
+  if (others.length === 0) return policy
+  const isCommon = (name: keyof Policy): boolean => others.every((other) => other[name] === policy[name])
+  const common = Object.entries(policy).filter(([name]) => isCommon(name as keyof Policy))
+  return { ...Object.fromEntries(common), isUnsure: !isCommon('cacheControl') } as Policy
 }
 
 function matchesPath(pattern: string | RegExp, path: string): boolean {

@@ -45,7 +45,7 @@ export class HeadersRoute {
 
   #check(exchange: Exchange, next: Step): MaybePromise<void> {
     const { method, headers, isRead } = exchange
-    if (this.#mustBeConditional.includes(method) && !guardsAWrite(exchange)) {
+    if (this.#mustBeConditional.includes(method) && !guardsAWrite(exchange, this.#source)) {
       return exchange.send(
         problem(exchange, 428, 'Send If-Match with the ETag of the version that you mean to change.'),
       )
@@ -72,7 +72,11 @@ export class HeadersRoute {
   }
 }
 
-function guardsAWrite({ headers }: Exchange): boolean {
-  if ((headers['if-match'] ?? headers['if-none-match']) !== undefined) return true
-  return parseHttpDate(headers['if-unmodified-since'], Date.now()) !== undefined
+/** Only a condition that can be judged, and that an outdated client would fail, protects a write. */
+function guardsAWrite({ headers }: Exchange, source: VersionSource | undefined): boolean {
+  if (headers['if-match'] !== undefined || headers['if-none-match'] === '*') return true
+  return (
+    (!source || !!source.lastModified) &&
+    parseHttpDate(headers['if-unmodified-since'], Date.now()) !== undefined
+  )
 }

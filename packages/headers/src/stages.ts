@@ -1,14 +1,12 @@
 import { andThen, type Exchange, type MaybePromise, type Outgoing, type Stage } from '@millpond/core'
-import { Answer, isMarkedPublic } from './answer.ts'
+import { Answer, isMarkedPublic, mayBeShared } from './answer.ts'
+import { isFileServerDefault } from './cache-control.ts'
 import { bodyTagOf, strengthened, withCoding } from './entity-tag.ts'
 import { formatHttpDate } from './http-date.ts'
 import { mergeVary } from './lists.ts'
 import type { Policies, Policy } from './policy.ts'
 import type { Validators } from './preconditions.ts'
 import { readVersion, type VersionSource } from './version.ts'
-
-/** What express.static, res.sendFile and @fastify/static send when nobody has chosen anything. */
-const FILE_SERVER_DEFAULT = 'public, max-age=0'
 
 /** Whether the response is the resource itself, or a lasting redirect to it, and so may have its lifetime. */
 function earnsLifetime({ isRead }: Exchange, status: number): boolean {
@@ -20,10 +18,9 @@ function setIfAbsent(exchange: Exchange, name: string, value: string | undefined
 }
 
 function handlerChoseCacheControl(exchange: Exchange): boolean {
-  const field = exchange.getField('cache-control')
   return (
-    field !== undefined &&
-    !(field === FILE_SERVER_DEFAULT && exchange.getHeader('accept-ranges') !== undefined)
+    exchange.getHeader('cache-control') !== undefined &&
+    !isFileServerDefault((name) => exchange.getField(name))
   )
 }
 
@@ -46,19 +43,18 @@ export class PolicyStage implements Stage {
     const { status } = outgoing
     const policy = this.#policies.select(exchange.url, exchange.getField('content-type'), status)
     const chosen = handlerChoseCacheControl(exchange)
-    if (!policy) {
-      // Without the field, the client keeps the policy that came with its copy.
-      if (!chosen) exchange.removeHeader('cache-control')
-      return
-    }
+    // Without the field, the client keeps the policy that came with its copy.
+    if (policy.isUnsure && !chosen) exchange.removeHeader('cache-control')
 
     if (policy.vary) exchange.setHeader('vary', mergeVary(exchange.getField('vary'), policy.vary))
     const lasting = earnsLifetime(exchange, status)
     const cacheControl = lasting ? policy.cacheControl : policy.restrictions
-    if (!chosen) {
-      if (cacheControl) exchange.setHeader('cache-control', cacheControl)
-      if (lasting) setIfAbsent(exchange, 'cdn-cache-control', policy.cdnCacheControl)
-    }
+    if (!chosen && cacheControl) exchange.setHeader('cache-control', cacheControl)
+    setIfAbsent(
+      exchange,
+      'cdn-cache-control',
+      lasting && !chosen ? policy.cdnCacheControl : policy.cdnRestrictions,
+    )
 
     if (outgoing.hashed && (!policy.hash || this.#source?.etag || status === 304)) {
       exchange.removeHeader('etag')
@@ -115,12 +111,22 @@ export class PolicyAnswer extends Answer {
 
   override leave(exchange: Exchange, status: number): void {
     if (exchange.getHeader('set-cookie') !== undefined && isMarkedPublic(exchange)) exchange.isPersonal = true
+    if (exchange.usedSession && mayBeShared(exchange)) exchange.isPersonal = true
     super.leave(exchange, status)
   }
 
   #setExpires(exchange: Exchange, { status }: Outgoing): void {
-    const expires = this.#policies.select(exchange.url, exchange.getField('content-type'), status)?.expires
-    if (expires === undefined) return
+    const { expires, cacheControl } = this.#policies.select(
+      exchange.url,
+      exchange.getField('content-type'),
+      status,
+    )
+    // Beside a Cache-Control of the handler's own, it could give a lifetime that the handler withheld.
+    if (
+      expires === undefined ||
+      (exchange.getField('cache-control') !== cacheControl && handlerChoseCacheControl(exchange))
+    )
+      return
     setIfAbsent(
       exchange,
       'expires',

@@ -22,14 +22,26 @@ export class RedisAdapter {
   /** The batches that still take calls, by script and slot. */
   readonly #open = new Map<string, Batch>()
   #unsent: Batch[] = []
+  #generation = 0
   readonly #inFlight = new Map<Batch, Deadline>()
 
   constructor(target: RedisTarget, timeout: number) {
     this.#timeout = timeout
     this.#connection = new Connection(target, {
       ready: () => this.#probe(this.#serverOf(''), ''),
+      changed: () => this.#generation++,
       lost: () => this.#abandonCalls(),
     })
+  }
+
+  /** Changes whenever a server may have been restarted or replaced, and so may have lost writes. */
+  get generation(): number {
+    return this.#generation
+  }
+
+  /** Whether keys may lie on different servers. Until there is a client, they may. */
+  get isSharded(): boolean {
+    return this.#connection.client?.isCluster ?? true
   }
 
   get loggers(): Logger[] {
@@ -111,6 +123,7 @@ export class RedisAdapter {
     if (!server) {
       server = new Server()
       this.#servers.set(name, server)
+      if (name) this.#generation++
     }
     return server
   }
@@ -179,6 +192,7 @@ export class RedisAdapter {
     } catch (error) {
       if (!known || !messageOf(error).startsWith('NOSCRIPT')) throw error
       server.scripts.delete(script.sha)
+      this.#generation++
       return []
     }
   }

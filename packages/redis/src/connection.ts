@@ -9,6 +9,8 @@ interface Listeners {
   ready(): void
   /** The client lost its connection: calls in flight will not be answered. */
   lost(): void
+  /** A connection to some server has ended, or a Cluster has a new one. */
+  changed(): void
 }
 
 /** Owns or borrows the client, knows whether it can be used, and tells the logs once per outage. */
@@ -59,6 +61,7 @@ export class Connection {
     }
     const lost = (): void => {
       this.down(this.#lastError)
+      listeners.changed()
       listeners.lost()
     }
     if (this.#owned) {
@@ -71,8 +74,8 @@ export class Connection {
       this.close()
       return
     }
-    client.on('ready', ready).on('close', lost)
-    this.#detach = () => client.off('ready', ready).off('close', lost)
+    client.on('ready', ready).on('close', lost).on('+node', listeners.changed)
+    this.#detach = () => client.off('ready', ready).off('close', lost).off('+node', listeners.changed)
 
     if (client.status === 'ready') ready()
     // A client made with lazyConnect waits for its first command, and we send none until it is ready.

@@ -1,5 +1,7 @@
 export type { CacheOptions, CacheRouteOptions } from '@millpond/cache'
 export type { HeadersOptions } from '@millpond/headers'
+export type { RateLimitOptions } from '@millpond/rate-limit'
+export { membersOf } from './members.ts'
 export { compileRoute, compileSeparate, type Plugins, type Route } from './route.ts'
 export type { PluginName } from './settings.ts'
 export { Suite } from './suite.ts'

@@ -1,25 +1,42 @@
 import { type CacheSettings, cacheRouteFields, cacheSteps, type Engine } from '@millpond/cache'
-import { boolean, type Exchange, either, noop, object, Phase, type Step } from '@millpond/core'
+import {
+  boolean,
+  conflict,
+  type Exchange,
+  either,
+  noop,
+  object,
+  oneOrMore,
+  Phase,
+  type Step,
+} from '@millpond/core'
 import { HeadersRoute, type HeadersSettings, headersFields } from '@millpond/headers'
+import { type Limits, limitFields } from '@millpond/rate-limit'
 import type { Switched } from './settings.ts'
 
 /** A plugin that is off is still here, so that its route options are still checked. */
 export interface Plugins {
   readonly cache?: { readonly engine: Engine | undefined; readonly settings: CacheSettings }
-  readonly headers?: Switched<HeadersSettings>
+  readonly headers?: Switched<HeadersSettings> & { readonly defaults: HeadersRoute }
+  readonly rateLimit?: Limits
 }
 
 /** What the plugins do on one route, in order. */
 export interface Route {
   /** Applies to whatever response the request ends with, even one from the app's own hooks. */
   readonly prepare: (exchange: Exchange) => void
-  /** The lookup that comes before the app's hooks, on an `early` route. */
-  readonly early: Step | undefined
+  /** All that comes before the app's hooks, if anything does. */
+  readonly arrive: Step | undefined
+  /** The part of `arrive` that is the suite's, for a host that has yet to reach the route. */
+  readonly admit: Step
   /** Watches for a write whose route may never be known. It is part of `handle`. */
   readonly watchWrites: (exchange: Exchange) => void
-  /** Runs after the app's hooks, in the handler's place. */
+  /** Runs after the app's hooks, in the handler's place. It makes up for whatever of `arrive` has not run. */
   readonly handle: Step
   readonly isCached: boolean
+  readonly isEarly: boolean
+  /** It turns off something that the suite does on arrival. */
+  readonly optsOut: boolean
   /** No plugin has anything to do here. */
   readonly isIdle: boolean
 }
@@ -27,6 +44,8 @@ export interface Route {
 export interface RouteFacts {
   /** Names the route in errors. */
   readonly label: string
+  /** Names its counters, in the same way on every instance. */
+  readonly place: string
   readonly constraints?: string | undefined
   /** The route's methods are all GET or HEAD. */
   readonly readsOnly?: boolean
@@ -35,48 +54,69 @@ export interface RouteFacts {
 const routeOption = object({
   cache: either(boolean, object(cacheRouteFields)),
   headers: either(boolean, object(headersFields)),
+  rateLimit: either(boolean, oneOrMore(object(limitFields))),
 })
 
+type Given = ReturnType<typeof routeOption.parse>
+
 const proceed: Step = (exchange) => exchange.proceed()
+
+function headersOf({ headers }: Plugins, given: Given['headers'], path: string): HeadersRoute | undefined {
+  const route =
+    headers && typeof given === 'object' ? new HeadersRoute(headers.settings, given, path) : headers?.defaults
+  return headers?.isOn && given !== false ? route : undefined
+}
 
 function withoutHeaders(exchange: Exchange): void {
   exchange.attach(Phase.policy, undefined)
   exchange.attach(Phase.answer, undefined)
 }
 
-export function compileRoute(
-  plugins: Plugins,
-  options: unknown,
-  { label, constraints, readsOnly }: RouteFacts,
-): Route {
+function withoutInvalidation(exchange: Exchange): void {
+  exchange.attach(Phase.invalidate, undefined)
+}
+
+/** rate limit → the app's hooks → later limits → cache lookup → preconditions → handler */
+export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFacts): Route {
+  const { label, place, constraints, readsOnly } = facts
   const given = routeOption.parse(options, label)
-  const own = <S>(option: S | boolean | undefined): S | Record<string, never> | undefined =>
-    option === true ? {} : option || undefined
   const pathOf = (name: string): string => (label ? `${label}.${name}` : name)
 
-  const policy =
-    plugins.headers && new HeadersRoute(plugins.headers.settings, own(given.headers) ?? {}, pathOf('headers'))
-  const headers = plugins.headers?.isOn && given.headers !== false ? policy : undefined
-  const toHandler = headers ? headers.guard(proceed) : proceed
+  const headers = headersOf(plugins, given.headers, pathOf('headers'))
+  const toHandler = headers?.guard(proceed) ?? proceed
 
   const { engine, settings = {} } = plugins.cache ?? {}
+  const ownCache = given.cache === true ? {} : given.cache
   const cache =
-    engine && given.cache !== false
-      ? cacheSteps(engine, settings, own(given.cache), { path: pathOf('cache'), constraints }, toHandler)
+    engine && ownCache !== false
+      ? cacheSteps(engine, settings, ownCache, { path: pathOf('cache'), constraints }, toHandler)
       : undefined
-  const rest = cache?.lookUp ?? toHandler
   const watchWrites = cache?.watchWrites ?? (plugins.cache ? withoutInvalidation : noop)
+  const toCache: Step = (exchange) => {
+    watchWrites(exchange)
+    ;(cache?.lookUp ?? toHandler)(exchange)
+  }
+
+  const ownLimits = given.rateLimit === true ? [] : (given.rateLimit ?? [])
+  const limits = plugins.rateLimit?.forRoute(ownLimits, pathOf('rateLimit'), place)
+  if (cache?.early && limits?.hasLate) {
+    throw conflict(
+      pathOf('cache.early'),
+      'early hits would skip the limit that has afterHooks; keep one of them',
+    )
+  }
+  const arrive = limits?.onArrival(cache?.early ?? proceed) ?? cache?.early
 
   return {
     prepare: headers ? (exchange) => headers.attach(exchange) : plugins.headers ? withoutHeaders : noop,
-    early: cache?.early,
+    arrive: arrive === proceed ? undefined : arrive,
+    admit: limits?.suiteOnArrival(proceed) ?? proceed,
     watchWrites,
-    handle: (exchange) => {
-      watchWrites(exchange)
-      rest(exchange)
-    },
+    handle: limits?.beforeLookup(toCache) ?? toCache,
     isCached: cache?.lookUp !== undefined,
-    isIdle: !headers && (!cache || (readsOnly === true && !given.cache)),
+    isEarly: cache?.early !== undefined,
+    optsOut: limits?.optsOut === true,
+    isIdle: !headers && limits?.isIdle !== false && (!cache || (readsOnly === true && !given.cache)),
   }
 }
 
@@ -84,9 +124,5 @@ export function compileRoute(
 export function compileSeparate(plugins: Plugins): Route {
   const { invalidates, methods } = plugins.cache?.settings ?? {}
   const onlyInvalidates = invalidates !== undefined && !methods
-  return compileRoute(plugins, { cache: onlyInvalidates ? { invalidates } : true }, { label: '' })
-}
-
-function withoutInvalidation(exchange: Exchange): void {
-  exchange.attach(Phase.invalidate, undefined)
+  return compileRoute(plugins, { cache: onlyInvalidates ? { invalidates } : true }, { label: '', place: '' })
 }

@@ -6,14 +6,17 @@ import {
   either,
   type Fields,
   type Logger,
+  list,
   loggerOption,
   type Option,
   object,
+  oneOf,
   onOrOff,
   type Parsed,
   text,
 } from '@millpond/core'
 import { type HeadersSettings, headersFields } from '@millpond/headers'
+import { type RateLimitSettings, rateLimitFields } from '@millpond/rate-limit'
 import { type RedisTarget, redisOption } from '@millpond/redis'
 
 const DEFAULT_PREFIX = 'millpond'
@@ -27,7 +30,7 @@ const sharedFields = {
   logger: loggerOption,
 }
 
-const pluginFields = { cache: cacheFields, headers: headersFields }
+const pluginFields = { cache: cacheFields, headers: headersFields, rateLimit: rateLimitFields }
 
 export type PluginName = keyof typeof pluginFields
 
@@ -37,7 +40,10 @@ const suiteOption = object({
   ...sharedFields,
   cache: switchOr(cacheFields),
   headers: switchOr(headersFields),
+  rateLimit: either(switchOr(rateLimitFields), list(object(rateLimitFields))),
 })
+
+const rateLimitSwitch = either(onOrOff, oneOf('observe'))
 
 export interface Switched<S> {
   readonly isOn: boolean
@@ -52,10 +58,12 @@ export interface Settings {
   readonly logger: Logger
   readonly cache: Switched<CacheSettings>
   readonly headers: Switched<HeadersSettings>
+  readonly rateLimit: Switched<RateLimitSettings[]> & { readonly observes: boolean }
 }
 
 /** A separate plugin's options, in the shape of the suite's. */
 function asSuiteOptions(options: unknown, name: PluginName): ReturnType<typeof suiteOption.parse> {
+  if (name === 'rateLimit' && Array.isArray(options)) return suiteOption.parse({ rateLimit: options }, '')
   const { redis, prefix, redisTimeout, logger, ...own } = object({
     ...pluginFields[name],
     ...sharedFields,
@@ -81,18 +89,27 @@ export function readSettings(
   const given = only ? asSuiteOptions(options, only) : suiteOption.parse(options, '')
   const environment = new Environment()
 
+  function merged<F extends Fields>(
+    name: PluginName,
+    fields: F,
+    option: boolean | Parsed<F> | undefined,
+  ): Parsed<F> {
+    return { ...(typeof option === 'object' && option), ...environment.readFields([name], fields) }
+  }
+
   function switched<F extends Fields>(
     name: PluginName,
     fields: F,
     option: boolean | Parsed<F> | undefined,
   ): Switched<Parsed<F>> {
-    const isOn = environment.read([name], onOrOff) ?? option !== false
     return {
-      isOn,
-      settings: { ...(typeof option === 'object' && option), ...environment.readFields([name], fields) },
+      isOn: environment.read([name], onOrOff) ?? option !== false,
+      settings: merged(name, fields, option),
     }
   }
 
+  const [firstLimit, ...moreLimits] = [given.rateLimit].flat()
+  const limitMode = environment.read(['rateLimit'], rateLimitSwitch) ?? given.rateLimit !== false
   const shared = { ...given, ...environment.readFields([], sharedFields) }
   const settings: Settings = {
     redis: shared.redis,
@@ -101,6 +118,11 @@ export function readSettings(
     logger: shared.logger ?? defaultLogger,
     cache: switched('cache', cacheFields, given.cache),
     headers: switched('headers', headersFields, given.headers),
+    rateLimit: {
+      isOn: limitMode !== false,
+      observes: limitMode === 'observe',
+      settings: [merged('rateLimit', rateLimitFields, firstLimit), ...(moreLimits as RateLimitSettings[])],
+    },
   }
   warnOnce(settings.logger, environment.warnings())
   return settings

@@ -1,56 +1,119 @@
-import { type Cache, cacheApi, type Site } from '@millpond/cache'
+import { randomUUID } from 'node:crypto'
+import { createEngine, type Site } from '@millpond/cache'
 import { type Logger, stderrLogger } from '@millpond/core'
 import { HeadersRoute } from '@millpond/headers'
-import { type EngineLease, openEngine, shareEngine } from './engines.ts'
+import { Counters, Limits } from '@millpond/rate-limit'
+import { leaseRedis, type RedisLease, type RedisTarget } from '@millpond/redis'
 import type { Plugins } from './route.ts'
-import { type PluginName, readSettings } from './settings.ts'
+import { type PluginName, readSettings, type Settings } from './settings.ts'
+import { alone, type Closable, type Held, together } from './sharing.ts'
 
 export interface SuiteContext {
   /** Set where one plugin is used on its own. */
   only?: PluginName | undefined
   /** The host's logger, for when the options name none. */
   logger?: Logger | undefined
-  /** Whether to share the cache with other separate middleware of this process. */
+  /** Whether to share state with other separate middleware of this process. */
   shared?: boolean
+  /** Where in the app it is registered. */
+  place?: string
+}
+
+interface Placement {
+  redis?: RedisTarget
+  maxSize?: number
 }
 
 /** The plugins built from one set of options, and their shutdown. */
 export class Suite {
-  readonly plugins: Plugins
+  readonly plugins: Plugins = {}
   readonly logger: Logger
-  readonly cache: Cache
-  readonly #cacheLease: EngineLease | undefined
-  #closing: Promise<void> | undefined
+  readonly #settings: Settings
+  readonly #context: SuiteContext
+  readonly #held: Held<Closable>[] = []
+  #closing: Promise<unknown> | undefined
 
-  constructor(options: unknown, { only, logger = stderrLogger, shared = false }: SuiteContext = {}) {
-    const settings = readSettings(options, only, logger)
-    const has = (name: PluginName): boolean => only === undefined || only === name
-    // Everything that can be refused is, before a connection opens that would keep the process alive.
-    new HeadersRoute(settings.headers.settings, {}, 'headers')
-
-    const opensCache = has('cache') && settings.cache.isOn
-    this.#cacheLease = opensCache ? (shared ? shareEngine : openEngine)(settings) : undefined
-    const engine = this.#cacheLease?.engine
-    this.logger = settings.logger
-    this.cache = cacheApi(engine, settings.cache.settings)
-    this.plugins = {
-      ...(has('cache') && { cache: { engine, settings: settings.cache.settings } }),
-      ...(has('headers') && { headers: settings.headers }),
+  constructor(options: unknown, context: SuiteContext = {}) {
+    const { only, logger = stderrLogger } = context
+    this.#settings = readSettings(options, only, logger)
+    this.#context = context
+    this.logger = this.#settings.logger
+    const openers: Record<PluginName, () => unknown> = {
+      headers: this.#openHeaders,
+      rateLimit: this.#openRateLimit,
+      cache: this.#openCache,
+    }
+    try {
+      for (const [name, open] of Object.entries(openers))
+        if (!only || only === name) Object.assign(this.plugins, { [name]: open.call(this) })
+    } catch (error) {
+      // An open connection would keep the process alive after start-up had failed.
+      void this.close()
+      throw error
     }
   }
 
   /** Tells the cache which app to warm URLs through. */
   serve(site: Site): void {
-    if (this.#cacheLease) this.#cacheLease.engine.site = site
+    const engine = this.plugins.cache?.engine
+    if (engine) engine.site = site
   }
 
   /** Ends the work that runs through the app's routes, while the app can still serve it. */
   async quiesce(): Promise<void> {
-    await this.#cacheLease?.engine.subrequests.close()
+    await this.plugins.cache?.engine?.subrequests.close()
   }
 
-  close(): Promise<void> {
-    this.#closing ??= Promise.resolve(this.#cacheLease?.release())
-    return this.#closing
+  async close(): Promise<void> {
+    this.#closing ??= Promise.all(this.#held.map((held) => held.release()))
+    await this.#closing
+  }
+
+  #hold<T extends Closable>(
+    plugin: PluginName,
+    own: Placement,
+    open: (lease: RedisLease | undefined) => T,
+  ): T {
+    const { prefix, redisTimeout, logger, redis } = this.#settings
+    const target = own.redis ?? redis
+    const identity = { plugin, redis: target?.identity, prefix, maxSize: own.maxSize }
+    const held = (this.#context.shared ? together : alone)(identity, () =>
+      open(target && leaseRedis(target, redisTimeout, logger)),
+    )
+    this.#held.push(held)
+    return held.value
+  }
+
+  #openHeaders(): Plugins['headers'] {
+    const { headers } = this.#settings
+    return { ...headers, defaults: new HeadersRoute(headers.settings, {}, 'headers') }
+  }
+
+  #openCache(): Plugins['cache'] {
+    const { cache, prefix, logger } = this.#settings
+    const { isOn, settings } = cache
+    return {
+      settings,
+      engine: isOn
+        ? this.#hold('cache', settings, (lease) => createEngine(settings, lease, prefix, logger))
+        : undefined,
+    }
+  }
+
+  #openRateLimit(): Plugins['rateLimit'] {
+    const { rateLimit, prefix, logger, redis } = this.#settings
+    const { shared, place = '' } = this.#context
+    const [first = {}] = rateLimit.settings
+    // Separate middleware do not know where they stand. On Redis, those with the same numbers count together.
+    const own = !shared
+      ? place
+      : (first.redis ?? redis)
+        ? rateLimit.settings.map(({ limit }) => limit).join()
+        : randomUUID()
+    const limits = new Limits(rateLimit.settings, `suite ${own}`)
+    const open = (lease: RedisLease | undefined): Counters =>
+      new Counters(lease, prefix, first.maxSize, rateLimit.observes, logger)
+    if (rateLimit.isOn) limits.start(this.#hold('rateLimit', first, open))
+    return limits
   }
 }

@@ -1,6 +1,7 @@
 import type { Cache, CacheOptions, CacheRouteOptions } from '@millpond/cache'
 import type { Duration, Logger } from '@millpond/core'
 import type { HeadersOptions } from '@millpond/headers'
+import type { Limiter, LimiterOptions, LimitOptions, RateLimitOptions } from '@millpond/rate-limit'
 import type { RedisSource } from '@millpond/redis'
 
 /** The options that the suite and each separate plugin take. */
@@ -15,17 +16,20 @@ export interface SharedOptions {
 }
 
 export interface SuiteOptions<Request = unknown, Reply = unknown> extends SharedOptions {
+  rateLimit?: RateLimitOptions<Request, Reply> | readonly RateLimitOptions<Request, Reply>[] | boolean
   cache?: CacheOptions<Request, Reply> | boolean
   headers?: HeadersOptions<Request, Reply> | boolean
 }
 
 export interface SuiteRouteOptions<Request = unknown, Reply = unknown> {
+  rateLimit?: LimitOptions<Request, Reply> | readonly LimitOptions<Request, Reply>[] | boolean
   cache?: CacheRouteOptions<Request, Reply> | boolean
   headers?: HeadersOptions<Request, Reply> | boolean
 }
 
 export interface Millpond {
   readonly cache: Cache
+  limiter(options: LimiterOptions): Limiter
   /** Ends background work and closes Millpond's own connections. */
   close(): Promise<void>
 }

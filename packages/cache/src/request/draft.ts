@@ -50,6 +50,10 @@ export class Draft {
     this.#commit()
   }
 
+  withdraw(variesBy: readonly string[]): void {
+    this.#engine.orNothing(() => withdraw(this.#claim, this.#key, variesBy, this.requestHeaders))
+  }
+
   /** Lets the waiting requests go. The entry may still be completed and stored. */
   release(landing: Landing): void {
     this.#claim.release()

@@ -42,6 +42,9 @@ const OUTDATING: Reason[] = [
   'too-large',
 ]
 
+const sessionOf = ({ usedSession, hasSession }: Exchange): Candidate['session'] =>
+  !usedSession ? undefined : hasSession ? 'some' : 'none'
+
 export interface FillPlan {
   readonly engine: Engine
   readonly policy: CachePolicy
@@ -62,10 +65,11 @@ export class Fill implements Stage {
   #outcome: Outcome
   /** Why it is not being stored. */
   #reason: Reason | undefined
-  #candidate: Omit<Candidate, 'final'> | undefined
+  #candidate: Omit<Candidate, 'final' | 'session'> | undefined
   #capture: Capture | undefined
   #status = 0
   #stoodIn = false
+  #sessionAtHead: Candidate['session']
 
   constructor(plan: FillPlan) {
     const { visit, stale } = plan
@@ -111,15 +115,24 @@ export class Fill implements Stage {
       const isOurs = status === this.#status || (this.#status < 300 && NEVER_STORED.includes(status))
       const verdict =
         this.#candidate && isOurs
-          ? admit({ ...this.#candidate, final: (name) => exchange.getField(name) }, policy)
+          ? admit(
+              { ...this.#candidate, session: sessionOf(exchange), final: (name) => exchange.getField(name) },
+              policy,
+            )
           : 'taken-over'
       if (typeof verdict === 'string') this.#refuse(verdict)
       else if (variantOf(verdict.variesBy, draft.requestHeaders).length > MAX_KEY_LENGTH)
         this.#refuse('key-too-long')
       else draft.setHead(verdict)
+      this.#sessionAtHead = sessionOf(exchange)
     }
     const reason = this.#reason ?? (visit.skipsRead ? 'refresh' : undefined)
-    engine.report(exchange, reason === 'credentials' ? 'BYPASS' : this.#outcome, reason, !this.#reason)
+    engine.report(
+      exchange,
+      reason === 'credentials' || reason === 'session' ? 'BYPASS' : this.#outcome,
+      reason,
+      !this.#reason,
+    )
   }
 
   close(): void {
@@ -169,6 +182,8 @@ export class Fill implements Stage {
       method: exchange.isRead && !headOnly ? 'GET' : exchange.method,
       scoped: visit.scoped,
       credentialed: visit.credentialed,
+      hadCookies: visit.hasCookies,
+      route: exchange.routeId,
       hashed: outgoing.hashed === true,
       text: outgoing.text === true,
       compressed,
@@ -192,7 +207,14 @@ export class Fill implements Stage {
   #confirmedEntry(outgoing: Outgoing): Entry | undefined {
     const exchange = this.#exchange
     const entry = this.#plan.stale?.record
-    if (!entry || !confirms(exchange, outgoing, entry)) return undefined
+    if (!entry) return undefined
+    if (!confirms(exchange, outgoing, entry)) {
+      // RFC 9111 §4.3.5: a HEAD that disagrees with the stored GET outdates it.
+      const disagrees =
+        exchange.method === 'HEAD' && outgoing.status === 200 && !entry.asOrigin && !entry.headOnly
+      if (disagrees) this.#plan.draft.withdraw(entry.variesBy)
+      return undefined
+    }
     const changed = Object.entries(exchange.getHeaders()).filter(
       ([name, value]) => fieldOf(value) !== fieldOf(this.#before.get(name)),
     )
@@ -204,6 +226,12 @@ export class Fill implements Stage {
   #captured(result: Buffer | Reason): void {
     if (typeof result === 'string') {
       this.#refuse(result)
+      return
+    }
+    // A stream may have read the session after its headers had been judged.
+    const { draft, visit } = this.#plan
+    if (draft.hasHead && !visit.scoped && sessionOf(this.#exchange) !== this.#sessionAtHead) {
+      this.#refuse('session')
       return
     }
     // The response is already on its way, so a failure here can only be logged.

@@ -11,10 +11,12 @@ export type Copy = Found<Entry>
 const isFresh = (copy: Copy | undefined): boolean =>
   copy !== undefined && freshnessOf(copy, Date.now()) === 'fresh'
 
-function usable(found: Found | undefined, visit: Visit): Copy | undefined {
-  return found?.record.kind === 'response' && (found.record.shareable || !visit.credentialed)
-    ? (found as Copy)
-    : undefined
+function usable(found: Found | undefined, { exchange, credentialed }: Visit): Copy | undefined {
+  if (found?.record.kind !== 'response') return undefined
+  const { shareable, route, readsSession } = found.record
+  if ((credentialed && !shareable) || (readsSession && exchange.hasSession)) return undefined
+  // Two routes may answer one URL, and only one of them may be behind a login.
+  return route === '' || route === exchange.routeId ? (found as Copy) : undefined
 }
 
 function follow(

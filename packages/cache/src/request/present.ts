@@ -8,6 +8,11 @@ export function addVary(exchange: Exchange, names: string): void {
   exchange.setHeader('vary', current === undefined ? names : mergeVary(current, names))
 }
 
+export function append(exchange: Exchange, name: string, suffix: string): void {
+  const earlier = exchange.getField(name)
+  exchange.setHeader(name, earlier ? earlier + suffix : suffix.replace(/^\s*[,;]\s*/, ''))
+}
+
 /** Swaps in the compressed copy that the client prefers. A range is always cut from the plain body. */
 export function encodeFor(
   exchange: Exchange,
@@ -31,6 +36,8 @@ export function present(exchange: Exchange, entry: Entry): Outgoing {
   for (const [name, value] of entry.headers)
     exchange.setHeader(name, typeof value === 'string' ? value : [...value])
   for (const name of entry.removed) exchange.removeHeader(name)
+  for (const [name, suffix] of entry.appended) append(exchange, name, suffix)
+  if (entry.readsSession) exchange.usedSession = true
   if (entry.vary !== undefined) addVary(exchange, entry.vary)
   if (!entry.asOrigin)
     exchange.setHeader('age', String(Math.max(0, Math.floor((Date.now() - entry.bornAt) / 1000))))

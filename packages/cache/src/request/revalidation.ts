@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import type { Exchange, Outgoing } from '@millpond/core'
 import { type Entry, headerOf } from '../entry.ts'
-import { addVary } from './present.ts'
+import { addVary, append } from './present.ts'
 
 const CONDITIONS = ['if-none-match', 'if-modified-since']
 /** They describe the stored bytes, which a 304 cannot change (RFC 9111 §3.2). */
@@ -49,6 +49,8 @@ export function freshen(exchange: Exchange, outgoing: Outgoing, entry: Entry, ch
     if (name !== 'date' && !(changed.has(name) && mayUpdate(name))) exchange.setHeader(name, value)
   }
   for (const name of entry.removed) if (!changed.has(name)) exchange.removeHeader(name)
+  for (const [name, suffix] of entry.appended) if (!changed.has(name)) append(exchange, name, suffix)
+  if (entry.readsSession) exchange.usedSession = true
   if (entry.vary !== undefined && !changed.has('vary')) addVary(exchange, entry.vary)
   const hashed = entry.conditions?.['if-none-match'] === undefined
   Object.assign(outgoing, { status: entry.status, body: entry.body, text: entry.text, stored: true, hashed })

@@ -27,6 +27,8 @@ export interface Visit {
   readonly scoped: boolean
   /** It may share only a response that says it is public. */
   readonly credentialed: boolean
+  /** It may read the shared copy, but write it only if the response allows for cookies. */
+  readonly hasCookies: boolean
   readonly skipsRead: boolean
   readonly directives: Directives | undefined
   readonly body: KeyedBody | undefined
@@ -78,8 +80,11 @@ function identify(
   const scoped = scope !== undefined
   const credentialed = !scoped && (headers.authorization !== undefined || headers['x-api-key'] !== undefined)
   if (credentialed && policy.scope) return 'credentials'
-  if (!scoped && headers.cookie !== undefined && policy.cookies === 'bypass' && hasAppCookies(headers.cookie))
-    return 'cookies'
+  const mindsCookies = policy.cookies === 'bypass' || policy.cookies === 'vary'
+  const hasCookies = !scoped && headers.cookie !== undefined && mindsCookies && hasAppCookies(headers.cookie)
+  if (hasCookies && policy.cookies === 'bypass') return 'cookies'
+  // The app's hooks have read this visitor's session, and may have passed any of it on to the handler.
+  if (!scoped && exchange.hasSession && exchange.usedSession) return 'session'
 
   const directives = policy.clientDirectives ? directivesOf(exchange) : undefined
   if (directives?.has('no-store')) return 'request-no-store'
@@ -97,6 +102,7 @@ function identify(
     isPlain: !extras,
     scoped,
     credentialed,
+    hasCookies,
     skipsRead: !!refresh,
     directives,
     body,
@@ -150,8 +156,8 @@ function extrasOf(
 
 /** Requests with the same one would all be answered by one run of the handler. */
 export function flightKeyOf(
-  { key, variant, credentialed, exchange }: Visit,
+  { key, variant, credentialed, hasCookies, exchange }: Visit,
   method = exchange.method,
 ): string {
-  return `${key}\0${variant}\0${method}${credentialed ? '+credentials' : ''}`
+  return [key, variant, method, exchange.routeId, credentialed, hasCookies, exchange.hasSession].join('\0')
 }

@@ -1,5 +1,12 @@
 import { fieldOf } from '@millpond/core'
-import { formatHttpDate, mergeVary, splitList, splitNames } from '@millpond/headers'
+import {
+  formatHttpDate,
+  invitesSharing,
+  isFileServerDefault,
+  mergeVary,
+  splitList,
+  splitNames,
+} from '@millpond/headers'
 import type { Entry, Lifetime, StoredHeader, Subject } from '../entry.ts'
 import type { Reason } from '../outcomes.ts'
 import type { CachePolicy } from '../policy.ts'
@@ -7,7 +14,7 @@ import { withinTagLimits } from '../purge/tags.ts'
 import { type FieldReader, instructionsOf } from './directives.ts'
 import { lifetimeOf } from './lifetime.ts'
 import { reasonNotToStore } from './storability.ts'
-import { handlersHeaders, removedHeaders, type Snapshot } from './stored-headers.ts'
+import { handlersHeaders, removedHeaders, type Snapshot, splitAppended } from './stored-headers.ts'
 
 /** A response that asks to be stored. */
 export interface Candidate {
@@ -20,6 +27,11 @@ export interface Candidate {
   readonly method: string
   readonly scoped: boolean
   readonly credentialed: boolean
+  /** Its request had the app's own cookies, on a route with `cookies: 'vary'`. */
+  readonly hadCookies: boolean
+  /** If the app looked at the session: whether there was one. */
+  readonly session: 'none' | 'some' | undefined
+  readonly route: string
   readonly hashed: boolean
   readonly text: boolean
   /** The cache will keep compressed copies of it. */
@@ -49,6 +61,11 @@ export function admit(candidate: Candidate, policy: CachePolicy): EntryHead | Re
   }
   const instructions = instructionsOf(read, policy.targets)
   const { directives } = instructions
+  // A file server says `public` of every file, without knowing who may see it.
+  if (!instructions.targeted && isFileServerDefault(read)) directives.delete('public')
+  if (!scoped && candidate.session === 'some') return 'session'
+  if (candidate.hadCookies && !invitesSharing(directives) && !splitNames(read('vary')).includes('cookie'))
+    return 'cookies'
   const circumstances = { scoped, credentialed, stripsCookies: policy.stripsCookies, asOrigin: !!policy.ttl }
   const refusal = reasonNotToStore(status, read, directives, circumstances)
   if (refusal) return refusal
@@ -67,7 +84,8 @@ export function admit(candidate: Candidate, policy: CachePolicy): EntryHead | Re
   const lifetime = lifetimeOf(arrival, policy)
   if (!lifetime) return policy.ttl ? 'status' : 'no-lifetime'
 
-  const headers = dated(handlersHeaders(before, after, directives), lifetime, candidate)
+  const { own, appended } = splitAppended(before, handlersHeaders(before, after, directives))
+  const headers = dated(own, lifetime, candidate)
   // Fastify checks headers only as they leave. Stored, a bad one would fail every hit.
   if (headers.some(([name, value]) => NOT_A_NAME.test(name) || NOT_A_VALUE.test(String(value))))
     return 'incomplete'
@@ -79,6 +97,9 @@ export function admit(candidate: Candidate, policy: CachePolicy): EntryHead | Re
     status,
     headers,
     removed: removedHeaders(before, after),
+    appended,
+    route: candidate.route,
+    readsSession: !scoped && candidate.session === 'none',
     vary: varyOf(candidate),
     variesBy: variesByOf(candidate, splitNames(read('vary')), headers),
     text: candidate.text,

@@ -22,7 +22,7 @@ function parseTargeted(field: string): Directives | undefined {
         if (Number.isInteger(value)) directives.set(name, String(value))
       } else if (value !== false) directives.set(name, typeof value === 'string' ? value : true)
     }
-    return members.size > 0 ? directives : undefined
+    return directives.size > 0 ? directives : undefined
   } catch {
     return undefined
   }

@@ -48,6 +48,20 @@ export function handlersHeaders(before: Snapshot, after: Snapshot, directives: D
   })
 }
 
+/** Splits off the headers that the handler only added to, as the first part may be one visitor's. */
+export function splitAppended(
+  before: Snapshot,
+  headers: StoredHeader[],
+): { own: StoredHeader[]; appended: [string, string][] } {
+  const appended: [string, string][] = []
+  const own = headers.filter(([name, value]) => {
+    const [earlier, field = ''] = [fieldOf(before.get(name)), fieldOf(value)]
+    const suffix = earlier && field.startsWith(earlier) ? field.slice(earlier.length) : ''
+    return !(/^\s*[,;]/.test(suffix) && appended.push([name, suffix]))
+  })
+  return { own, appended }
+}
+
 export function removedHeaders(before: Snapshot, after: Snapshot): string[] {
   return [...before.keys()].filter((name) => !after.has(name) && !NOT_STORED.has(name))
 }

@@ -1,3 +1,4 @@
+import { detached } from '@millpond/core'
 import type { CacheRecord, Entry, StoredHeader } from '../entry.ts'
 import { HIT_HEAD } from '../outcomes.ts'
 
@@ -15,16 +16,18 @@ const COMMON = new Set([
 
 const sharedHeaders = new Map<string, StoredHeader>()
 
-function shared(header: StoredHeader): StoredHeader {
-  const id = COMMON.has(header[0]) && typeof header[1] === 'string' ? header.join(':') : undefined
+function shared([name, value]: StoredHeader): StoredHeader {
+  const id = COMMON.has(name) && typeof value === 'string' ? `${name}:${value}` : undefined
+  const header: StoredHeader = [name, typeof value === 'string' ? detached(value) : value]
   if (id === undefined || id.length > LONGEST_SHARED) return header
   if (!sharedHeaders.has(id) && sharedHeaders.size < MOST_SHARED) sharedHeaders.set(id, header)
   return sharedHeaders.get(id) ?? header
 }
 
 function headOf(entry: Entry, headers: readonly StoredHeader[]): string[] | undefined {
-  const { asOrigin, encodings, scoped, headOnly, status, vary, body } = entry
-  if (!asOrigin || encodings || scoped || headOnly || status === 204) return undefined
+  const { asOrigin, encodings, scoped, headOnly, readsSession, appended, status, vary, body } = entry
+  if (!asOrigin || encodings || scoped || headOnly || readsSession || appended.length > 0 || status === 204)
+    return undefined
   if (headers.some(([name, value]) => name === 'cache-status' || typeof value !== 'string')) return undefined
   const own = headers.flat() as string[]
   return own.concat(vary ? ['vary', vary] : [], 'content-length', String(body.length), HIT_HEAD)
@@ -37,8 +40,11 @@ const orNone = <T>(list: readonly T[]): readonly T[] => (list.length === 0 ? NON
  * class of its own, and a thousand such entries made a hit cost half as much again.
  */
 export function compact(record: CacheRecord): CacheRecord {
-  const { host, target, alias, keepUntil } = record
-  const tags = orNone(record.tags)
+  const { keepUntil } = record
+  const host = detached(record.host)
+  const target = detached(record.target)
+  const alias = record.alias && { rule: record.alias.rule, target: detached(record.alias.target) }
+  const tags = orNone(record.tags.map(detached))
   const variesBy = orNone(record.variesBy)
   if (record.kind === 'fork') return { kind: 'fork', host, target, alias, tags, variesBy, keepUntil }
   const headers = record.headers.map(shared)
@@ -49,6 +55,9 @@ export function compact(record: CacheRecord): CacheRecord {
     head: headOf(record, headers),
     headers,
     removed: orNone(record.removed),
+    appended: orNone(record.appended),
+    route: record.route,
+    readsSession: record.readsSession,
     vary: record.vary,
     asOrigin: record.asOrigin,
     body: record.body,

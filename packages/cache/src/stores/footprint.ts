@@ -19,6 +19,8 @@ export function footprintOf(id: string, record: CacheRecord): number {
     record.vary ?? '',
     record.languageOrder ?? '',
     ...record.removed,
+    ...record.appended.flat(),
+    record.route,
     ...Object.values(record.conditions ?? {}),
   ])
   for (const [name, value] of record.headers) bytes += PER_HEADER + ofTexts([name, value].flat())

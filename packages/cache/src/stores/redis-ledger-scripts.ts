@@ -5,7 +5,7 @@ import { MAX_PATTERN_MARKERS, MAX_REDIS_MARKERS } from '../limits.ts'
 export const HOLD = 3000
 
 /**
- * The ledger is two keys. `state` is a hash of epoch, head, floor and longest, a `length <n>` field for each
+ * The ledger is two keys. `state` is a hash of epoch, head, floor, longest and server, a `length <n>` field for each
  * length of prefix, and the pattern markers. `marks` is a sorted set of all markers, scored by position.
  * Positions are microseconds of Redis's clock. A marker is stored behind 'h ' if hard and 's ' if soft.
  */
@@ -29,11 +29,19 @@ local function keep(ledger, milliseconds)
   redis.call('PEXPIRE', ledger.marks, milliseconds)
 end
 
+-- Empty where the user may not run INFO.
+local function serverId()
+  local info = redis.pcall('INFO', 'server')
+  return type(info) == 'string' and string.match(info, 'run_id:(%x+)') or ''
+end
+
 local function open(state, marks)
   local ledger = load(state, marks)
   if not ledger then
     redis.call('UNLINK', state, marks)
-    redis.call('HSET', state, 'epoch', now, 'head', 0, 'floor', 0, 'longest', 0)
+    -- A purge before this point may have gone with a ledger that expired.
+    local floor = now - ${HOLD} * 1000
+    redis.call('HSET', state, 'epoch', now, 'head', floor, 'floor', floor, 'longest', 0, 'server', serverId())
     redis.call('ZADD', marks, '+inf', PRESENT)
     ledger = load(state, marks)
   end
@@ -64,6 +72,13 @@ end
 `
 
 const withLedger = (lua: string): ReturnType<typeof defineScript> => defineScript(LEDGER + lua)
+
+/** Drops a ledger that another server process wrote: a snapshot or a replica may lack the latest purges. */
+export const VERIFY = withLedger(`
+local function run(keys)
+  local writer, server = redis.call('HGET', keys[1], 'server'), serverId()
+  if writer and writer ~= '' and server ~= '' and writer ~= server then redis.call('UNLINK', keys[1], keys[2]) end
+end`)
 
 /** Gives the epoch and the head, or nothing where there is no ledger. */
 export const READ_HEAD = withLedger(`
@@ -145,7 +160,7 @@ local function run(keys, args)
   for i = 5, #args do look(args[i]) end
   local fields = redis.call('HGETALL', ledger.state)
   for i = 1, #fields, 2 do
-    if tonumber(fields[i + 1]) > since then
+    if (tonumber(fields[i + 1]) or 0) > since then
       local length = tonumber(string.match(fields[i], '^length (%d+)$'))
       if length then
         for url = 3, 4 do

@@ -1,10 +1,18 @@
 import { noop } from '@millpond/core'
-import type { RedisAdapter, Reply } from '@millpond/redis'
+import type { Argument, RedisAdapter, Reply, Script } from '@millpond/redis'
 import type { Subject } from '../entry.ts'
 import { exactMarkersOf, type Marker, matchesWildcard, PATTERN, urlsOf } from '../purge/markers.ts'
 import type { Stamp } from './codec.ts'
 import type { Verdict } from './ledger.ts'
-import { ADD_MARKERS, FIND_MARKERS, HOLD, HOLD_LEDGER, OUTLIVE, READ_HEAD } from './redis-ledger-scripts.ts'
+import {
+  ADD_MARKERS,
+  FIND_MARKERS,
+  HOLD,
+  HOLD_LEDGER,
+  OUTLIVE,
+  READ_HEAD,
+  VERIFY,
+} from './redis-ledger-scripts.ts'
 
 const MARKERS_PER_CALL = 500
 
@@ -22,6 +30,8 @@ export class RedisLedger {
   readonly #redis: RedisAdapter
   readonly #keys: [state: string, marks: string]
   #holders = 0
+  /** The adapter's generation when the ledger was last verified. */
+  #verified = -1
   #heartbeat: NodeJS.Timeout | undefined
 
   constructor(redis: RedisAdapter, namespace: string) {
@@ -30,12 +40,12 @@ export class RedisLedger {
   }
 
   head(): Promise<Head | undefined> {
-    return this.#redis.run(READ_HEAD, this.#keys, []).then(headOf)
+    return this.#run(READ_HEAD, []).then(headOf)
   }
 
   /** Stamps a request that began at a monotonic time, and keeps the ledger alive until `release`. */
   async hold(beganAt: number): Promise<Stamp & { began: number }> {
-    const { epoch, position } = headOf(await this.#redis.run(HOLD_LEDGER, this.#keys, [])) as Head
+    const { epoch, position } = headOf(await this.#run(HOLD_LEDGER, [])) as Head
     this.#holders++
     this.#heartbeat ??= setInterval(() => this.#beat(), HOLD / 3).unref()
     const began = this.#redis.timeAt(this.#keys[0], beganAt)
@@ -47,7 +57,7 @@ export class RedisLedger {
   }
 
   outlive(milliseconds: number): Promise<unknown> {
-    return this.#redis.run(OUTLIVE, this.#keys, [milliseconds])
+    return this.#run(OUTLIVE, [milliseconds])
   }
 
   async add(markers: readonly Marker[], soft: boolean): Promise<void> {
@@ -55,13 +65,13 @@ export class RedisLedger {
       const members = markers
         .slice(start, start + MARKERS_PER_CALL)
         .map((marker) => `${soft ? 's' : 'h'} ${marker}`)
-      await this.#redis.run(ADD_MARKERS, this.#keys, members)
+      await this.#run(ADD_MARKERS, members)
     }
   }
 
   async verdictOn(subject: Subject, { epoch, since }: Stamp): Promise<Verdict> {
     const args = [epoch, since, ...urlsOf(subject), ...exactMarkersOf(subject)]
-    const found = await this.#redis.run(FIND_MARKERS, this.#keys, args)
+    const found = await this.#run(FIND_MARKERS, args)
     if (!Array.isArray(found)) return 'purged'
     let expiredAt: number | undefined
     for (let index = 0; index < found.length; index += 2) {
@@ -80,8 +90,19 @@ export class RedisLedger {
     this.#heartbeat = undefined
   }
 
+  /** Gives only answers from a server that has been verified. Every script here may safely run twice. */
+  async #run(script: Script, args: readonly Argument[]): Promise<Reply> {
+    for (;;) {
+      const { generation } = this.#redis
+      if (this.#verified !== generation) await this.#redis.run(VERIFY, this.#keys, [])
+      this.#verified = generation
+      const reply = await this.#redis.run(script, this.#keys, args)
+      if (generation === this.#redis.generation) return reply
+    }
+  }
+
   #beat(): void {
     if (this.#holders === 0) this.close()
-    else this.#redis.run(HOLD_LEDGER, this.#keys, []).catch(noop)
+    else this.#run(HOLD_LEDGER, []).catch(noop)
   }
 }

@@ -1,0 +1,121 @@
+import type { Logger } from '@millpond/core'
+import { compileRoute, type PluginName, type Plugins, type Route } from '@millpond/suite'
+import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
+import type { CachedPaths } from './cached-paths.ts'
+import { FastifyExchange, type RouteShape } from './exchange.ts'
+import { arrangeOnSend, configOf } from './internals.ts'
+import type { Done } from './sender.ts'
+
+export const SCOPE = Symbol('millpond.scope')
+export const EXCHANGE = Symbol('millpond.exchange')
+const ROUTE = Symbol('millpond.route')
+const SHAPE = Symbol('millpond.shape')
+
+/** The plugins of one encapsulation context, those that it inherits included. */
+export interface Scope {
+  plugins: Plugins
+  readonly cachedPaths: CachedPaths
+  readonly logger: Logger
+}
+
+interface Config extends Partial<Record<PluginName, unknown>> {
+  method?: unknown
+  url?: string
+  [ROUTE]?: Route
+  [SHAPE]?: RouteShape
+}
+
+export type Host = FastifyInstance & { [SCOPE]?: Scope }
+export type Request = FastifyRequest & { [EXCHANGE]?: FastifyExchange | null }
+
+function millpondOnSendFirst(request: Request, _reply: FastifyReply, payload: unknown, done: Done): void {
+  const exchange = request[EXCHANGE]
+  // There is none if an onRequest hook that comes before ours has answered.
+  if (exchange) exchange.sender.first(payload, done)
+  else done()
+}
+
+function millpondOnSendBetween(request: Request, _reply: FastifyReply, payload: unknown, done: Done): void {
+  request[EXCHANGE]?.sender.between(payload)
+  done()
+}
+
+function millpondOnSendLast(request: Request, _reply: FastifyReply, payload: unknown, done: Done): void {
+  const exchange = request[EXCHANGE]
+  if (exchange) exchange.sender.last(payload, done)
+  else done()
+}
+
+function beginExchange(request: Request, reply: FastifyReply, config: Config, route: Route): FastifyExchange {
+  config[SHAPE] ??= {
+    pattern: config.url ?? '',
+    cachedPaths: ((request.server as Host)[SCOPE] as Scope).cachedPaths,
+    ...arrangeOnSend(request, millpondOnSendFirst, millpondOnSendBetween, millpondOnSendLast),
+  }
+  const exchange = new FastifyExchange(request, reply, config[SHAPE])
+  request[EXCHANGE] = exchange
+  route.prepare(exchange)
+  return exchange
+}
+
+/** The not-found handler, and routes declared before Millpond had loaded, get the suite's options. */
+function adopt({ plugins, logger }: Scope, config: Config): Route {
+  if (Object.keys(plugins).some((name) => config[name as PluginName] !== undefined)) {
+    logger.error(
+      `${config.method} ${config.url} was declared before Millpond had loaded, so its options do nothing. ` +
+        'Write `await app.register(millpond)` above the routes.',
+    )
+  }
+  config[ROUTE] = compileRoute(plugins, {}, { label: '', place: '' })
+  return config[ROUTE]
+}
+
+export function millpondOnRequest(
+  this: Host,
+  request: Request,
+  reply: FastifyReply,
+  done: (error?: Error) => void,
+): void {
+  const config: Config = configOf(request)
+  const route = config[ROUTE] ?? adopt(this[SCOPE] as Scope, config)
+  const exchange =
+    route.isIdle || request[EXCHANGE] ? undefined : beginExchange(request, reply, config, route)
+  if (exchange && route.arrive) exchange.runHook(route.arrive, done)
+  else done()
+}
+
+/** The host is in every key already. */
+function constraintsOf({ constraints = {} }: RouteOptions): string {
+  const others = Object.entries(constraints).filter(([name]) => name !== 'host')
+  return others.map(([name, value]) => `${name}=${String(value)}`).join()
+}
+
+export function millpondOnRoute(this: Host, options: RouteOptions): void {
+  const { plugins, cachedPaths } = this[SCOPE] as Scope
+  const config = (options.config ?? {}) as Config
+  if (config[ROUTE]) return
+  const methods = [options.method].flat()
+  const own = Object.fromEntries(Object.keys(plugins).map((name) => [name, config[name as PluginName]]))
+  const route = compileRoute(plugins, own, {
+    label: `${methods} ${options.url} config`,
+    // A route's HEAD twin has the same place, and so the same counters.
+    place: `${methods.includes('GET') || methods.includes('HEAD') ? 'GET' : methods} ${options.url.replace(/\/$/, '')}`,
+    constraints: constraintsOf(options),
+    readsOnly: methods.every((method) => method === 'GET' || method === 'HEAD'),
+  })
+  options.config = { ...config, [ROUTE]: route } as RouteOptions['config']
+  if (route.isIdle) return
+  if (route.isCached) cachedPaths.add(options.url)
+
+  // Wrapping the handler puts the lookup after every hook, whenever and wherever that hook was added.
+  const handler = options.handler.bind(this)
+  options.handler = (request: Request, reply) => {
+    // @fastify/websocket calls a route's handler with a socket in the request's place.
+    if (request[EXCHANGE] === undefined) return handler(request, reply)
+    return (request[EXCHANGE] ?? beginExchange(request, reply, configOf(request), route)).runHandler(
+      route.handle,
+      handler,
+    )
+  }
+  options.onSend = [millpondOnSendFirst, options.onSend ?? []].flat()
+}

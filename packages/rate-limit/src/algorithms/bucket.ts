@@ -1,0 +1,68 @@
+import type { Counter, Terms } from './algorithm.ts'
+
+/**
+ * Both the token bucket and the leaky bucket: a level that each request raises and that drains steadily.
+ * A unit of cost is `window` of level and a millisecond drains `limit`, which keeps all of it in integers.
+ */
+export class Bucket implements Counter {
+  #at = 0
+  #level = 0
+
+  advance({ limit }: Terms, now: number): void {
+    this.#level = Math.max(0, this.#level - Math.max(0, now - this.#at) * limit)
+    this.#at = now
+  }
+
+  wait({ limit, window, capacity, cost }: Terms): number {
+    return Math.max(0, Math.ceil((this.#level - (capacity - cost) * window) / limit))
+  }
+
+  /** The receipt is the time by which all that came before will have drained. */
+  take(terms: Terms, now: number): number {
+    const turn = now + this.resetIn(terms)
+    this.#level += terms.cost * terms.window
+    return turn
+  }
+
+  /** From its turn on the request's own share has been draining, and only the rest comes back. */
+  refund({ limit, window, cost }: Terms, turn: number, now: number): void {
+    const share = Math.max(0, cost * window - Math.max(0, now - turn) * limit)
+    this.#level = Math.max(0, this.#level - share)
+  }
+
+  remaining({ window, capacity }: Terms): number {
+    return capacity - Math.ceil(this.#level / window)
+  }
+
+  resetIn({ limit }: Terms): number {
+    return limit === 0 ? 0 : Math.ceil(this.#level / limit)
+  }
+}
+
+export const BUCKET_LUA = `
+local bucket = {}
+
+function bucket.load(key, t)
+  local at, level = loadNumbers(key)
+  return { level = math.max(0, level - math.max(0, time - at) * t.limit) }
+end
+
+function bucket.wait(c, t)
+  return math.max(0, math.ceil((c.level - (t.capacity - t.cost) * t.window) / t.limit))
+end
+
+function bucket.take(c, t)
+  local turn = time + bucket.resetIn(c, t)
+  c.level = c.level + t.cost * t.window
+  return turn
+end
+
+function bucket.refund(c, t, turn)
+  c.level = math.max(0, c.level - math.max(0, t.cost * t.window - math.max(0, time - turn) * t.limit))
+end
+
+function bucket.remaining(c, t) return t.capacity - math.ceil(c.level / t.window) end
+
+function bucket.resetIn(c, t) return t.limit == 0 and 0 or math.ceil(c.level / t.limit) end
+
+function bucket.save(c, t, key) saveNumbers(key, bucket.resetIn(c, t), time, c.level, 0) end`

@@ -1,0 +1,86 @@
+import { andThen, DAY, type Exchange, isPromise, type MaybePromise, problem, type Step } from '@millpond/core'
+import { chargesFor } from './charges.ts'
+import { type Counters, Denial, type Ticket } from './counters.ts'
+import type { Limit, LimitCharge } from './limit.ts'
+import { Meter } from './meter.ts'
+import { report, seconds, tightest } from './report.ts'
+
+export const turnOf = (delay: number): Promise<void> =>
+  new Promise((resolve) => setTimeout(resolve, Math.min(delay, DAY)))
+
+function refuse(exchange: Exchange, { charge, retryAfter, remaining, resetIn }: Ticket): MaybePromise<void> {
+  const { name, onLimit } = charge.of
+  const wait = seconds(retryAfter)
+  const standard = (): void =>
+    exchange.send(problem(exchange, 429, `Too many requests. Try again in ${wait} s.`))
+  exchange.setHeader('retry-after', `${wait}`)
+  if (!onLimit) return standard()
+
+  exchange.status = 429
+  const refusal = {
+    name,
+    limit: charge.limit,
+    allowed: false,
+    remaining,
+    resetMs: resetIn,
+    retryAfterMs: retryAfter,
+  }
+  return andThen(onLimit(exchange.request, exchange.reply, refusal), (body) => {
+    if (exchange.isAnswered || exchange.isGone) return
+    if (body === undefined || body === exchange.reply) standard()
+    else exchange.sendValue(body)
+  })
+}
+
+/** The step that charges a request to these limits, and refuses it, delays it or lets it through. */
+export function enforcement(counters: Counters, limits: readonly Limit[], next: Step): Step {
+  if (limits.length === 0) return next
+
+  function begin(exchange: Exchange): MaybePromise<void> {
+    // The visitor's own request has been charged for whatever Millpond requests on its behalf.
+    const unmet = exchange.subrequest ? [] : Meter.of(exchange).meet(limits)
+    if (unmet.length === 0) return next(exchange)
+    const charges = chargesFor(exchange, unmet, counters)
+    return isPromise(charges) ? charges.then((known) => charge(exchange, known)) : charge(exchange, charges)
+  }
+
+  function charge(exchange: Exchange, charges: LimitCharge[]): MaybePromise<void> {
+    if (charges.length === 0) return next(exchange)
+    const tickets = counters.decide(charges, 'consume')
+    return isPromise(tickets) ? tickets.then((known) => act(exchange, known)) : act(exchange, tickets)
+  }
+
+  function act(exchange: Exchange, tickets: Ticket[] | Denial): MaybePromise<void> {
+    const meter = Meter.of(exchange)
+    if (tickets instanceof Denial) {
+      exchange.setHeader('retry-after', '1')
+      return andThen(meter.refundAll(), () =>
+        exchange.send(problem(exchange, 503, 'The rate limit cannot be checked.')),
+      )
+    }
+    if (exchange.isAnswered)
+      return andThen(Promise.all(tickets.map((ticket) => counters.refund(ticket))), () => {})
+    meter.add(exchange, counters, tickets)
+
+    const worst = tightest(tickets)
+    if (worst && worst.retryAfter > 0) {
+      const { name } = worst.charge.of
+      if (counters.observes)
+        counters.warn(`observe ${name}`, `The limit "${name}" would have refused a request.`)
+      // What was charged at an earlier point of the request goes back too.
+      else {
+        return andThen(meter.refundAll(), () => {
+          report(exchange, meter.tickets)
+          return refuse(exchange, worst)
+        })
+      }
+    }
+    let delay = 0
+    for (const ticket of tickets) delay = Math.max(delay, ticket.delay)
+    return delay === 0
+      ? next(exchange)
+      : turnOf(delay).then(() => (exchange.isGone ? undefined : next(exchange)))
+  }
+
+  return (exchange) => exchange.attempt(begin)
+}

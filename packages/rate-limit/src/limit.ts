@@ -1,0 +1,128 @@
+import { hash, randomBytes } from 'node:crypto'
+import { conflict, invalid, SECOND } from '@millpond/core'
+import type { BanTerms } from './algorithms/ban.ts'
+import { ALGORITHMS, type AlgorithmName, usesLog } from './algorithms/index.ts'
+import { type LimitSettings, MAX_LOG_LIMIT } from './options.ts'
+import type { Charge } from './stores/store.ts'
+
+const DEFAULT_LEASE = 10 * SECOND
+const SHORTEST_LEASE = SECOND
+const PLAIN = /^[\w.:/@-]{1,64}$/
+
+/** Text as it may stand in a key. No plain text starts with `#`, so none can pass for a hash. */
+export const safe = (text: string): string =>
+  PLAIN.test(text) ? text : `#${hash('sha256', text, 'base64url').slice(0, 32)}`
+
+/** One limit, with every default filled in. */
+export interface Limit extends Readonly<Pick<LimitSettings, 'burst' | 'key' | 'skip' | 'onLimit'>> {
+  /** As clients, logs and metrics see it. */
+  readonly name: string
+  readonly isNamed: boolean
+  /** Names its counters. */
+  readonly counter: string
+  readonly algorithm: AlgorithmName
+  readonly limit: NonNullable<LimitSettings['limit']>
+  readonly window: number
+  readonly cost: NonNullable<LimitSettings['cost']>
+  readonly count: NonNullable<LimitSettings['count']>
+  readonly ban: BanTerms | undefined
+  readonly ipv6Subnet: number
+  readonly afterHooks: boolean
+  readonly headers: 'x-ratelimit' | 'draft-8' | 'both' | 'none'
+  readonly onStoreError: 'local' | 'allow' | 'deny'
+}
+
+/** What a route's limit takes from the suite's. The rest would make no sense under another limit. */
+export function inheritedFrom(suite: LimitSettings, own: LimitSettings): LimitSettings {
+  const { name, burst, cost, count, ban, window, ...shared } = suite
+  const sameMeaning =
+    (own.algorithm ?? suite.algorithm) === suite.algorithm ||
+    ![own.algorithm, suite.algorithm].includes('concurrency')
+  return { ...shared, ...(sameMeaning && { window }), ...own }
+}
+
+/** Without a name, a limit is known by `place`: where it was declared. */
+export function limitOf(settings: LimitSettings, path: string, label: string, place: string): Limit {
+  const {
+    algorithm = 'fixed-window',
+    limit,
+    burst,
+    name,
+    ban,
+    count = 'all',
+    headers = 'x-ratelimit',
+  } = settings
+  const window = settings.window ?? (algorithm === 'concurrency' ? DEFAULT_LEASE : undefined)
+  if (limit === undefined) throw invalid(`${path}.limit`, limit, 'the number of requests to allow')
+  if (window === undefined)
+    throw invalid(`${path}.window`, window, "the time that the limit is for, such as '1m'")
+  if (typeof limit === 'number') checkLogLimit(algorithm, limit, `${path}.limit`)
+  if (burst !== undefined && !algorithm.endsWith('bucket')) {
+    throw conflict(
+      path,
+      `burst is for 'token-bucket' and 'leaky-bucket', and the algorithm is '${algorithm}'`,
+    )
+  }
+  if (burst === 0 && algorithm === 'token-bucket')
+    throw invalid(`${path}.burst`, burst, 'room for 1 token or more')
+  if (algorithm === 'concurrency' && count !== 'all')
+    throw conflict(path, 'count has no meaning for concurrency')
+  if (algorithm === 'concurrency' && window < SHORTEST_LEASE)
+    throw invalid(`${path}.window`, `${window}ms`, '1s or more for concurrency')
+
+  return {
+    name: name ?? label,
+    isNamed: name !== undefined,
+    // No name holds a line break, so no place can be taken for one.
+    counter: `${ALGORITHMS[algorithm].code}:${safe(name ?? `\n${place} ${window}`)}`,
+    algorithm,
+    limit,
+    window,
+    burst,
+    cost: settings.cost ?? 1,
+    key: settings.key,
+    skip: settings.skip,
+    count,
+    ban: ban && { ...ban, within: ban.within ?? window },
+    ipv6Subnet: settings.ipv6Subnet ?? 56,
+    afterHooks: settings.afterHooks ?? false,
+    headers: headers || 'none',
+    onStoreError: settings.onStoreError ?? 'local',
+    onLimit: settings.onLimit,
+  }
+}
+
+export function checkLogLimit(algorithm: AlgorithmName, limit: number, path: string): void {
+  if (limit > MAX_LOG_LIMIT && usesLog(algorithm))
+    throw invalid(path, limit, `${MAX_LOG_LIMIT} at most for '${algorithm}'`)
+}
+
+const INSTANCE = randomBytes(6).toString('base64url')
+let entries = 0
+
+function capacityOf({ algorithm, burst }: Limit, limit: number): number {
+  if (limit === 0) return 0
+  // A leaky bucket holds the request that is going through, as well as those that wait.
+  return algorithm === 'leaky-bucket' ? (burst ?? limit) + 1 : (burst ?? limit)
+}
+
+export interface LimitCharge extends Charge {
+  readonly of: Limit
+}
+
+export function chargeOf(of: Limit, key: string, limit: number, cost: number): LimitCharge {
+  const { algorithm, counter, window, ban } = of
+  const id = usesLog(algorithm) ? INSTANCE + (entries++).toString(36) : ''
+  return {
+    of,
+    algorithm,
+    counter,
+    client: safe(key),
+    limit,
+    window,
+    capacity: capacityOf(of, limit),
+    cost,
+    id,
+    ban,
+  }
+}

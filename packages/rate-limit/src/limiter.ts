@@ -1,0 +1,67 @@
+import { argument, asArgumentError, invalid, object } from '@millpond/core'
+import { keyText } from './charges.ts'
+import { type Counters, Denial, type Ticket } from './counters.ts'
+import { turnOf } from './enforce.ts'
+import { chargeOf, type Limit, limitOf } from './limit.ts'
+import { amount, type LimitSettings, limiterFields } from './options.ts'
+import type { Limiter, LimitResult } from './types.ts'
+
+const limiterOptions = object(limiterFields)
+
+/** Each result's ticket, or null where nothing was counted. */
+const tickets = new WeakMap<LimitResult, [Counters, Ticket] | null>()
+
+/** A limit that code consults by itself. With no counters the plugin is off, and all is allowed. */
+export function limiterOf(counters: Counters | undefined, of: Limit, limit: number): Limiter {
+  async function decide(key: unknown, cost: number, mode: 'consume' | 'peek'): Promise<LimitResult> {
+    const charge = chargeOf(of, keyText(key, `${mode}(key)`), limit, argument(amount, cost, 'consume(cost)'))
+    await counters?.started()
+    const outcome = (await counters?.decide([charge], mode)) ?? []
+    if (outcome instanceof Denial) throw outcome.cause
+    const [ticket] = outcome
+    const retryAfterMs = counters?.observes ? 0 : (ticket?.retryAfter ?? 0)
+    const result = {
+      allowed: retryAfterMs === 0,
+      remaining: ticket?.remaining ?? charge.capacity,
+      resetMs: ticket?.resetIn ?? 0,
+      retryAfterMs,
+    }
+    tickets.set(result, counters && ticket ? [counters, ticket] : null)
+    if (ticket?.delay) await turnOf(ticket.delay)
+    return result
+  }
+
+  return {
+    consume: (key, cost = 1) => decide(key, cost, 'consume'),
+    peek: (key) => decide(key, 1, 'peek'),
+    async refund(result) {
+      const held = tickets.get(result)
+      if (held === undefined)
+        throw asArgumentError(invalid('refund(result)', result, 'the very object that consume gave'))
+      await held?.[0].refund(held[1])
+    },
+    async reset(key) {
+      const charge = chargeOf(of, keyText(key, 'reset(key)'), limit, 0)
+      await counters?.started()
+      await counters?.reset(charge)
+    },
+  }
+}
+
+export function createLimiter(
+  counters: Counters | undefined,
+  suite: LimitSettings,
+  options: unknown,
+): Limiter {
+  const own = limiterOptions.parse(options, 'limiter')
+  const { limit, burst, name } = own
+  // Without a name, limiters with the same numbers are one, in every process.
+  const of = limitOf(
+    { onStoreError: suite.onStoreError, ...own },
+    'limiter',
+    'limiter',
+    `limiter ${limit} ${burst}`,
+  )
+  if (name) counters?.registerName(of, 'limiter')
+  return limiterOf(counters, of, limit as number)
+}

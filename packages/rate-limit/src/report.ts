@@ -1,0 +1,56 @@
+import type { Exchange } from '@millpond/core'
+import type { Ticket } from './counters.ts'
+
+const FIELDS = [
+  'x-ratelimit-limit',
+  'x-ratelimit-remaining',
+  'x-ratelimit-reset',
+  'ratelimit',
+  'ratelimit-policy',
+]
+
+export const seconds = (milliseconds: number): number => Math.ceil(milliseconds / 1000)
+
+function isTighter(a: Ticket, b: Ticket): boolean {
+  if (a.retryAfter !== b.retryAfter) return a.retryAfter > b.retryAfter
+  return a.remaining === b.remaining ? a.resetIn > b.resetIn : a.remaining < b.remaining
+}
+
+/** The one that keeps the client waiting longest, or else has the least left. */
+export function tightest(
+  tickets: readonly Ticket[],
+  among?: (ticket: Ticket) => boolean,
+): Ticket | undefined {
+  let found: Ticket | undefined
+  for (const ticket of tickets)
+    if ((!among || among(ticket)) && (!found || isTighter(ticket, found))) found = ticket
+  return found
+}
+
+const isReported = (ticket: Ticket): boolean => ticket.charge.of.headers !== 'none'
+
+export function clearReport(exchange: Exchange): void {
+  for (const name of FIELDS) exchange.removeHeader(name)
+}
+
+export function report(exchange: Exchange, tickets: readonly Ticket[]): void {
+  const ticket = tightest(tickets, isReported)
+  if (!ticket) return
+  const { charge, remaining } = ticket
+  const { headers, name } = charge.of
+  // A refused client needs to know when to come back, and the two headers should agree on that.
+  const resetIn = ticket.retryAfter || ticket.resetIn
+  if (headers !== 'draft-8') {
+    exchange.setHeader('x-ratelimit-limit', `${charge.capacity}`)
+    exchange.setHeader('x-ratelimit-remaining', `${remaining}`)
+    exchange.setHeader('x-ratelimit-reset', `${seconds(Date.now() + resetIn)}`)
+  }
+  if (headers !== 'x-ratelimit') {
+    // For printable ASCII, a JSON string is a structured-field string.
+    const item = JSON.stringify(name)
+    const unit =
+      charge.algorithm === 'concurrency' ? 'qu="concurrent-requests"' : `w=${seconds(charge.window)}`
+    exchange.setHeader('ratelimit-policy', `${item};q=${charge.limit};${unit}`)
+    exchange.setHeader('ratelimit', `${item};r=${remaining};t=${seconds(resetIn)}`)
+  }
+}

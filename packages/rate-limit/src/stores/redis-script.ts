@@ -1,0 +1,83 @@
+import { NUMBERS_LUA } from '../algorithms/algorithm.ts'
+import { BAN_LUA } from '../algorithms/ban.ts'
+import { BUCKET_LUA } from '../algorithms/bucket.ts'
+import { FIXED_WINDOW_LUA } from '../algorithms/fixed-window.ts'
+import { ALGORITHMS } from '../algorithms/index.ts'
+import { LOG_LUA } from '../algorithms/log.ts'
+import { SLIDING_WINDOW_LUA } from '../algorithms/sliding-window.ts'
+import type { Charge } from './store.ts'
+
+export type Operation = 'consume' | 'peek' | 'refund' | 'renew' | 'reset'
+
+/** One argument for a whole charge: the client spends more on each argument than Lua does on taking it apart. */
+export function pack({ algorithm, limit, window, capacity, cost, id, ban }: Charge): string {
+  const terms = `${ALGORITHMS[algorithm].code} ${limit} ${window} ${capacity} ${cost} ${id}`
+  return ban ? `${terms};${ban.after} ${ban.within} ${ban.duration}` : terms
+}
+
+/**
+ * Arguments: the operation, and each packed charge; for a refund, then the receipt. Keys: each charge's counter,
+ * followed by its ban if it can have one. A decision is five numbers for each charge, in the order of `Decision`.
+ */
+export const LIMIT_LUA = `
+local time = math.floor(now / 1000)
+${[NUMBERS_LUA, FIXED_WINDOW_LUA, SLIDING_WINDOW_LUA, BUCKET_LUA, LOG_LUA, BAN_LUA].join('\n')}
+
+local algorithms = { ${Object.values(ALGORITHMS)
+  .map(({ code, lua }) => `${code} = ${lua}`)
+  .join(', ')} }
+
+local function unpackTerms(text)
+  local code, limit, window, capacity, cost, id, banTerms = string.match(text, '^(%a+) (%d+) (%d+) (%d+) (%d+) ([^;]*)(.*)')
+  local t = {
+    algorithm = algorithms[code], entry = cost .. ' ' .. id,
+    limit = tonumber(limit), window = tonumber(window), capacity = tonumber(capacity), cost = tonumber(cost),
+  }
+  if banTerms ~= '' then
+    local after, within, duration = string.match(banTerms, '(%d+) (%d+) (%d+)')
+    t.after, t.within, t.duration = tonumber(after), tonumber(within), tonumber(duration)
+  end
+  return t
+end
+
+local function decide(keys, args, consumes)
+  local charges, key, hasRoom = {}, 1, true
+  for i = 2, #args do
+    local t = unpackTerms(args[i])
+    t.key, t.counter = keys[key], t.algorithm.load(keys[key], t)
+    t.ban = t.after and ban.load(keys[key + 1])
+    key = key + (t.ban and 2 or 1)
+    local wait = t.cost > t.capacity and t.window or t.cost == 0 and 0 or t.algorithm.wait(t.counter, t)
+    t.wait = math.max(wait, t.ban and ban.wait(t.ban) or 0)
+    hasRoom = hasRoom and t.wait == 0
+    charges[i - 1] = t
+  end
+
+  local decisions = {}
+  for i, t in ipairs(charges) do
+    local algorithm, receipt = t.algorithm, 0
+    if consumes and hasRoom and t.cost > 0 then
+      receipt = algorithm.take(t.counter, t)
+      algorithm.save(t.counter, t, t.key)
+    elseif consumes and t.wait > 0 and t.ban and ban.wait(t.ban) == 0 then
+      ban.strike(t.ban, t)
+    end
+    local banned, at = t.ban and ban.wait(t.ban) or 0, (i - 1) * 5
+    decisions[at + 1] = math.max(t.wait, banned)
+    decisions[at + 2] = banned > 0 and 0 or math.max(0, algorithm.remaining(t.counter, t))
+    decisions[at + 3] = math.max(banned, algorithm.resetIn(t.counter, t))
+    decisions[at + 4] = receipt
+    decisions[at + 5] = math.max(0, receipt - time)
+  end
+  return decisions
+end
+
+local function run(keys, args)
+  local operation = args[1]
+  if operation == 'consume' or operation == 'peek' then return decide(keys, args, operation == 'consume') end
+  if operation == 'reset' then return redis.call('UNLINK', unpack(keys)) end
+  local t = unpackTerms(args[2])
+  local counter = t.algorithm.load(keys[1], t)
+  t.algorithm[operation](counter, t, tonumber(args[3] or 0))
+  t.algorithm.save(counter, t, keys[1])
+end`

@@ -1,0 +1,35 @@
+import type { MaybePromise } from '@millpond/core'
+import type { Terms } from '../algorithms/algorithm.ts'
+import type { BanTerms } from '../algorithms/ban.ts'
+import type { AlgorithmName } from '../algorithms/index.ts'
+
+/** One request's claim on one counter. */
+export interface Charge extends Terms {
+  readonly algorithm: AlgorithmName
+  /** Which limit, and which client. Both are short, and safe in a Redis key. */
+  readonly counter: string
+  readonly client: string
+  readonly ban: BanTerms | undefined
+}
+
+/** Where a counter stands once the request is decided. Times are milliseconds. */
+export interface Decision {
+  /** 0 if this counter had room. */
+  readonly retryAfter: number
+  readonly remaining: number
+  readonly resetIn: number
+  /** For `refund`. It is 0 where nothing was counted. */
+  readonly receipt: number
+  /** How long until a leaky bucket lets the request through. */
+  readonly delay: number
+}
+
+export interface LimitStore {
+  /** Counts every charge or, if any counter lacks room, none. A peek counts nothing and brings no ban. */
+  decide(charges: readonly Charge[], mode: 'consume' | 'peek'): MaybePromise<Decision[]>
+  refund(charge: Charge, receipt: number): MaybePromise<unknown>
+  /** Keeps a concurrency slot for another window. */
+  renew(charge: Charge): MaybePromise<unknown>
+  /** Forgets the count and any ban. */
+  reset(charge: Charge): MaybePromise<unknown>
+}

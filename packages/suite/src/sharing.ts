@@ -1,0 +1,55 @@
+import { conflict } from '@millpond/core'
+
+export interface Closable {
+  close(): Promise<void>
+}
+
+export interface Held<T> {
+  readonly value: T
+  release(): Promise<void>
+}
+
+/** What has to be the same for two middleware to have one state. */
+export interface Identity {
+  readonly plugin: string
+  readonly redis: unknown
+  readonly prefix: string
+  readonly maxSize: number | undefined
+}
+
+interface Shared extends Identity {
+  readonly value: Closable
+  holders: number
+}
+
+const shared = new Set<Shared>()
+
+export function alone<T extends Closable>(_identity: Identity, open: () => T): Held<T> {
+  const value = open()
+  return { value, release: () => value.close() }
+}
+
+/** Separate middleware with one `redis` and `prefix` have one state, so that any can purge for the others. */
+export function together<T extends Closable>(identity: Identity, open: () => T): Held<T> {
+  const { plugin, redis, prefix, maxSize } = identity
+  const found = [...shared].find(
+    (other) => other.plugin === plugin && other.redis === redis && other.prefix === prefix,
+  )
+  if (found && maxSize !== undefined && maxSize !== found.maxSize) {
+    throw conflict(
+      `${plugin}.maxSize`,
+      `an earlier ${plugin}() with this prefix has set the size; give it there, or use another prefix`,
+    )
+  }
+  const entry = found ?? { ...identity, value: open(), holders: 0 }
+  shared.add(entry)
+  entry.holders++
+  return {
+    value: entry.value as T,
+    async release() {
+      if (--entry.holders > 0) return
+      shared.delete(entry)
+      await entry.value.close()
+    },
+  }
+}

@@ -1,0 +1,135 @@
+import { randomUUID } from 'node:crypto'
+import fc from 'fast-check'
+import { describe, expect, test } from 'vitest'
+import { ALGORITHMS } from '../../packages/rate-limit/src/algorithms/index.ts'
+import type { LimitStore } from '../../packages/rate-limit/src/stores/store.ts'
+import { seeded } from '../support/properties.ts'
+import { type Admitted, roomAt } from './model.ts'
+
+export interface Timed {
+  store: LimitStore
+  setTime(time: number): unknown
+}
+
+const START = 1_900_000_000_000
+const MINUTE = 60_000
+
+export const chargeOf = (changes: object = {}): any => ({
+  ...{ algorithm: 'fixed-window', counter: 'c', client: 'k', limit: 2, capacity: 2, window: MINUTE, cost: 1 },
+  ...{ id: randomUUID(), ban: undefined, ...changes },
+})
+
+/** `open` gives an empty store, on a clock that the test sets. */
+export function limitStoreContract(open: () => Promise<Timed>) {
+  async function start(terms: object = {}) {
+    const { store, setTime } = await open()
+    const at = (offset: number) => setTime(START + offset)
+    await at(0)
+    const decide = async (changes = {}, mode: any = 'consume') => {
+      const charge = chargeOf({ ...terms, ...changes })
+      const [decision] = await store.decide([charge], mode)
+      return { ...decision, refund: () => store.refund(charge, decision.receipt) }
+    }
+    return { store, at, decide, left: async () => (await decide({}, 'peek')).remaining }
+  }
+
+  describe.each(Object.keys(ALGORITHMS))('%s', (algorithm) => {
+    test('agrees with the model, and its waits are exact', async () => {
+      const step = fc.record({
+        cost: fc.integer({ min: 1, max: 4 }),
+        pause: fc.oneof(fc.constant(0), fc.nat(20_000), fc.constantFrom(MINUTE - 1, MINUTE, 2 * MINUTE)),
+      })
+      const numbers = fc.record({ limit: fc.integer({ min: 4, max: 9 }), extra: fc.nat(5) })
+      const property = fc.asyncProperty(
+        numbers,
+        fc.array(step, { minLength: 30, maxLength: 40 }),
+        async ({ limit, extra }, steps) => {
+          const rule = {
+            algorithm,
+            limit,
+            window: MINUTE,
+            capacity: limit + (algorithm.endsWith('bucket') ? extra : 0),
+          }
+          const { at, decide } = await start(rule)
+          const history: Admitted[] = []
+          let now = 0
+          for (const { cost, pause } of steps) {
+            now += pause
+            await at(now)
+            const fits = roomAt(history, rule, now) >= cost
+            if (fits) history.push({ at: now, cost })
+            const { retryAfter, remaining } = await decide({ cost })
+            expect([retryAfter === 0, remaining]).toEqual([fits, Math.max(0, roomAt(history, rule, now))])
+            if (!fits)
+              expect([-1, 0].map((early) => roomAt(history, rule, now + retryAfter + early) >= cost)).toEqual(
+                [false, true],
+              )
+          }
+        },
+      )
+      await fc.assert(property, { ...seeded, numRuns: 15 })
+    })
+
+    test('takes nothing for a cost that does not fit, or never could', async () => {
+      const { decide, left } = await start({ algorithm })
+      await decide()
+      expect([
+        (await decide({ cost: 2 })).retryAfter > 0,
+        (await decide({ cost: 3 })).retryAfter,
+        await left(),
+      ]).toEqual([true, MINUTE, 1])
+    })
+
+    test.each(['k', 'other'])(
+      'takes nothing when another limit refuses, for the client %s',
+      async (client) => {
+        const { store, left } = await start({ algorithm })
+        const decisions = await store.decide(
+          [chargeOf({ algorithm }), chargeOf({ counter: 'full', client, limit: 0, capacity: 0 })],
+          'consume',
+        )
+        expect([decisions[0].remaining, decisions[1].retryAfter, await left()]).toEqual([2, MINUTE, 2])
+      },
+    )
+
+    test('refunds in time, and never into a newer window', async () => {
+      const { at, decide, left } = await start({ algorithm })
+      const [prompt, late] = [await decide(), await decide()]
+      await prompt.refund()
+      expect(await left()).toBe(1)
+      await at(2 * MINUTE)
+      await decide()
+      await late.refund()
+      expect(await left()).toBe(1)
+    })
+  })
+
+  test('bans after repeated refusals, until the ban ends or is reset', async () => {
+    const terms = { limit: 1, capacity: 1, ban: { after: 2, within: MINUTE, duration: 10 * MINUTE } }
+    const { store, at, decide } = await start(terms)
+    const waits = async (count: number) => {
+      const seen = []
+      while (seen.length < count) seen.push((await decide()).retryAfter / MINUTE)
+      return seen
+    }
+    expect(await waits(2)).toEqual([0, 1])
+    await at(MINUTE)
+    expect(await waits(3)).toEqual([0, 1, 10])
+    await at(5 * MINUTE)
+    expect(await waits(3)).toEqual([6, 6, 6])
+    await at(11 * MINUTE)
+    expect(await waits(3)).toEqual([0, 1, 10])
+    await store.reset(chargeOf(terms))
+    expect(await waits(1)).toEqual([0])
+  })
+
+  test('a leaky bucket spaces requests out', async () => {
+    const { decide } = await start({ algorithm: 'leaky-bucket', limit: 60, capacity: 3 })
+    expect([await decide(), await decide(), await decide(), await decide()]).toMatchObject([
+      { delay: 0 },
+      { delay: 1000 },
+      { delay: 2000 },
+      { retryAfter: 1000 },
+    ])
+  })
+}

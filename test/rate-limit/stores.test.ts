@@ -1,0 +1,46 @@
+import { describe, expect, test } from 'vitest'
+import { MemoryLimitStore } from '../../packages/rate-limit/src/stores/memory.ts'
+import { freezeClock, memoryInUse } from '../support/control.ts'
+import { useRedis } from '../support/site.ts'
+import { chargeOf, limitStoreContract } from './store-contract.ts'
+import { timedRedisStore } from './timed-redis.ts'
+
+const MB = 1024 * 1024
+
+describe('in memory', () => {
+  limitStoreContract(async () => ({ store: new MemoryLimitStore(MB), setTime: freezeClock }))
+
+  test.each(['fixed-window', 'sliding-log'])(
+    'a flood of keys stays within the bound, and frees no refused client: %s',
+    async (algorithm) => {
+      const before = await memoryInUse()
+      const store = new MemoryLimitStore(8 * MB)
+      const base = chargeOf({ algorithm, limit: 1, capacity: 1, window: 3_600_000 })
+      const isRefused = (client: string) => store.decide([{ ...base, client }], 'consume')[0].retryAfter > 0
+      expect([isRefused('abuser'), isRefused('abuser')]).toEqual([false, true])
+      for (let index = 0; index < 200_000; index++) isRefused(`10.${index}`)
+      expect((await memoryInUse()) - before).toBeLessThan(8 * MB)
+      expect(isRefused('abuser')).toBe(true)
+    },
+  )
+})
+
+describe('on Redis', () => {
+  const redis = useRedis()
+  limitStoreContract(() => timedRedisStore(redis.url))
+
+  test.each(['fixed-window', 'sliding-log'])(
+    '%s writes over a key of another type, and gives every key an expiry',
+    async (algorithm) => {
+      await redis.call('FLUSHALL')
+      const { store, setTime } = await timedRedisStore(redis.url)
+      setTime(Date.now())
+      const consume = async () => (await store.decide([chargeOf({ algorithm })], 'consume'))[0].remaining
+      await consume()
+      const [key] = await redis.call('KEYS', '*')
+      await redis.call('DEL', key)
+      await redis.call('HSET', key, 'a', 'b')
+      expect([await consume(), await consume(), (await redis.call('PTTL', key)) > 0]).toEqual([1, 0, true])
+    },
+  )
+})

@@ -1,0 +1,18 @@
+import { randomUUID } from 'node:crypto'
+import { defineScript, leaseRedis, redisOption } from '@millpond/redis'
+import { onTestFinished } from 'vitest'
+import { RedisLimitStore } from '../../packages/rate-limit/src/stores/redis.ts'
+import { LIMIT_LUA } from '../../packages/rate-limit/src/stores/redis-script.ts'
+import { recordingLogger } from '../support/control.ts'
+import type { Timed } from './store-contract.ts'
+
+/** The real script on a real Redis, with the time written into it in place of the server's own. */
+export async function timedRedisStore(url: string): Promise<Timed> {
+  const { adapter, release } = leaseRedis(redisOption.parse(url, ''), 5000, recordingLogger())
+  onTestFinished(release)
+  await adapter.started()
+  const script = { ...defineScript('') }
+  const setTime = (time: number) =>
+    Object.assign(script, defineScript(`local now = ${time}000\n${LIMIT_LUA}`))
+  return { store: new RedisLimitStore(adapter, randomUUID(), script), setTime }
+}
