@@ -184,6 +184,21 @@ importers:
         specifier: ^6.2.0
         version: 6.2.0
 
+  packages/session:
+    dependencies:
+      '@millpond/core':
+        specifier: workspace:*
+        version: link:../core
+      '@millpond/redis':
+        specifier: workspace:*
+        version: link:../redis
+      cookie:
+        specifier: ^1.1.1
+        version: 1.1.1
+      lru-cache:
+        specifier: ^11.6.2
+        version: 11.6.2
+
   packages/suite:
     dependencies:
       '@millpond/cache':
@@ -201,6 +216,9 @@ importers:
       '@millpond/redis':
         specifier: workspace:*
         version: link:../redis
+      '@millpond/session':
+        specifier: workspace:*
+        version: link:../session
 
   test:
     devDependencies:

@@ -41,7 +41,7 @@ function installPackages() {
 }
 
 function installProgram(program) {
-  if (onPath(program)) return
+  if (onPath(program) || (program === 'chromium' && process.env.CHROMIUM)) return
   const manager = MANAGERS[Object.keys(MANAGERS).find(onPath)]
   if (!manager) stop(`${program} is missing, and no known package manager is here. Put it on the PATH.`)
 

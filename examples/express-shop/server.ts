@@ -1,16 +1,19 @@
 import { once } from 'node:events'
 import express from 'express'
 import millpond from 'millpond/express'
+import { sessionOptions } from '../common/account.ts'
 import { findProduct, isPrice, listProducts, revisionOf, setPrice } from '../common/catalogue.ts'
 import { frontPage, notFoundPage, productPage } from '../common/pages.ts'
 import { host, onShutdown, originOf, portOr, welcome } from '../common/serve.ts'
+import { accountRoutes } from './account.ts'
 
 const pond = millpond({
   prefix: 'shop',
   // The server keeps pages for ten minutes, while browsers ask again each time.
-  cache: { ttl: '10m', staleWhileRevalidate: '1m', staleIfError: '1h' },
+  cache: { ttl: '10m', staleWhileRevalidate: '1m', staleIfError: '1h', cookies: 'ignore' },
   headers: { cacheControl: 'revalidate' },
   rateLimit: { limit: 600, window: '1m' },
+  session: sessionOptions,
 })
 
 const app = express()
@@ -57,6 +60,8 @@ app.put(
     return res.status(product ? 200 : 404).json(product ?? { error: 'no such product' })
   },
 )
+
+app.use(accountRoutes(pond))
 
 const server = app.listen(portOr(3000), host)
 await once(server, 'listening')

@@ -1,8 +1,10 @@
 import Fastify from 'fastify'
 import millpond from 'millpond/fastify'
+import { sessionOptions } from '../common/account.ts'
 import { findProduct, isPrice, listProducts, revisionOf, setPrice } from '../common/catalogue.ts'
 import { frontPage, notFoundPage, productPage } from '../common/pages.ts'
 import { host, onShutdown, originOf, portOr, welcome } from '../common/serve.ts'
+import { accountRoutes } from './account.ts'
 
 type ById = { Params: { id: string } }
 
@@ -13,9 +15,10 @@ const app = Fastify()
 await app.register(millpond, {
   prefix: 'shop',
   // The server keeps pages for ten minutes, while browsers ask again each time.
-  cache: { ttl: '10m', staleWhileRevalidate: '1m', staleIfError: '1h' },
+  cache: { ttl: '10m', staleWhileRevalidate: '1m', staleIfError: '1h', cookies: 'ignore' },
   headers: { cacheControl: 'revalidate' },
   rateLimit: { limit: 600, window: '1m' },
+  session: sessionOptions,
 })
 
 app.get('/', { config: { cache: { tags: ['catalogue'] } } }, async (_request, reply) => {
@@ -66,6 +69,8 @@ app.put<ById & { Body?: { price?: unknown } }>(
     return setPrice(request.params.id, price) ?? reply.code(404).send({ error: 'no such product' })
   },
 )
+
+await app.register(accountRoutes)
 
 await app.listen({ host, port: portOr(3000) })
 onShutdown(() => app.close())

@@ -4,6 +4,8 @@ export interface Side {
   /** Headers that each response must have before anything is counted. */
   expects?: Record<string, RegExp>
   usesRedis?: boolean
+  /** Each URL is requested in a session of its own. */
+  logsIn?: boolean
 }
 
 export interface Case {
@@ -22,12 +24,66 @@ const USUAL: Case['loads'] = [
 ]
 const ALL_SIZES: Case['loads'] = [...USUAL, [200, 1000], [200 * 1024, 100]]
 
+const limited = { 'x-ratelimit-remaining': /^\d+$/ }
+const tagged = { etag: /^"/ }
+const inSession = { expects: { 'x-user': /^ada$/ }, usesRedis: true, logsIn: true }
+const ourHit = { server: 'fastify-hit', expects: hit }
+const apicache = { server: 'express-apicache', expects: { 'cache-control': /max-age/ } }
+
+const of = (name: string, target: number | undefined, ours: Side, theirs: Side, loads = USUAL): Case => ({
+  name,
+  target,
+  ours,
+  theirs,
+  loads,
+})
+
 export const cases: Case[] = [
-  {
-    name: 'Fastify hit, memory / constant',
-    ours: { server: 'fastify-hit-memory', expects: hit },
-    theirs: { server: 'fastify-constant' },
-    target: 0.9,
-    loads: ALL_SIZES,
-  },
+  of('Fastify hit, memory / constant', 0.9, ourHit, { server: 'fastify-constant' }, ALL_SIZES),
+  of(
+    'Fastify hit, two tiers / constant',
+    0.9,
+    { ...ourHit, usesRedis: true },
+    { server: 'fastify-constant' },
+    ALL_SIZES,
+  ),
+  of(
+    'Fastify hit, Redis tier only / hand-written hook',
+    1,
+    { server: 'fastify-hit-redis-only', expects: hit, usesRedis: true },
+    { server: 'fastify-hand-written', expects: hit, usesRedis: true },
+    ALL_SIZES,
+  ),
+  of('Express hit / apicache', 1.1, { server: 'express-hit', expects: hit }, apicache, ALL_SIZES),
+  of('Express front hit / apicache', 4, { server: 'express-front', expects: hit }, apicache, ALL_SIZES),
+  of(
+    'ETag / @fastify/etag',
+    1,
+    { server: 'fastify-etag', expects: tagged },
+    { server: 'fastify-etag-peer', expects: tagged },
+  ),
+  ...[true, false].flatMap((usesRedis) =>
+    ['fixed-window', 'sliding-log', 'token-bucket'].map((algorithm) =>
+      of(
+        `Limit, ${algorithm}, ${usesRedis ? 'Redis' : 'memory'} / @fastify/rate-limit`,
+        usesRedis ? 1.4 : 1.25,
+        { server: `fastify-limit:${algorithm}`, expects: limited, usesRedis },
+        { server: 'fastify-limit-peer', expects: limited, usesRedis },
+      ),
+    ),
+  ),
+  of(
+    'Session read / @fastify/session',
+    2,
+    { server: 'fastify-session', ...inSession },
+    { server: 'fastify-session-peer', ...inSession },
+  ),
+  of(
+    'Session read / express-session',
+    1.3,
+    { server: 'express-session', ...inSession },
+    { server: 'express-session-peer', ...inSession },
+  ),
+  of('All off / bare Fastify', 0.97, { server: 'fastify-off' }, { server: 'fastify' }),
+  of('All off / bare Express', 0.97, { server: 'express-off' }, { server: 'express' }),
 ]

@@ -1,4 +1,4 @@
-// Usage: npm run bench -- [part of a case's name]. ROUNDS and ROUND_SECONDS set the length of each measurement.
+// Usage: npm run bench -- [a pattern for the cases' names]. ROUNDS and ROUND_SECONDS set the length of each measurement.
 import { execFileSync } from 'node:child_process'
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { cpus, tmpdir } from 'node:os'
@@ -16,11 +16,26 @@ const LISTENING = /listening on (\d+)\./
 
 type CleanUp = () => unknown
 
-async function check(side: Side, port: number, paths: string[], bytes: number) {
+type Visit = [path: string, cookie?: string]
+
+async function visitsTo(side: Side, port: number, spread: number) {
+  const client = new Client(port)
+  const visits: Visit[] = []
+  while (visits.length < spread) {
+    const cookie = side.logsIn
+      ? (await client.get('/login')).headers['set-cookie'][0].split(';')[0]
+      : undefined
+    visits.push([`/items/${visits.length}`, cookie])
+  }
+  client.close()
+  return visits
+}
+
+async function check(side: Side, port: number, visits: Visit[], bytes: number) {
   const client = new Client(port)
   try {
-    for (const path of paths) {
-      const { status, headers, bytes: body } = await client.get(path)
+    for (const [path, cookie] of visits) {
+      const { status, headers, bytes: body } = await client.get(path, cookie ? { cookie } : {})
       const unmet = Object.entries(side.expects ?? {}).filter(
         ([name, pattern]) => !pattern.test(headers[name]),
       )
@@ -35,7 +50,12 @@ async function check(side: Side, port: number, paths: string[], bytes: number) {
   }
 }
 
-async function start(side: Side, bytes: number, paths: string[], cleanUps: CleanUp[]): Promise<Contender> {
+async function start(
+  side: Side,
+  bytes: number,
+  spread: number,
+  cleanUps: CleanUp[],
+): Promise<Contender & { check(): Promise<void> }> {
   const redis = side.usesRedis ? await new RedisServer().start() : undefined
   if (redis) {
     cleanUps.push(() => redis.stop())
@@ -56,11 +76,21 @@ async function start(side: Side, bytes: number, paths: string[], cleanUps: Clean
   cleanUps.push(() => server.stop())
   const port = Number(LISTENING.exec(server.output())?.[1])
 
-  await check({ server: side.server }, port, paths, bytes)
-  await check(side, port, paths, bytes)
+  const visits = await visitsTo(side, port, spread)
+  await check({ server: side.server }, port, visits, bytes)
+  await check(side, port, visits, bytes)
   const requests = join(scratch, `${port}`)
-  writeFileSync(requests, paths.join('\n'))
-  return { port, pids: [server.child.pid as number], requests, redisPid: redis?.pid }
+  writeFileSync(
+    requests,
+    visits.map(([path, cookie]) => (cookie ? `${path}\tCookie: ${cookie}` : path)).join('\n'),
+  )
+  return {
+    port,
+    pids: [server.child.pid as number],
+    requests,
+    redisPid: redis?.pid,
+    check: () => check(side, port, visits, bytes),
+  }
 }
 
 console.log(`Node ${process.version} on ${cpus()[0].model}; the median of ${rounds} rounds of ${seconds} s\n`)
@@ -68,18 +98,17 @@ console.log('| Case | Body | Spread | Ratio | Range | Target | CPU µs | Redis C
 console.log('| --- | --- | --- | --- | --- | --- | --- | --- | --- |')
 
 for (const { name, ours, theirs, target, loads } of cases.filter((each) =>
-  each.name.includes(process.argv[2] ?? ''),
+  new RegExp(process.argv[2] ?? '').test(each.name),
 )) {
   for (const [bytes, spread] of loads) {
     const cleanUps: CleanUp[] = []
     try {
-      const paths = Array.from({ length: spread }, (_, index) => `/items/${index}`)
       const contenders = [
-        await start(ours, bytes, paths, cleanUps),
-        await start(theirs, bytes, paths, cleanUps),
+        await start(ours, bytes, spread, cleanUps),
+        await start(theirs, bytes, spread, cleanUps),
       ]
       const result = await race(contenders, rounds, seconds)
-      await check(ours, contenders[0].port, paths, bytes)
+      for (const contender of contenders) await contender.check()
       const both = (field: 'cpu' | 'redisCpu' | 'p99') =>
         `${result.ours[field].toFixed(1)} / ${result.theirs[field].toFixed(1)}`
       const range = `${result.least.toFixed(2)}–${result.most.toFixed(2)}`

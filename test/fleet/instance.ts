@@ -20,4 +20,12 @@ route(
   (c) => (c.request.query.hold ? new Promise(() => console.log('holding')) : 'in'),
 )
 
+route('GET', '/session/set/:field', undefined, (c) => {
+  c.request.session[c.request.params.field] = true
+})
+route('GET', '/session/count', undefined, (c) =>
+  c.request.session.update('count', (count = 0) => count + 1).then(String),
+)
+route('GET', '/session', undefined, (c) => ({ ...c.request.session }))
+
 console.log(`listening on ${await builder.listen()}.`)

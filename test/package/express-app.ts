@@ -17,7 +17,15 @@ app.get(
   },
 )
 
-export function mistakes() {
+declare module 'millpond' {
+  interface SessionData {
+    views: number
+  }
+}
+
+export function mistakes(req: express.Request) {
+  // @ts-expect-error The session has the app's own types.
+  req.session.views = 'many'
   // @ts-expect-error A duration needs its unit.
   pond.route({ cache: { ttl: 60 } })
   // @ts-expect-error The request is typed.

@@ -1,11 +1,11 @@
 import type { RequestListener } from 'node:http'
 import {
   type Exchange,
+  isOutage,
   isPromise,
   type Logger,
   type MaybePromise,
   MINUTE,
-  MillpondError,
   messageOf,
   monotonic,
 } from '@millpond/core'
@@ -88,8 +88,7 @@ export class Engine {
 
   /** The Redis adapter logs its own troubles. Any other is logged here, once a minute at most. */
   storeFailed(error: unknown): void {
-    const isLogged = error instanceof MillpondError && /^MILLPOND_(?:REDIS_|CLOSED)/.test(error.code)
-    if (isLogged || monotonic() - this.#complainedAt < MINUTE) return
+    if (isOutage(error) || monotonic() - this.#complainedAt < MINUTE) return
     this.#complainedAt = monotonic()
     this.logger.error(`A response could not be cached: ${messageOf(error)}`)
   }

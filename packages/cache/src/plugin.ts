@@ -27,7 +27,7 @@ export interface CacheSteps {
   /** Runs before `lookUp`, and on routes that are not cached too. */
   readonly watchWrites: (exchange: Exchange) => void
   readonly lookUp: Step | undefined
-  readonly early: Step | undefined
+  readonly early: ((onward: Step) => Step) | undefined
 }
 
 export interface RouteFacts {
@@ -50,10 +50,10 @@ export function cacheSteps(
     return { watchWrites: invalidationOf(engine, settings?.invalidates), lookUp: undefined, early: undefined }
   }
   const policy = policyOf(settings, path, constraints)
-  const { handle, peek } = new CacheRoute(engine, policy, next)
+  const cached = new CacheRoute(engine, policy, next)
   return {
     watchWrites: invalidationOf(engine, settings.invalidates, policy.methods),
-    lookUp: handle,
-    early: policy.early ? peek : undefined,
+    lookUp: cached.handle,
+    early: policy.early ? (onward) => cached.peek(onward) : undefined,
   }
 }

@@ -37,7 +37,10 @@ export class CacheRoute {
   readonly handle: Step = (exchange) => exchange.attempt(this.#begin)
 
   /** The lookup of an `early` route. Anything but a hit goes on to the app's hooks, and then to `handle`. */
-  readonly peek: Step = (exchange) => exchange.attempt(this.#peek)
+  peek(onward: Step): Step {
+    const peek = (exchange: Exchange): MaybePromise<void> => this.#peek(exchange, onward)
+    return (exchange) => exchange.attempt(peek)
+  }
 
   readonly #begin = (exchange: Exchange): MaybePromise<void> => {
     // On Express a request can meet a second cache, which then takes over.
@@ -153,23 +156,23 @@ export class CacheRoute {
     exchange.send(problem(exchange, 504, 'The request says only-if-cached, and nothing suitable is stored.'))
   }
 
-  readonly #peek = (exchange: Exchange): MaybePromise<void> => {
+  #peek(exchange: Exchange, onward: Step): MaybePromise<void> {
     const engine = this.#engine
-    if (!exchange.isRead || exchange.subrequest || !engine.isAvailable) return exchange.proceed()
+    if (!exchange.isRead || exchange.subrequest || !engine.isAvailable) return onward(exchange)
     return andThen(visitOf(exchange, this.#policy), (visit) => {
-      if (typeof visit === 'string' || visit.skipsRead) return exchange.proceed()
+      if (typeof visit === 'string' || visit.skipsRead) return onward(exchange)
       const copy = engine.orNothing(() => findCopy(engine.store, visit, this.#policy.version))
-      return andThen(copy, (found) => this.#serveEarly(visit, found))
+      return andThen(copy, (found) => this.#serveEarly(visit, found, onward))
     })
   }
 
-  #serveEarly(visit: Visit, copy: Copy | undefined): void {
+  #serveEarly(visit: Visit, copy: Copy | undefined, onward: Step): void {
     // Only what an early route stored may be served before the app has had its say.
     // Nor is it known yet whether a visitor with cookies has a session.
     const isForAll = copy?.record.early && !(copy.record.readsSession && visit.exchange.headers.cookie)
     const freshness = isForAll && freshnessOf(copy, Date.now(), visit.directives)
     if (copy && freshness === 'fresh') this.#serve(visit, copy, 'HIT')
     else if (!(copy && freshness === 'grace' && this.#serveWhileRefreshing(visit, copy)))
-      visit.exchange.proceed()
+      onward(visit.exchange)
   }
 }

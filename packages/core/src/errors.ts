@@ -7,6 +7,9 @@ export type ErrorCode =
   | 'MILLPOND_REDIS_UNAVAILABLE'
   | 'MILLPOND_REDIS_TIMEOUT'
   | 'MILLPOND_REDIS_ERROR'
+  | 'MILLPOND_SESSION_TOO_LARGE'
+  | 'MILLPOND_SESSION_INVALID_VALUE'
+  | 'MILLPOND_SESSION_CONTENDED'
   | 'MILLPOND_CLOSED'
 
 interface ErrorDetails {
@@ -33,6 +36,11 @@ export class MillpondError extends Error {
     this.code = code
     Object.assign(this, details)
   }
+}
+
+/** Redis could not be used. The adapter has logged why. */
+export function isOutage(error: unknown): error is MillpondError {
+  return error instanceof MillpondError && /^MILLPOND_(?:REDIS_|CLOSED)/.test(error.code)
 }
 
 export function messageOf(error: unknown): string {

@@ -10,7 +10,17 @@ export type MillpondOptions = suite.SuiteOptions<AppRequest, Response>
 export type MillpondRouteOptions = suite.SuiteRouteOptions<AppRequest, Response>
 export type CacheOptions = suite.CacheOptions<AppRequest, Response> & suite.SharedOptions
 export type RateLimitOptions = suite.RateLimitOptions<AppRequest, Response> & suite.SharedOptions
+export type SessionOptions = suite.SessionOptions & suite.SharedOptions
 export type HeadersOptions = suite.HeadersOptions<AppRequest, Response> & suite.SharedOptions
+
+declare global {
+  namespace Express {
+    interface Request {
+      session: suite.Session
+      sessionID: string
+    }
+  }
+}
 
 /** Generic, so that the handlers after it keep the parameter types that Express infers from the path. */
 export type Middleware = <Params, ResBody, ReqBody, Query>(
@@ -56,6 +66,10 @@ export function rateLimit(
   options: RateLimitOptions | readonly suite.RateLimitOptions<AppRequest, Response>[],
 ): Middleware & suite.Millpond {
   return separate('rateLimit', options)
+}
+
+export function session(options: SessionOptions = {}): Middleware & suite.Millpond {
+  return separate('session', options)
 }
 
 export function headers(options: HeadersOptions = {}): Middleware & suite.Millpond {

@@ -4,10 +4,12 @@ import type { Application, RequestHandler } from 'express'
 import { EarlyPaths } from './early.ts'
 import { ExpressExchange } from './exchange.ts'
 import { followRoute, idOf, markOwnLayer, ownRoute, rootOf, routeAhead, routesOf } from './routing.ts'
+import { provideSession } from './session.ts'
 
 export function routeMiddleware(route: Route, early?: EarlyPaths): RequestHandler {
   const millpondRoute: RequestHandler = (req, res, next) => {
     const exchange = ExpressExchange.of(req, res)
+    if (route.providesSession) provideSession(req)
     const own = ownRoute(req, millpondRoute)
     if (route.isCached) {
       exchange.place = { pattern: String(own?.path ?? ''), id: idOf(req.app, own, millpondRoute) }
@@ -31,6 +33,7 @@ export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?
 
   const millpond: RequestHandler = (req, res, next) => {
     const exchange = ExpressExchange.of(req, res)
+    if (defaults.providesSession) provideSession(req)
     const known = early.find(req)
     // Finding the route costs as much as routing does, so it is done only where some route would differ.
     const ahead = hasOptOuts && !known ? routeAhead(req) : undefined

@@ -4,6 +4,7 @@ import { membersOf, type PluginName, Suite } from '@millpond/suite'
 import type { FastifyInstance } from 'fastify'
 import { CachedPaths } from './cached-paths.ts'
 import { EXCHANGE, type Host, millpondOnRequest, millpondOnRoute, SCOPE, type Scope } from './hooks.ts'
+import { provideSession } from './session.ts'
 
 /** Fastify reads these options of `register` itself, and passes them on all the same. */
 const REGISTER_OPTIONS = ['logLevel', 'logSerializers']
@@ -59,5 +60,6 @@ export function bind(app: Host, options: object, only?: PluginName): void {
 
   const scope = existing ?? openScope(app, suite)
   registered.get(scope)?.push(suite)
+  if (suite.plugins.session?.isProvided) provideSession(app)
   scope.plugins = { ...scope.plugins, ...suite.plugins }
 }

@@ -1,6 +1,13 @@
 export type { CacheOptions, CacheRouteOptions } from '@millpond/cache'
 export type { HeadersOptions } from '@millpond/headers'
 export type { RateLimitOptions } from '@millpond/rate-limit'
+export {
+  assignSession,
+  detachedSession,
+  type Session,
+  type SessionOptions,
+  sessionOf,
+} from '@millpond/session'
 export { membersOf } from './members.ts'
 export { compileRoute, compileSeparate, type Plugins, type Route } from './route.ts'
 export type { PluginName } from './settings.ts'

@@ -1,5 +1,6 @@
 import { cacheApi } from '@millpond/cache'
 import { createLimiter } from '@millpond/rate-limit'
+import { sessionsApi } from '@millpond/session'
 import type { Plugins } from './route.ts'
 import type { Suite } from './suite.ts'
 import type { Millpond } from './types.ts'
@@ -10,6 +11,9 @@ export function membersOf(pluginsOf: () => Plugins, suites: readonly Suite[]): M
     get cache() {
       const { engine, settings = {} } = pluginsOf().cache ?? {}
       return cacheApi(engine, settings)
+    },
+    get sessions() {
+      return sessionsApi(pluginsOf().session?.directory)
     },
     limiter(options) {
       const limits = pluginsOf().rateLimit

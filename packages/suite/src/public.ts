@@ -12,6 +12,7 @@ export type {
 } from '@millpond/cache'
 export { type Duration, type ErrorCode, type Logger, MillpondError, type Size } from '@millpond/core'
 export type { Limiter, LimiterOptions, LimitResult } from '@millpond/rate-limit'
+export type { Session, SessionData, SessionInfo } from '@millpond/session'
 export type { Millpond, SuiteOptions as MillpondOptions }
 
 /** Millpond without a server, for jobs and scripts. It takes the same options as the app. */

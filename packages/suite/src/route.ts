@@ -12,6 +12,7 @@ import {
 } from '@millpond/core'
 import { HeadersRoute, type HeadersSettings, headersFields } from '@millpond/headers'
 import { type Limits, limitFields } from '@millpond/rate-limit'
+import { type Directory, type Keeper, sessionStep } from '@millpond/session'
 import type { Switched } from './settings.ts'
 
 /** A plugin that is off is still here, so that its route options are still checked. */
@@ -19,6 +20,12 @@ export interface Plugins {
   readonly cache?: { readonly engine: Engine | undefined; readonly settings: CacheSettings }
   readonly headers?: Switched<HeadersSettings> & { readonly defaults: HeadersRoute }
   readonly rateLimit?: Limits
+  readonly session?: {
+    /** Requests have `session`, even if it is off and empty. */
+    readonly isProvided: boolean
+    readonly keeper: Keeper | undefined
+    readonly directory: Directory | undefined
+  }
 }
 
 /** What the plugins do on one route, in order. */
@@ -35,6 +42,7 @@ export interface Route {
   readonly handle: Step
   readonly isCached: boolean
   readonly isEarly: boolean
+  readonly providesSession: boolean
   /** It turns off something that the suite does on arrival. */
   readonly optsOut: boolean
   /** No plugin has anything to do here. */
@@ -54,6 +62,7 @@ export interface RouteFacts {
 const routeOption = object({
   cache: either(boolean, object(cacheRouteFields)),
   headers: either(boolean, object(headersFields)),
+  session: boolean,
   rateLimit: either(boolean, oneOrMore(object(limitFields))),
 })
 
@@ -76,7 +85,7 @@ function withoutInvalidation(exchange: Exchange): void {
   exchange.attach(Phase.invalidate, undefined)
 }
 
-/** rate limit → the app's hooks → later limits → cache lookup → preconditions → handler */
+/** rate limit → early lookup → session → the app's hooks → later limits → cache lookup → preconditions → handler */
 export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFacts): Route {
   const { label, place, constraints, readsOnly } = facts
   const given = routeOption.parse(options, label)
@@ -105,18 +114,23 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
       'early hits would skip the limit that has afterHooks; keep one of them',
     )
   }
-  const arrive = limits?.onArrival(cache?.early ?? proceed) ?? cache?.early
+  const keeper = given.session === false ? undefined : plugins.session?.keeper
+  const withSession = (next: Step): Step => (keeper ? sessionStep(keeper, next) : next)
+  const unlimited = cache?.early?.(withSession(proceed)) ?? withSession(proceed)
+  const arrive = limits?.onArrival(unlimited) ?? unlimited
 
   return {
     prepare: headers ? (exchange) => headers.attach(exchange) : plugins.headers ? withoutHeaders : noop,
     arrive: arrive === proceed ? undefined : arrive,
-    admit: limits?.suiteOnArrival(proceed) ?? proceed,
+    admit: limits?.suiteOnArrival(withSession(proceed)) ?? withSession(proceed),
     watchWrites,
-    handle: limits?.beforeLookup(toCache) ?? toCache,
+    handle: withSession(limits?.beforeLookup(toCache) ?? toCache),
     isCached: cache?.lookUp !== undefined,
     isEarly: cache?.early !== undefined,
-    optsOut: limits?.optsOut === true,
-    isIdle: !headers && limits?.isIdle !== false && (!cache || (readsOnly === true && !given.cache)),
+    providesSession: plugins.session?.isProvided === true,
+    optsOut: limits?.optsOut === true || keeper !== plugins.session?.keeper,
+    isIdle:
+      !headers && !keeper && limits?.isIdle !== false && (!cache || (readsOnly === true && !given.cache)),
   }
 }
 

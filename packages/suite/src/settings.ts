@@ -19,6 +19,8 @@ import { type HeadersSettings, headersFields } from '@millpond/headers'
 import { type RateLimitSettings, rateLimitFields } from '@millpond/rate-limit'
 import { type RedisTarget, redisOption } from '@millpond/redis'
 
+import { cookieFields, type SessionSettings, sessionFields } from '@millpond/session'
+
 const DEFAULT_PREFIX = 'millpond'
 const DEFAULT_REDIS_TIMEOUT = 250
 
@@ -30,7 +32,12 @@ const sharedFields = {
   logger: loggerOption,
 }
 
-const pluginFields = { cache: cacheFields, headers: headersFields, rateLimit: rateLimitFields }
+const pluginFields = {
+  cache: cacheFields,
+  headers: headersFields,
+  rateLimit: rateLimitFields,
+  session: sessionFields,
+}
 
 export type PluginName = keyof typeof pluginFields
 
@@ -40,6 +47,7 @@ const suiteOption = object({
   ...sharedFields,
   cache: switchOr(cacheFields),
   headers: switchOr(headersFields),
+  session: switchOr(sessionFields),
   rateLimit: either(switchOr(rateLimitFields), list(object(rateLimitFields))),
 })
 
@@ -58,6 +66,8 @@ export interface Settings {
   readonly logger: Logger
   readonly cache: Switched<CacheSettings>
   readonly headers: Switched<HeadersSettings>
+  /** Undefined where the app has said nothing of sessions, and may be using another package for them. */
+  readonly session: Switched<SessionSettings> | undefined
   readonly rateLimit: Switched<RateLimitSettings[]> & { readonly observes: boolean }
 }
 
@@ -108,6 +118,10 @@ export function readSettings(
     }
   }
 
+  const session = merged('session', sessionFields, given.session)
+  session.cookie = { ...session.cookie, ...environment.readFields(['session', 'cookie'], cookieFields) }
+  const sessionSwitch = environment.read(['session'], onOrOff)
+  const hasSessions = sessionSwitch === true || given.session !== undefined || session.secret !== undefined
   const [firstLimit, ...moreLimits] = [given.rateLimit].flat()
   const limitMode = environment.read(['rateLimit'], rateLimitSwitch) ?? given.rateLimit !== false
   const shared = { ...given, ...environment.readFields([], sharedFields) }
@@ -118,6 +132,7 @@ export function readSettings(
     logger: shared.logger ?? defaultLogger,
     cache: switched('cache', cacheFields, given.cache),
     headers: switched('headers', headersFields, given.headers),
+    session: hasSessions ? { isOn: sessionSwitch ?? given.session !== false, settings: session } : undefined,
     rateLimit: {
       isOn: limitMode !== false,
       observes: limitMode === 'observe',

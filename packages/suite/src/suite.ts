@@ -3,10 +3,11 @@ import { createEngine, type Site } from '@millpond/cache'
 import { type Logger, stderrLogger } from '@millpond/core'
 import { HeadersRoute } from '@millpond/headers'
 import { Counters, Limits } from '@millpond/rate-limit'
-import { leaseRedis, type RedisLease, type RedisTarget } from '@millpond/redis'
+import { leaseRedis, type RedisAdapter, type RedisLease, type RedisTarget } from '@millpond/redis'
+import { directoryOn, Keeper } from '@millpond/session'
 import type { Plugins } from './route.ts'
 import { type PluginName, readSettings, type Settings } from './settings.ts'
-import { alone, type Closable, type Held, together } from './sharing.ts'
+import { alone, type Closable, together } from './sharing.ts'
 
 export interface SuiteContext {
   /** Set where one plugin is used on its own. */
@@ -30,7 +31,7 @@ export class Suite {
   readonly logger: Logger
   readonly #settings: Settings
   readonly #context: SuiteContext
-  readonly #held: Held<Closable>[] = []
+  readonly #held: { release(): Promise<void> }[] = []
   #closing: Promise<unknown> | undefined
 
   constructor(options: unknown, context: SuiteContext = {}) {
@@ -42,6 +43,7 @@ export class Suite {
       headers: this.#openHeaders,
       rateLimit: this.#openRateLimit,
       cache: this.#openCache,
+      session: this.#openSession,
     }
     try {
       for (const [name, open] of Object.entries(openers))
@@ -98,6 +100,23 @@ export class Suite {
         ? this.#hold('cache', settings, (lease) => createEngine(settings, lease, prefix, logger))
         : undefined,
     }
+  }
+
+  #openSession(): Plugins['session'] {
+    const { session, prefix, logger, redis, redisTimeout } = this.#settings
+    const connect = (own?: Placement): RedisAdapter | undefined => {
+      const target = own?.redis ?? session?.settings.redis ?? redis
+      const lease = target && leaseRedis(target, redisTimeout, logger)
+      if (lease) this.#held.push(lease)
+      return lease?.adapter
+    }
+    if (session && !session.isOn) return { isProvided: true, keeper: undefined, directory: undefined }
+    const keeper = session && new Keeper(session.settings, connect, prefix, logger)
+    const adapter = connect()
+    const directory = adapter
+      ? directoryOn(adapter, prefix)
+      : keeper && { store: keeper.store, redis: undefined }
+    return { isProvided: keeper !== undefined, keeper, directory }
   }
 
   #openRateLimit(): Plugins['rateLimit'] {

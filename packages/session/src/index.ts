@@ -1,0 +1,5 @@
+export { type Directory, directoryOn, sessionsApi } from './api.ts'
+export { Keeper } from './keeper.ts'
+export { cookieFields, type SessionSettings, sessionFields } from './options.ts'
+export { assignSession, detachedSession, sessionOf, sessionStep } from './stage.ts'
+export type * from './types.ts'

@@ -1,0 +1,105 @@
+import {
+  andThen,
+  asArgumentError,
+  type Exchange,
+  invalid,
+  type Logger,
+  type MaybePromise,
+  noop,
+} from '@millpond/core'
+import type { RedisAdapter } from '@millpond/redis'
+import { SessionCookie, type SignedId } from './cookie.ts'
+import { applyChanges, changesBetween, objectOf } from './fields.ts'
+import { type OldSession, OldSessions } from './migrate.ts'
+import { type MigrateSettings, policyOf, type SessionPolicy, type SessionSettings } from './options.ts'
+import { MemorySessionStore } from './stores/memory.ts'
+import { RedisSessionStore } from './stores/redis.ts'
+import type { SessionStore, Stored } from './stores/store.ts'
+
+/** The session that a request's cookies name. */
+export interface Arrival {
+  readonly id: string
+  readonly stored: Stored
+  /** The client should be sent our cookie: it has an old package's, or one under an old secret. */
+  readonly needsCookie: boolean
+  readonly old?: OldSession
+}
+
+/** Finds the sessions of an app's requests. */
+export class Keeper {
+  readonly policy: SessionPolicy
+  readonly store: SessionStore
+  readonly cookie: SessionCookie
+  readonly logger: Logger
+  readonly #old: OldSessions[]
+
+  constructor(
+    settings: SessionSettings,
+    redisOf: (own?: MigrateSettings) => RedisAdapter | undefined,
+    prefix: string,
+    logger: Logger,
+  ) {
+    const policy = policyOf(settings)
+    const redis = redisOf()
+    this.policy = policy
+    this.logger = logger
+    this.cookie = new SessionCookie(policy.cookie, policy.secrets)
+    this.store = redis
+      ? new RedisSessionStore(redis, prefix, policy)
+      : new MemorySessionStore(policy, policy.memorySize)
+    this.#old = (settings.migrate ?? []).map((each) => new OldSessions(each, policy.secrets, redisOf(each)))
+    if (!redis && process.env.NODE_ENV === 'production') {
+      logger.warn(
+        'Sessions are in memory: a restart logs everyone out, and instances do not share them. Set the redis option.',
+      )
+    }
+  }
+
+  find({ headers }: Exchange): MaybePromise<Arrival | undefined> {
+    return headers.cookie === undefined
+      ? undefined
+      : this.#firstLive(this.cookie.idsIn(headers.cookie), headers.cookie)
+  }
+
+  /** Whose session these fields make it. Null is nobody's. */
+  userOf(fields: ReadonlyMap<string, string>): string | null {
+    const user = this.policy.user?.(JSON.parse(objectOf(fields)))
+    if (user === undefined || user === null || user === '' || user === false) return null
+    if (typeof user === 'string' || Number.isFinite(user)) return String(user)
+    throw asArgumentError(invalid('session.user()', user, 'a string, a number or nothing'))
+  }
+
+  #firstLive([signed, ...rest]: SignedId[], header: string): MaybePromise<Arrival | undefined> {
+    if (!signed) return this.#old.length > 0 ? this.#migrate(header) : undefined
+    return andThen(this.store.load(signed.id), (stored) => {
+      if (!stored) return this.#firstLive(rest, header)
+      if (stored.isDue) Promise.resolve(this.store.touch(signed.id, stored.user)).catch(noop)
+      return { id: signed.id, stored, needsCookie: signed.isOutdated }
+    })
+  }
+
+  async #migrate(header: string): Promise<Arrival | undefined> {
+    for (const old of this.#old.flatMap((each) => each.find(header) ?? [])) {
+      await this.#convert(old)
+      const stored = await this.store.load(old.id)
+      if (stored) return { id: old.id, stored, needsCookie: true, old }
+    }
+    return undefined
+  }
+
+  async #convert(old: OldSession): Promise<void> {
+    const entries = await old.read()
+    if (!entries) return
+    const changes = changesBetween(new Map(), entries)
+    const user = this.userOf(applyChanges(new Map(), changes))
+    // Nobody is logged out for a session that the old package let grow.
+    const written = await this.store.write(old.id, {
+      creates: true,
+      changes,
+      user,
+      maxSize: Number.MAX_SAFE_INTEGER,
+    })
+    // If the old record is gone already, another request has converted it and has since logged out.
+    if (written === 'written' && !(await old.remove())) await this.store.destroy(old.id)
+  }
+}

@@ -1,0 +1,83 @@
+import { createHmac } from 'node:crypto'
+import { unescape as decode } from 'node:querystring'
+import { invalid, isRecord } from '@millpond/core'
+import { defineScript, type RedisAdapter } from '@millpond/redis'
+import { cookieValues, isSameText } from './cookie.ts'
+import type { MigrateSettings } from './options.ts'
+
+const READ = defineScript("local function run(keys) return redis.call('GET', keys[1]) end")
+const DELETE = defineScript("local function run(keys) return redis.call('DEL', keys[1]) end")
+
+const COOKIE_NAMES = { 'express-session': 'connect.sid', '@fastify/session': 'sessionId' }
+/** What the old packages keep in a record beside the app's fields. */
+const BOOKKEEPING = ['cookie', 'sessionId', 'encryptedSessionId']
+
+export interface OldSession {
+  readonly cookieName: string
+  /** The id that it has, or will have, with us. Parallel first requests all arrive at the same one. */
+  readonly id: string
+  read(): Promise<[string, unknown][] | undefined>
+  /** Gives whether it was still there. */
+  remove(): Promise<boolean>
+}
+
+function fieldsIn(text: string): [string, unknown][] | undefined {
+  try {
+    const record: unknown = JSON.parse(text)
+    if (!isRecord(record)) return undefined
+    const { expires } = (record.cookie ?? {}) as { expires?: string }
+    if (expires && Date.parse(expires) <= Date.now()) return undefined
+    return Object.entries(record).filter(([field]) => !BOOKKEEPING.includes(field))
+  } catch {
+    return undefined
+  }
+}
+
+/** The sessions that express-session or @fastify/session left in Redis through connect-redis. */
+export class OldSessions {
+  readonly #redis: RedisAdapter
+  readonly #cookieName: string
+  readonly #secrets: readonly string[]
+  readonly #prefix: string
+
+  constructor(
+    { from, cookieName, secret, prefix }: MigrateSettings,
+    secrets: readonly string[],
+    redis: RedisAdapter | undefined,
+  ) {
+    if (!from) throw invalid('session.migrate.from', from, "'express-session' or '@fastify/session'")
+    if (!redis) throw invalid('session.migrate.redis', redis, 'the Redis that holds the old sessions')
+    this.#redis = redis
+    this.#cookieName = cookieName ?? COOKIE_NAMES[from]
+    this.#secrets = secret ?? secrets
+    this.#prefix = prefix ?? 'sess:'
+  }
+
+  /** Both packages sign as `id.signature`. express-session puts `s:` in front, and the other can be told to. */
+  find(header: string | undefined): OldSession | undefined {
+    for (const value of cookieValues(header, this.#cookieName)) {
+      const [, id, signature = ''] = /^(?:s:)?(.+)\.([^.]+)$/.exec(decode(value)) ?? []
+      const signs = (secret: string): boolean =>
+        isSameText(
+          createHmac('sha256', secret)
+            .update(id ?? '')
+            .digest('base64')
+            .replace(/=+$/, ''),
+          signature,
+        )
+      const secret = id && this.#secrets.find(signs)
+      if (secret) return this.#sessionOf(id, secret)
+    }
+    return undefined
+  }
+
+  #sessionOf(id: string, secret: string): OldSession {
+    const keys = [this.#prefix + id]
+    return {
+      cookieName: this.#cookieName,
+      id: createHmac('sha512', secret).update(`millpond ${id}`).digest('base64url').slice(0, 32),
+      read: async () => fieldsIn(String(await this.#redis.run(READ, keys, []))),
+      remove: async () => Number(await this.#redis.run(DELETE, keys, [])) === 1,
+    }
+  }
+}

@@ -1,0 +1,87 @@
+import { detached } from '@millpond/core'
+import { LRUCache } from 'lru-cache'
+import { applyChanges, fieldsOf, MAX_FIELDS, objectOf, sizeOf } from '../fields.ts'
+import type { SessionStore, Stored, Timeouts, Write, Written } from './store.ts'
+
+const BYTES_PER_SESSION = 600
+
+interface Held extends Omit<Stored, 'isDue' | 'expiresAt'> {
+  touchedAt: number
+}
+
+const expiryOf = ({ createdAt, touchedAt }: Held, { idle, absolute }: Timeouts): number =>
+  Math.min(touchedAt + idle, createdAt + absolute)
+
+const sizeOfAll = (fields: Map<string, string>): number =>
+  [...fields].reduce((total, pair) => total + sizeOf(...pair), 0)
+
+/** Sessions in this process, bounded in bytes. The least recently used gives way. */
+export class MemorySessionStore implements SessionStore {
+  readonly #timeouts: Timeouts
+  readonly #sessions: LRUCache<string, Held>
+  readonly #byUser = new Map<string, Set<string>>()
+
+  constructor(timeouts: Timeouts, maxSize: number) {
+    this.#timeouts = timeouts
+    this.#sessions = new LRUCache({
+      maxSize,
+      sizeCalculation: ({ json, user = '' }) =>
+        Math.min(maxSize, BYTES_PER_SESSION + 2 * (json.length + user.length)),
+      dispose: ({ user }, id) => {
+        const ids = user === undefined ? undefined : this.#byUser.get(user)
+        if (ids?.delete(id) && ids.size === 0) this.#byUser.delete(user as string)
+      },
+    })
+  }
+
+  load(id: string): Stored | undefined {
+    const held = this.#live(id)
+    if (!held) return undefined
+    const { json, user, createdAt, touchedAt } = held
+    return {
+      json,
+      user,
+      createdAt,
+      touchedAt,
+      expiresAt: expiryOf(held, this.#timeouts),
+      isDue: Date.now() - touchedAt >= this.#timeouts.touchAfter,
+    }
+  }
+
+  write(id: string, { creates, changes, maxSize, user: given, expects }: Write): Written {
+    const held = this.#live(id)
+    if (creates === (held !== undefined)) return creates ? 'exists' : 'gone'
+    const fields = fieldsOf(held?.json ?? '{}')
+    if (expects && fields.get(expects[0]) !== expects[1]) return { current: fields.get(expects[0]) }
+    const before = sizeOfAll(fields)
+    if (sizeOfAll(applyChanges(fields, changes)) > Math.max(maxSize, before) || fields.size > MAX_FIELDS)
+      return 'too-large'
+
+    const { createdAt, touchedAt } = held ?? { createdAt: Date.now(), touchedAt: Date.now() }
+    const user = given === undefined ? held?.user : (given ?? undefined)
+    const own = detached(id)
+    this.#sessions.set(own, { json: objectOf(fields), user, createdAt, touchedAt })
+    if (user !== undefined) this.#byUser.set(user, (this.#byUser.get(user) ?? new Set<string>()).add(own))
+    return 'written'
+  }
+
+  touch(id: string): void {
+    const held = this.#live(id)
+    if (held) held.touchedAt = Date.now()
+  }
+
+  destroy(id: string): boolean {
+    return this.#live(id) !== undefined && this.#sessions.delete(id)
+  }
+
+  idsOf(user: string): string[] {
+    return [...(this.#byUser.get(user) ?? [])]
+  }
+
+  #live(id: string): Held | undefined {
+    const held = this.#sessions.get(id)
+    if (!held || expiryOf(held, this.#timeouts) > Date.now()) return held
+    this.#sessions.delete(id)
+    return undefined
+  }
+}

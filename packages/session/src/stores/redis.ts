@@ -1,0 +1,89 @@
+import { hash } from 'node:crypto'
+import { noop } from '@millpond/core'
+import type { Argument, RedisAdapter, Reply, Script } from '@millpond/redis'
+import { DESTROY, INDEX, LOAD, TOUCH, WRITE } from './redis-scripts.ts'
+import type { SessionStore, Stored, Timeouts, Write, Written } from './store.ts'
+
+/**
+ * Sessions that all instances share. A user's index lies in another Cluster slot than the sessions, so an id is
+ * always listed first, and for a little longer: the index may name a dead session, but never misses a live one.
+ */
+export class RedisSessionStore implements SessionStore {
+  readonly #redis: RedisAdapter
+  readonly #namespace: string
+  readonly #timeouts: Timeouts
+  readonly #listedFor: number
+
+  constructor(redis: RedisAdapter, prefix: string, timeouts: Timeouts) {
+    this.#redis = redis
+    this.#namespace = `${prefix}:session:`
+    this.#timeouts = timeouts
+    this.#listedFor = Math.min(timeouts.idle, timeouts.absolute) + Math.max(timeouts.touchAfter, 500)
+  }
+
+  load(id: string): Promise<Stored | undefined> {
+    return this.#run(LOAD, id).then((reply) => (reply === null ? undefined : this.#read(String(reply))))
+  }
+
+  async write(id: string, { creates, changes, maxSize, user, expects }: Write): Promise<Written> {
+    const [field, json] = expects ?? []
+    const head = [
+      creates ? 'create' : 'change',
+      maxSize,
+      JSON.stringify(user) ?? '',
+      JSON.stringify(field) ?? '',
+      json ?? '',
+    ]
+    const fields = [...changes].flatMap(([name, value]) => [JSON.stringify(name), value ?? ''])
+    if (user) await this.#index(user, 'add', id)
+    const [outcome, detail] = ((await this.#run(WRITE, id, ...head, ...fields)) as Buffer[]).map(String)
+    if (outcome === 'conflict') return { current: detail || undefined }
+    if (outcome !== 'written' || user === undefined) return outcome as Written
+
+    const former = detail ? JSON.parse(detail) : undefined
+    if (former !== undefined && former !== user) this.#index(former, 'remove', id).catch(noop)
+    return outcome
+  }
+
+  async touch(id: string, user: string | undefined): Promise<void> {
+    if (user !== undefined) await this.#index(user, 'add', id)
+    await this.#run(TOUCH, id)
+  }
+
+  async destroy(id: string): Promise<boolean> {
+    const reply = await this.#run(DESTROY, id)
+    if (reply !== null && String(reply))
+      await this.#index(JSON.parse(String(reply)), 'remove', id).catch(noop)
+    return reply !== null
+  }
+
+  async idsOf(user: string): Promise<string[]> {
+    return ((await this.#index(user, 'list', '')) as Buffer[]).map(String)
+  }
+
+  #run(script: Script, id: string, ...args: Argument[]): Promise<Reply> {
+    return this.#redis.run(
+      script,
+      [this.#namespace + id],
+      [this.#timeouts.idle, this.#timeouts.absolute, ...args],
+    )
+  }
+
+  #index(user: string, operation: 'add' | 'remove' | 'list', id: string): Promise<Reply> {
+    const key = `${this.#namespace}user:${hash('sha256', user, 'base64url').slice(0, 32)}`
+    return this.#redis.run(INDEX, [key], [operation, id, this.#listedFor])
+  }
+
+  #read(text: string): Stored {
+    const [time, created, touched, expires, user, json = '{}'] = text.split('\n')
+    const isDue = Number(time) - Number(touched) >= this.#timeouts.touchAfter
+    return {
+      json,
+      user: user ? JSON.parse(user) : undefined,
+      createdAt: Number(created),
+      touchedAt: Number(touched),
+      expiresAt: Number(expires),
+      isDue,
+    }
+  }
+}

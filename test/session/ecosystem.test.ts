@@ -1,0 +1,95 @@
+import csrf from '@fastify/csrf-protection'
+import { Authenticator } from '@fastify/passport'
+import flash from 'connect-flash'
+import { Passport } from 'passport'
+import { Strategy } from 'passport-local'
+import { expect, test } from 'vitest'
+import { onEveryHostAndStore } from '../support/site.ts'
+import { secret, visitorOf } from './visitor.ts'
+
+const local = () =>
+  new Strategy((name: string, password: string, done: any) => done(null, password === 'right' && { name }))
+const page = { cache: { ttl: '10m', cookies: 'ignore' } }
+const greet = (c: any) => `hello ${c.request.user?.name ?? 'guest'}`
+
+async function onFastify({ app, route }: any) {
+  const passport = new Authenticator()
+  passport.use('local', local())
+  passport.registerUserSerializer(async (user: any) => user.name)
+  passport.registerUserDeserializer(async (name) => ({ name }))
+  await app
+    .register(passport.initialize())
+    .register(passport.secureSession())
+    .register(csrf, { sessionPlugin: '@fastify/session' })
+  const preValidation = passport.authenticate('local', {
+    failureRedirect: '/page',
+    failureFlash: 'wrong',
+    keepSessionInfo: true,
+  })
+  app.post('/login', { preValidation }, () => 'in')
+  app.post('/logout', (request: any) => request.logOut().then(() => 'out'))
+  app.get('/flash', (_: any, reply: any) => reply.flash('error'))
+  app.get('/token', (_: any, reply: any) => reply.generateCsrf())
+  app.post('/guarded', { onRequest: app.csrfProtection }, () => 'accepted')
+  route('GET', '/page', page, greet)
+}
+
+function onExpress({ app, route }: any) {
+  const passport = new Passport()
+  passport.use(local())
+  passport.serializeUser((user: any, done: any) => done(null, user.name))
+  passport.deserializeUser((name: any, done: any) => done(null, { name }))
+  app.use(flash(), passport.session())
+  app.post(
+    '/login',
+    passport.authenticate('local', {
+      failureRedirect: '/page',
+      failureFlash: 'wrong',
+      keepSessionInfo: true,
+    }),
+    (_: any, res: any) => res.send('in'),
+  )
+  app.post('/logout', (req: any, res: any) => req.logout(() => res.send('out')))
+  app.get('/flash', (req: any, res: any) => res.send(req.flash('error')))
+  route('GET', '/page', page, greet)
+}
+
+onEveryHostAndStore(({ host, start }) => {
+  const open = () =>
+    start({ options: { session: { secret } }, routes: host.framework === 'fastify' ? onFastify : onExpress })
+  const login = (visitor: any, password: string) =>
+    visitor.ask('/login', {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify({ username: 'alice', password }),
+    })
+
+  test('Passport logs in and out, with flash messages, and its pages stay apart in the cache', async () => {
+    const site = await open()
+    const alice = visitorOf(site)
+    const see = async (visitor: any, path = '/page') => (await visitor.get(path)).text
+    expect([await see(site), (await login(alice, 'wrong')).status]).toEqual(['hello guest', 302])
+    const planted = alice.copy()
+    expect((await login(alice, 'right')).text).toBe('in')
+    expect([await see(alice, '/flash'), await see(alice, '/flash')]).toEqual(['["wrong"]', '[]'])
+    expect([await see(alice), await see(planted), await site.see('/page')]).toEqual([
+      'hello alice',
+      'hello guest',
+      'HIT hello guest',
+    ])
+
+    const thief = alice.copy()
+    await alice.ask('/logout', { method: 'POST' })
+    expect([await see(alice), await see(thief)]).toEqual(['hello guest', 'hello guest'])
+  })
+
+  if (host.framework !== 'fastify') return
+  test('@fastify/csrf-protection accepts its own token alone', async () => {
+    const site = await open()
+    const [alice, bob] = [visitorOf(site), visitorOf(site)]
+    const [token] = [(await alice.get('/token')).text, await bob.get('/token')]
+    const post = async (visitor: any) =>
+      (await visitor.ask('/guarded', { method: 'POST', headers: { 'csrf-token': token } })).status
+    expect([await post(alice), await post(bob)]).toEqual([200, 403])
+  })
+})
