@@ -54,7 +54,7 @@ export const purge = (store: Store, target: object, soft = false) =>
   store.purge(markersOf(purgeTarget.parse(target, ''), []), soft)
 
 export async function stateOf(store: Store, path: string, variant = '') {
-  const found = await store.read(keyFor(path), variant)
+  const found = await store.read(keyFor(path), variant, monotonic())
   return !found ? 'absent' : found.expiredAt === undefined ? 'live' : 'expired'
 }
 
@@ -73,7 +73,7 @@ export function storeContract(open: () => Promise<Store>) {
       tags: ['🦆', 'a b'],
     }
     expect([await stateOf(store, '/a'), await write(store, '/a', changes)]).toEqual(['absent', true])
-    expect((await store.read(keyFor('/a'), ''))?.record).toEqual(changes)
+    expect((await store.read(keyFor('/a'), '', monotonic()))?.record).toEqual(changes)
   })
 
   test('keeps variants apart, and lets the oldest give way', async () => {
@@ -82,7 +82,7 @@ export function storeContract(open: () => Promise<Store>) {
     for (let index = 0; index <= MAX_VARIANTS; index++)
       await write(store, '/a', { status: 200 + index }, `v${index}`)
     expect([await stateOf(store, '/a'), await stateOf(store, '/a', 'v0')]).toEqual(['live', 'absent'])
-    expect((await store.read(keyFor('/a'), 'v1'))?.record).toMatchObject({ status: 201 })
+    expect((await store.read(keyFor('/a'), 'v1', monotonic()))?.record).toMatchObject({ status: 201 })
   })
 
   test('lets no earlier request replace or delete the record of a later one', async () => {
@@ -92,7 +92,7 @@ export function storeContract(open: () => Promise<Store>) {
     await write(store, '/a', { status: 203 })
     await earlier.write(keyFor('/a'), '', entryFor('/a'))
     await earlier.delete(keyFor('/a'), '')
-    expect((await store.read(keyFor('/a'), ''))?.record).toMatchObject({ status: 203 })
+    expect((await store.read(keyFor('/a'), '', monotonic()))?.record).toMatchObject({ status: 203 })
     await (await store.claim(monotonic())).delete(keyFor('/a'), '')
     expect(await stateOf(store, '/a')).toBe('absent')
   })
@@ -106,7 +106,7 @@ export function storeContract(open: () => Promise<Store>) {
     await purge(store, { url: '/a' })
     for (const { record, replace } of listed) await replace({ ...record, status: 203 } as Entry)
     expect(await stateOf(store, '/a')).toBe('absent')
-    expect((await store.read(keyFor('/a?x=1'), ''))?.record).toMatchObject({ status: 203 })
+    expect((await store.read(keyFor('/a?x=1'), '', monotonic()))?.record).toMatchObject({ status: 203 })
   })
 
   test('revives nothing when it has to forget purges', async () => {

@@ -6,7 +6,8 @@ import { monotonic } from '@millpond/core'
 import { leaseRedis, redisOption } from '@millpond/redis'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { MemoryStore } from '../../packages/cache/src/stores/memory.ts'
-import { RedisStore } from '../../packages/cache/src/stores/redis.ts'
+import { RedisStore } from '../../packages/cache/src/stores/redis/store.ts'
+import { TieredStore } from '../../packages/cache/src/stores/tiered.ts'
 import { recordingLogger, until } from '../support/control.ts'
 import { RedisServer } from '../support/redis-server.ts'
 import { useRedis } from '../support/site.ts'
@@ -37,8 +38,23 @@ describe('the memory store', () => {
   })
 })
 
+const redis = useRedis()
+
+describe('the two tiers', () => {
+  storeContract(async () => {
+    const store = new TieredStore(
+      leaseRedis(redisOption.parse(redis.url, ''), 5000, recordingLogger()),
+      randomUUID(),
+      1 << 26,
+      true,
+    )
+    onTestFinished(() => store.close())
+    await store.started()
+    return store
+  })
+})
+
 describe('the Redis store', () => {
-  const redis = useRedis()
   async function open(prefix: string = randomUUID(), server = redis) {
     const store = new RedisStore(
       leaseRedis(redisOption.parse(server.url, ''), 5000, recordingLogger()),

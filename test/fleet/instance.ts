@@ -1,9 +1,42 @@
 // One instance of a fleet, as a process. Arguments: the index of its host, and its options as JSON.
+import { monotonic } from '@millpond/core'
+import { TieredStore } from '../../packages/cache/src/stores/tiered.ts'
 import { hosts } from '../support/hosts.ts'
 
+const { source, withoutFence, ...options } = JSON.parse(process.argv[3])
+
+// To show that the history test can fail: each fill then counts as having begun when it is written.
+if (withoutFence) {
+  const { claim } = TieredStore.prototype
+  TieredStore.prototype.claim = async function (beganAt) {
+    const write = async (...args: [any, any, any]) => (await claim.call(this, monotonic())).write(...args)
+    return { ...(await claim.call(this, beganAt)), write }
+  }
+}
+
 const builder = hosts[Number(process.argv[2])].create({})
-await builder.addMillpond(JSON.parse(process.argv[3]))
+const pond = await builder.addMillpond(options)
 const { route } = builder
+
+const fromSource = async (c: any) => (await fetch(`${source}/${c.request.params.id}`)).text()
+const tags = (request: any) => [`item:${request.params.id}`]
+route('GET', '/items/:id/page', { cache: { ttl: '1h', tags, lock: '1m' } }, fromSource)
+route('GET', '/items/:id/stale', { cache: { ttl: '1h', tags, staleWhileRevalidate: '1h' } }, fromSource)
+route(
+  'GET',
+  '/items/:id/fresh',
+  { cache: { ttl: '1h', refresh: (request: any) => request.headers['x-refresh'] } },
+  fromSource,
+)
+route('POST', '/items/:id', { cache: { invalidates: tags } }, () => 'saved')
+route('POST', '/call/:method', undefined, async ({ request }) => ({
+  result: await pond.cache[request.params.method](...request.body),
+}))
+route('GET', '/memory', undefined, () => {
+  ;(globalThis as any).gc()
+  const { heapUsed, arrayBuffers } = process.memoryUsage()
+  return `${heapUsed + arrayBuffers}`
+})
 
 for (const algorithm of ['fixed-window', 'sliding-log', 'token-bucket', 'sliding-window']) {
   route(
@@ -28,4 +61,5 @@ route('GET', '/session/count', undefined, (c) =>
 )
 route('GET', '/session', undefined, (c) => ({ ...c.request.session }))
 
+process.once('SIGTERM', () => builder.close())
 console.log(`listening on ${await builder.listen()}.`)

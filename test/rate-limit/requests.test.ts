@@ -221,6 +221,27 @@ onEveryHostAndStore((setting) => {
     for (const _ of [1, 2]) await expect.poll(async () => (await site.get('/a')).status).toBe(200)
   })
 
+  test("a route's limit with the suite's name takes its place", async () => {
+    const site = await serve({ name: 'api', cost: 4 }, { name: 'api', limit: 10, window })
+    await site.statuses('/a', '/b')
+    expect((await site.get('/a')).headers['x-ratelimit-remaining']).toBe('1')
+  })
+
+  test("an early route's limits are for its own method alone", async () => {
+    const site = await setting.start({
+      options: { rateLimit: { limit: 1, window } },
+      routes({ route }) {
+        route('GET', '/a', { cache: { ttl: '1h', early: true }, rateLimit: false }, () => 'page')
+        route('POST', '/a', undefined, () => 'saved')
+      },
+    })
+    await site.get('/a')
+    expect([
+      (await site.ask('/a', { method: 'POST' })).status,
+      (await site.ask('/a', { method: 'POST' })).status,
+    ]).toEqual([200, 429])
+  })
+
   test('afterHooks sees the user, and comes before the cache', async () => {
     const login = ({ request, headers }: any) => {
       request.who = headers['x-user']
@@ -302,6 +323,7 @@ onEveryHost((setting) => {
     ],
     ['sends its own', (_: any, reply: any) => void reply.status(420).send('calm'), 420, 'calm'],
     ['returns its send', (_: any, reply: any) => reply.send('calm'), 429, 'calm'],
+    ['sets a status', (_: any, reply: any) => reply.status(503), 503, 'Too many requests'],
     ['only watches', () => {}, 429, 'Too many requests'],
   ])('onLimit %s', async (_name, onLimit, status, text) => {
     const answer = await (await serve({ limit: 0, window, onLimit })).get('/a')

@@ -11,7 +11,8 @@ export interface Timed {
   setTime(time: number): unknown
 }
 
-const START = 1_900_000_000_000
+/** Ahead of Redis's own clock, so that no key expires under a test. */
+const START = Date.now() + 86_400_000
 const MINUTE = 60_000
 
 export const chargeOf = (changes: object = {}): any => ({
@@ -28,7 +29,7 @@ export function limitStoreContract(open: () => Promise<Timed>) {
     const decide = async (changes = {}, mode: any = 'consume') => {
       const charge = chargeOf({ ...terms, ...changes })
       const [decision] = await store.decide([charge], mode)
-      return { ...decision, refund: () => store.refund(charge, decision.receipt) }
+      return { ...decision, refund: () => store.refund(charge, decision) }
     }
     return { store, at, decide, left: async () => (await decide({}, 'peek')).remaining }
   }
@@ -121,6 +122,16 @@ export function limitStoreContract(open: () => Promise<Timed>) {
     expect(await waits(3)).toEqual([0, 1, 10])
     await store.reset(chargeOf(terms))
     expect(await waits(1)).toEqual([0])
+  })
+
+  test('a bucket refunds nothing once it has been full again', async () => {
+    const { at, decide, left } = await start({ algorithm: 'token-bucket' })
+    const [first, second] = [await decide(), await decide()]
+    await first.refund()
+    await at(MINUTE / 2)
+    await decide({ cost: 2 })
+    await second.refund()
+    expect(await left()).toBe(0)
   })
 
   test('a leaky bucket spaces requests out', async () => {

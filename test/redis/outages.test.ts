@@ -41,7 +41,7 @@ onEveryHost(({ cached }) => {
     await hit(site)
     const old = (await site.get('/a')).text
     redis.freeze()
-    expect(await site.get('/a')).toMatchObject({ status: 200, outcome: 'BYPASS' })
+    expect(await site.get('/cold')).toMatchObject({ status: 200, outcome: 'BYPASS' })
     await expect(site.cache.purge({ all: true })).rejects.toMatchObject({
       code: 'MILLPOND_REDIS_UNAVAILABLE',
     })

@@ -148,6 +148,12 @@ onEveryHost((setting) => {
       expect(await site.pond.sessions.list('alice')).toHaveLength(1)
     })
 
+    test('a revoke covers a session that is not yet converted', async () => {
+      const { returning, site } = await migrating()
+      await site.pond.sessions.revoke('alice')
+      expect(await returning().data()).toEqual({})
+    })
+
     test('the old cookie does not undo a logout', async () => {
       const { returning } = await migrating()
       await returning().run(({ session }: any) => session.destroy())

@@ -107,6 +107,17 @@ onEveryHostAndStore((setting) => {
     ])
   })
 
+  test('with no header policy, such a page still leaves private, and varies by cookie', async () => {
+    const { alice } = await open(
+      { headers: false },
+      (c: any) => c.set('cache-control', 'public, max-age=60') && greet(c),
+    )
+    expect((await alice.get('/a')).headers).toMatchObject({
+      'cache-control': 'private, max-age=60',
+      vary: 'Cookie',
+    })
+  })
+
   test('such a page never leaves marked public, for guests and hits too', async () => {
     const { visitor, alice } = await open(
       { cache, headers: { cacheControl: { public: true, maxAge: '1m' } } },

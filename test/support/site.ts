@@ -51,7 +51,7 @@ export interface Setting {
   ): Promise<Site & { runs(): number }>
 }
 
-function settingOf(host: Host, shared: () => object): Setting {
+export function settingOf(host: Host, shared: () => object): Setting {
   const start: Setting['start'] = (plan) =>
     startSite(host, { ...plan, options: { ...shared(), ...plan.options } })
   const cached: Setting['cached'] = async (cache, handler = (_, run) => `v${run}`, plan = {}) => {

@@ -12,7 +12,7 @@ import {
 import { announce, OUTCOMES, type Outcome, type Reason } from './outcomes.ts'
 import type { CachePolicy } from './policy.ts'
 import { Purger } from './purge/purger.ts'
-import { Flights } from './request/flights.ts'
+import { type Flight, Flights } from './request/flights.ts'
 import { Subrequests } from './request/subrequests.ts'
 import { originOf } from './rules/key.ts'
 import type { QueryRule } from './rules/query.ts'
@@ -59,7 +59,7 @@ export class Engine {
 
   /** While a purge is owed to the store, nothing in it can be trusted. */
   get isAvailable(): boolean {
-    return !this.#isClosed && !this.purger.isInDebt
+    return !this.#isClosed && (!this.purger.isInDebt || this.store.isSuspect === true)
   }
 
   addRoute({ query }: CachePolicy): void {
@@ -75,6 +75,18 @@ export class Engine {
     this.origins.add(origin)
     const [oldest = ''] = this.origins
     if (this.origins.size > MOST_ORIGINS) this.origins.delete(oldest)
+  }
+
+  /** Gives false if another instance had the lock. The flight has then landed as that one's did. */
+  async takeLock(flight: Flight, patience: number): Promise<boolean> {
+    const result = await this.orNothing(() => this.store.lock?.(flight.key, patience))
+    if (typeof result === 'string') {
+      flight.land(result)
+      return false
+    }
+    flight.lock = result
+    if (this.flights.get(flight.key) !== flight) result?.release('abandoned')
+    return true
   }
 
   report(exchange: Exchange, outcome: Outcome, reason?: Reason, stored = false): void {

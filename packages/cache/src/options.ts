@@ -101,6 +101,7 @@ export const cacheFields = {
   ...cacheRouteFields,
   redis: redisOption,
   version: transform(either(text('one line of at most 128 characters', /^.{1,128}$/), integer(0)), String),
+  memoryTier: boolean,
   maxSize: size('16kb', '1024gb'),
 }
 

@@ -6,7 +6,7 @@ import { policyOf } from './policy.ts'
 import { invalidationOf } from './purge/invalidation.ts'
 import { CacheRoute } from './route.ts'
 import { MemoryStore } from './stores/memory.ts'
-import { RedisStore } from './stores/redis.ts'
+import { TieredStore } from './stores/tiered.ts'
 
 const DEFAULT_MAX_SIZE = 64 * MB
 /** The part of `maxSize` that goes to remembering keys that are not stored. */
@@ -18,8 +18,9 @@ export function createEngine(
   prefix: string,
   logger: Logger,
 ): Engine {
-  const { maxSize = DEFAULT_MAX_SIZE } = settings
-  const store = redis ? new RedisStore(redis, prefix) : new MemoryStore(maxSize * (1 - NOTES_SHARE))
+  const { maxSize = DEFAULT_MAX_SIZE, memoryTier = true } = settings
+  const size = maxSize * (1 - NOTES_SHARE)
+  const store = redis ? new TieredStore(redis, prefix, size, memoryTier) : new MemoryStore(size)
   return new Engine(store, maxSize * NOTES_SHARE, logger)
 }
 

@@ -158,7 +158,7 @@ export async function put(
   const key = place.host
     ? keyOf(target, originOf(parsed.protocol.slice(0, -1), parsed.host), policy.version)
     : anyHostKeyOf(target, policy.version)
-  const claim = await engine.store.claim(monotonic())
+  const claim = await engine.store.claim(monotonic(), true)
   try {
     // It is never served early: nothing here says that the URL's route is a public one.
     const entry = { ...head, early: false, body: bytes, encodings: undefined }

@@ -11,13 +11,14 @@ import { Answer, hasPreconditions, parseCacheControl } from '@millpond/headers'
 import type { Engine } from './engine.ts'
 import type { Outcome, Reason } from './outcomes.ts'
 import type { CachePolicy } from './policy.ts'
+import { Flight } from './request/flights.ts'
 import { launchFill } from './request/launch.ts'
 import { type Copy, findCopy } from './request/lookup.ts'
 import { Pass } from './request/pass.ts'
 import { present } from './request/present.ts'
 import { refreshKeyOf, startRefresh } from './request/refresh.ts'
 import { type Visit, visitOf } from './request/visit.ts'
-import { reasonToFallBack, sitOut, type Wait, waitFor } from './request/waiting.ts'
+import { nextWait, patienceOf, reasonToFallBack, sitOut, type Wait, waitFor } from './request/waiting.ts'
 import { freshnessOf } from './rules/freshness.ts'
 
 /** The life of a request on a cached route. */
@@ -118,7 +119,7 @@ export class CacheRoute {
     if (excuse) return this.#serve(visit, stale, 'STALE', excuse)
 
     const wait = waitFor(this.#engine, this.#policy, visit, stale, waited)
-    return wait ? this.#wait(visit, wait) : this.#fill(visit, stale)
+    return wait ? this.#wait(visit, wait) : this.#fill(visit, stale, waited)
   }
 
   async #wait(visit: Visit, wait: Wait): Promise<void> {
@@ -126,11 +127,16 @@ export class CacheRoute {
     if (!visit.exchange.isGone) return this.#lookUp(visit, wait)
   }
 
-  #fill(visit: Visit, stale: Copy | undefined): MaybePromise<void> {
-    return andThen(launchFill(this.#engine, this.#policy, visit, stale), (launch) => {
-      if (launch === 'ready') this.#next(visit.exchange)
-      else if (launch === 'unavailable') this.#pass(visit.exchange, 'BYPASS', 'store-unavailable')
-      else if (launch !== 'gone') this.#serve(visit, launch, 'HIT')
+  #fill(visit: Visit, stale: Copy | undefined, waited?: Wait): MaybePromise<void> {
+    const { exchange } = visit
+    const patience = patienceOf(this.#engine, this.#policy, visit, waited)
+    return andThen(launchFill(this.#engine, this.#policy, visit, stale, patience), (launch) => {
+      if (launch === 'ready') return this.#next(exchange)
+      if (launch === 'unavailable') return this.#pass(exchange, 'BYPASS', 'store-unavailable')
+      if (launch === 'gone') return
+      if (!(launch instanceof Flight)) return this.#serve(visit, launch, 'HIT')
+      if (exchange.subrequest?.purpose === 'refresh') return exchange.send({ status: 204, body: '' })
+      return this.#wait(visit, nextWait(launch, patience, waited))
     })
   }
 
@@ -168,9 +174,7 @@ export class CacheRoute {
 
   #serveEarly(visit: Visit, copy: Copy | undefined, onward: Step): void {
     // Only what an early route stored may be served before the app has had its say.
-    // Nor is it known yet whether a visitor with cookies has a session.
-    const isForAll = copy?.record.early && !(copy.record.readsSession && visit.exchange.headers.cookie)
-    const freshness = isForAll && freshnessOf(copy, Date.now(), visit.directives)
+    const freshness = copy?.record.early && freshnessOf(copy, Date.now(), visit.directives)
     if (copy && freshness === 'fresh') this.#serve(visit, copy, 'HIT')
     else if (!(copy && freshness === 'grace' && this.#serveWhileRefreshing(visit, copy)))
       onward(visit.exchange)

@@ -53,6 +53,8 @@ export interface CacheOptions<Request = unknown, Reply = unknown> extends CacheR
   version?: string | number
   /** The bound on this process's memory for the cache. */
   maxSize?: Size
+  /** With Redis: whether hot entries are also kept in this process, and served with no call. */
+  memoryTier?: boolean
 }
 
 /** `url`, `prefix` and `pattern` take a path, which covers every host, or an absolute URL. */

@@ -76,6 +76,8 @@ export abstract class Exchange<Request = unknown, Reply = unknown> {
   usedSession = false
   /** The visitor has a session, or has had one during this request. */
   hasSession = false
+  /** The session has been looked for, so `hasSession` can be trusted. */
+  isSessionKnown = false
   /** A successful response was made, whatever became of it afterwards. */
   hadSuccess = false
   readonly #stages: (Stage | undefined)[] = [undefined, undefined, undefined, undefined, undefined, undefined]
@@ -129,6 +131,8 @@ export abstract class Exchange<Request = unknown, Reply = unknown> {
   sendAsIs(_status: number, _head: readonly string[], _body: Buffer): boolean {
     return false
   }
+  /** From now on `isAnswered` also counts the host's ways of answering that take a while to begin. */
+  expectAnswer(): void {}
   /** Goes on to the app's next hook or handler. */
   abstract proceed(): void
   /** Hands an error to the app's error handler. */

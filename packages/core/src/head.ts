@@ -35,3 +35,13 @@ export function beforeHead(response: ServerResponse, listener: () => void): void
   // It is given the live table of headers, provided that there is a table.
   if (!res.hasHeader('x-powered-by')) res.setHeader('x-powered-by', '').removeHeader('x-powered-by')
 }
+
+/** Calls `listener` when a response is over. One that is queued behind another never hears that its client left. */
+export function onceClosed(res: ServerResponse, listener: () => void): void {
+  const { socket } = res.req
+  if (res.socket === null) {
+    socket.setMaxListeners(0).once('close', listener)
+    res.once('close', () => socket.off('close', listener))
+  }
+  res.once('close', listener)
+}

@@ -23,7 +23,9 @@ export class EarlyPaths {
     if (this.#known.size > MOST_PATHS) this.#known.delete(this.#known.keys().next().value as string)
   }
 
-  find({ originalUrl }: Request): Known | undefined {
-    return this.#known.size > 0 ? this.#known.get(pathOf(originalUrl)) : undefined
+  find({ originalUrl, method }: Request): Known | undefined {
+    return this.#known.size > 0 && (method === 'GET' || method === 'HEAD')
+      ? this.#known.get(pathOf(originalUrl))
+      : undefined
   }
 }

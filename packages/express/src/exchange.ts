@@ -9,12 +9,15 @@ import {
   fieldOf,
   type HeaderValue,
   type Outgoing,
+  onceClosed,
   Phase,
+  problem,
   type ResponseHeaders,
   type Stage,
   type Step,
 } from '@millpond/core'
 import type { NextFunction, Request, Response } from 'express'
+import { makeDictionary } from './dictionary.ts'
 import { Interceptor, type Listener } from './interceptor.ts'
 import { mayReachCache, rootOf } from './routing.ts'
 
@@ -38,10 +41,14 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
   #watchesClose = false
   #watchesPipes = false
   #hasSent = false
+  #willAnswer = false
 
   static of(req: Request, res: Response): ExpressExchange {
     const patched = res as Patched
-    patched[EXCHANGE] ??= new ExpressExchange(req, res, req)
+    if (patched[EXCHANGE]) return patched[EXCHANGE]
+    makeDictionary(req)
+    makeDictionary(res)
+    patched[EXCHANGE] = new ExpressExchange(req, res, req)
     return patched[EXCHANGE]
   }
 
@@ -81,7 +88,18 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
   }
 
   get isAnswered(): boolean {
-    return this.reply.headersSent
+    return this.reply.headersSent || this.#willAnswer
+  }
+
+  override expectAnswer(): void {
+    const methods = this.reply as unknown as Record<string, (...args: unknown[]) => unknown>
+    for (const name of ['render', 'sendFile']) {
+      const method = methods[name]
+      methods[name] = (...args) => {
+        this.#willAnswer = true
+        return method?.apply(methods, args)
+      }
+    }
   }
 
   get url(): string {
@@ -105,7 +123,7 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
   }
 
   get isGone(): boolean {
-    return this.reply.destroyed
+    return this.reply.destroyed || this.raw.socket.destroyed
   }
 
   /** The server knows the whole of the app, where `req.app` may be only a part. */
@@ -201,10 +219,13 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
       this.setHeader('content-length', Buffer.byteLength(body))
   }
 
-  failed(error: unknown): void {
+  failed(error: unknown, isStillWriting: boolean): Outgoing | undefined {
     for (const name of ['content-length', 'content-type', 'content-encoding', 'etag']) this.removeHeader(name)
     this.reply.statusCode = 500
-    this.request.next?.(error)
+    // The error handler's writes could not be told from the handler's, so it is only told afterwards.
+    if (isStillWriting) onceClosed(this.reply, () => this.request.next?.(error))
+    else this.request.next?.(error)
+    return isStillWriting ? problem(this, 500, 'The response could not be completed.') : undefined
   }
 
   protected watch(stage: Stage): void {
@@ -216,7 +237,7 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
     }
     if (stage.close && !this.#watchesClose) {
       this.#watchesClose = true
-      reply.once('close', () => this.close())
+      onceClosed(reply, () => this.close())
     }
   }
 

@@ -16,7 +16,8 @@ export interface Listener {
   respond(outgoing: Outgoing): MaybePromise<void>
   /** Sets the headers for a body that takes the place of the handler's. */
   frame(outgoing: Outgoing): void
-  failed(error: unknown): void
+  /** Gives a response to send at once, where the app's error handler cannot make one. */
+  failed(error: unknown, isStillWriting: boolean): Outgoing | undefined
 }
 
 function isChunk(chunk: unknown): chunk is string | Uint8Array {
@@ -62,7 +63,7 @@ export class Interceptor {
   readonly #listener: Listener
   readonly #inner: Methods
   readonly #end: Method
-  #state: 'idle' | 'held' | 'flowing' | 'replaced' = 'idle'
+  #state: 'idle' | 'held' | 'flowing' | 'replaced' | 'over' = 'idle'
   #outgoing: Outgoing | undefined
   /** The status of a `writeHead` call that has been put off. */
   #announced: number | undefined
@@ -71,6 +72,7 @@ export class Interceptor {
   #heldBytes = 0
   readonly #drainListeners: (() => void)[] = []
   #isShadowed = false
+  #isStream = false
   #whenOver: (() => void) | undefined
 
   constructor(res: ServerResponse, listener: Listener) {
@@ -142,6 +144,7 @@ export class Interceptor {
   #onWrite(args: unknown[]): unknown {
     const [chunk, encoding] = args
     if (!isChunk(chunk)) return this.#inner.write.apply(this.#res, args)
+    if (this.#state === 'over') return false
     if (this.#state === 'idle') this.#begin(undefined)
     const tap = this.#outgoing?.tap
     if (this.#state === 'flowing' && !tap) return this.#inner.write.apply(this.#res, args)
@@ -172,6 +175,7 @@ export class Interceptor {
     const res = this.#res
     const [chunk, encoding] = args
     if (chunk && typeof chunk !== 'function' && !isChunk(chunk)) return this.#inner.end.apply(res, args)
+    if (this.#state === 'over') return res
     if (this.#state === 'idle') this.#begin(bodyOf(chunk, encoding))
 
     const outgoing = this.#outgoing
@@ -200,6 +204,7 @@ export class Interceptor {
   #begin(body: Body | undefined): void {
     if (this.#announced !== undefined) this.#res.statusCode = this.#announced
     this.#state = 'held'
+    this.#isStream = body === undefined
     try {
       const outgoing = this.#listener.describe(body)
       const original = outgoing.body
@@ -222,6 +227,7 @@ export class Interceptor {
     if (outgoing.status !== res.statusCode) res.statusMessage = ''
     res.statusCode = outgoing.status
     if (outgoing.body === original) this.#release()
+    else if (this.#isStream && outgoing.status >= 500) this.#cutShort(outgoing)
     else {
       // A stream is read to its end first: cut short, it would fail the app's pipeline.
       this.#state = 'replaced'
@@ -238,7 +244,17 @@ export class Interceptor {
     this.#outgoing = undefined
     this.#queue = []
     this.#whenOver?.()
-    this.#listener.failed(error)
+    const answer = this.#listener.failed(error, this.#isStream)
+    if (answer) this.#cutShort(answer)
+  }
+
+  /** Sends an error in place of a stream, which may never end. The rest of the stream is dropped. */
+  #cutShort(outgoing: Outgoing): void {
+    this.#release()
+    this.#listener.frame(outgoing)
+    this.#inner.end.call(this.#res, outgoing.body)
+    this.#state = 'over'
+    this.#queue = []
   }
 
   /** To the app, a response that we hold must look like one that has gone. */

@@ -1,6 +1,6 @@
 import type { AddressInfo } from 'node:net'
 import { conflict } from '@millpond/core'
-import { membersOf, type PluginName, Suite } from '@millpond/suite'
+import { joinPlugins, membersOf, type PluginName, Suite } from '@millpond/suite'
 import type { FastifyInstance } from 'fastify'
 import { CachedPaths } from './cached-paths.ts'
 import { EXCHANGE, type Host, millpondOnRequest, millpondOnRoute, SCOPE, type Scope } from './hooks.ts'
@@ -22,6 +22,15 @@ function originOf({ server }: FastifyInstance): string | undefined {
       ? `[${address}]`
       : address
   return `${'setSecureContext' in server ? 'https' : 'http'}://${host}:${port}`
+}
+
+const counts = new WeakMap<object, number>()
+
+/** Registrations that can have limits are told apart by their order. */
+function placeOf({ server }: FastifyInstance, only: PluginName | undefined): string {
+  const count = counts.get(server) ?? 0
+  if (!only || only === 'rateLimit') counts.set(server, count + 1)
+  return count === 0 ? '' : String(count)
 }
 
 function openScope(app: Host, { logger }: Suite): Scope {
@@ -51,9 +60,15 @@ export function bind(app: Host, options: object, only?: PluginName): void {
   if (existing && registered.get(existing)?.some((suite) => !only || suite.plugins[only])) {
     throw conflict(only ?? 'millpond', 'it is registered twice in one Fastify context; register it once')
   }
-  const own = Object.fromEntries(Object.entries(options).filter(([name]) => !REGISTER_OPTIONS.includes(name)))
+  const own = Array.isArray(options)
+    ? options
+    : Object.fromEntries(Object.entries(options).filter(([name]) => !REGISTER_OPTIONS.includes(name)))
   // Fastify's stand-in for a logger that is off has no level, and would swallow our warnings.
-  const suite = new Suite(own, { only, logger: app.log.level ? app.log : undefined, place: app.prefix })
+  const suite = new Suite(own, {
+    only,
+    logger: app.log.level ? app.log : undefined,
+    place: placeOf(app, only),
+  })
   app.addHook('preClose', () => suite.quiesce())
   app.addHook('onClose', () => suite.close())
   suite.serve({ app: app.routing, origin: () => originOf(app) })
@@ -61,5 +76,5 @@ export function bind(app: Host, options: object, only?: PluginName): void {
   const scope = existing ?? openScope(app, suite)
   registered.get(scope)?.push(suite)
   if (suite.plugins.session?.isProvided) provideSession(app)
-  scope.plugins = { ...scope.plugins, ...suite.plugins }
+  scope.plugins = joinPlugins(scope.plugins, suite.plugins)
 }

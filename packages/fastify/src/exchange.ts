@@ -4,6 +4,7 @@ import {
   Exchange,
   type HeaderValue,
   type Outgoing,
+  onceClosed,
   Phase,
   type ResponseHeaders,
   type Stage,
@@ -92,7 +93,11 @@ export class FastifyExchange extends Exchange<FastifyRequest, FastifyReply> {
 
   get isGone(): boolean {
     const { raw } = this.reply
-    return raw.destroyed || (raw as unknown as Http2ServerResponse).stream?.destroyed === true
+    return (
+      raw.destroyed ||
+      this.raw.socket?.destroyed ||
+      (raw as unknown as Http2ServerResponse).stream?.destroyed === true
+    )
   }
 
   get app(): RequestListener {
@@ -188,7 +193,7 @@ export class FastifyExchange extends Exchange<FastifyRequest, FastifyReply> {
   protected watch(stage: Stage): void {
     if (stage.close && !this.#watchesClose) {
       this.#watchesClose = true
-      this.reply.raw.once('close', () => this.close())
+      onceClosed(this.reply.raw, () => this.close())
     }
     if (stage.leave && stage === this.stage(Phase.store)) this.sender.watchHead()
   }

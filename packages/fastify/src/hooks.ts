@@ -99,7 +99,7 @@ export function millpondOnRoute(this: Host, options: RouteOptions): void {
   const route = compileRoute(plugins, own, {
     label: `${methods} ${options.url} config`,
     // A route's HEAD twin has the same place, and so the same counters.
-    place: `${methods.includes('GET') || methods.includes('HEAD') ? 'GET' : methods} ${options.url.replace(/\/$/, '')}`,
+    place: `${methods.includes('GET') || methods.includes('HEAD') ? 'GET' : methods} ${options.url.replace(/\/$/, '')} ${Object.values(options.constraints ?? {})}`,
     constraints: constraintsOf(options),
     readsOnly: methods.every((method) => method === 'GET' || method === 'HEAD'),
   })

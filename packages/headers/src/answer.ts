@@ -2,6 +2,7 @@ import { type Exchange, type Outgoing, Phase, problem, type Stage } from '@millp
 import { formatCacheControl, invitesSharing, madePrivate, parseCacheControl } from './cache-control.ts'
 import { bodyTagOf, isBodyTag, isWeak, withCoding } from './entity-tag.ts'
 import { parseHttpDate } from './http-date.ts'
+import { mergeVary } from './lists.ts'
 import {
   hasPreconditions,
   meetsIfRange,
@@ -35,7 +36,12 @@ export class Answer implements Stage {
 
   /** Gives the exchange this stage, unless the header policy has done so. */
   static ensure(exchange: Exchange): void {
-    if (!exchange.stage(Phase.answer)) exchange.attach(Phase.answer, new Answer())
+    if (!exchange.stage(Phase.answer)?.respond) exchange.attach(Phase.answer, new Answer())
+  }
+
+  /** The same for its last part alone, which answers no conditions. */
+  static ensurePrivacy(exchange: Exchange): void {
+    if (!exchange.stage(Phase.answer)) exchange.attach(Phase.answer, PRIVACY)
   }
 
   respond(exchange: Exchange, outgoing: Outgoing): void {
@@ -55,7 +61,7 @@ export class Answer implements Stage {
     if (status === 304) exchange.removeHeader('content-type')
     else if (status >= 400 && exchange.hadSuccess && status !== this.#answered) disownSuccess(exchange)
     else this.#followCoding(exchange)
-    if (exchange.isPersonal) markPrivate(exchange)
+    keepPrivate(exchange)
   }
 
   #followCoding(exchange: Exchange): void {
@@ -142,11 +148,18 @@ export function isMarkedPublic(exchange: Exchange): boolean {
 }
 
 /** Whether a shared cache would keep it, even without being invited. */
-export function mayBeShared(exchange: Exchange): boolean {
+function mayBeShared(exchange: Exchange): boolean {
   const hasLifetime =
     exchange.getHeader('expires') !== undefined || /max-age/i.test(exchange.getField('cache-control') ?? '')
   return hasLifetime || isMarkedPublic(exchange)
 }
+
+function keepPrivate(exchange: Exchange): void {
+  if (exchange.usedSession) exchange.setHeader('vary', mergeVary(exchange.getField('vary'), 'Cookie'))
+  if (exchange.isPersonal || (exchange.usedSession && mayBeShared(exchange))) markPrivate(exchange)
+}
+
+const PRIVACY: Stage = { ignoresPlainHits: true, leave: keepPrivate }
 
 function markPrivate(exchange: Exchange): void {
   const directives = madePrivate(parseCacheControl(exchange.getField('cache-control')))

@@ -24,6 +24,7 @@ export function splitNames(field: string | undefined): string[] {
 
 /** Joins two `Vary` fields, keeping the first spelling of each name. */
 export function mergeVary(current: string | undefined, added: string): string {
+  if (current === undefined && !/[,*]/.test(added)) return added.trim()
   const names = new Map<string, string>()
   for (const name of [...splitList(current), ...splitList(added)]) {
     if (!names.has(name.toLowerCase())) names.set(name.toLowerCase(), name)

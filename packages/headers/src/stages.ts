@@ -1,5 +1,5 @@
 import { andThen, type Exchange, type MaybePromise, type Outgoing, type Stage } from '@millpond/core'
-import { Answer, isMarkedPublic, mayBeShared } from './answer.ts'
+import { Answer, isMarkedPublic } from './answer.ts'
 import { isFileServerDefault } from './cache-control.ts'
 import { bodyTagOf, strengthened, withCoding } from './entity-tag.ts'
 import { formatHttpDate } from './http-date.ts'
@@ -111,7 +111,6 @@ export class PolicyAnswer extends Answer {
 
   override leave(exchange: Exchange, status: number): void {
     if (exchange.getHeader('set-cookie') !== undefined && isMarkedPublic(exchange)) exchange.isPersonal = true
-    if (exchange.usedSession && mayBeShared(exchange)) exchange.isPersonal = true
     super.leave(exchange, status)
   }
 

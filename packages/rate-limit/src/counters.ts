@@ -26,7 +26,9 @@ export interface Ticket {
   readonly store: LimitStore
   readonly retryAfter: number
   readonly resetIn: number
+  /** How long to hold the request. */
   readonly delay: number
+  readonly queued: number
   remaining: number
   /** 0 once there is nothing to give back. */
   receipt: number
@@ -107,7 +109,7 @@ export class Counters {
     ticket.remaining += charge.cost
     clearInterval(ticket.renewal)
     this.#held.delete(ticket)
-    const result = store.refund(charge, receipt)
+    const result = store.refund(charge, { receipt, delay: ticket.queued })
     return isPromise(result) ? result.then(undefined, noop) : undefined
   }
 
@@ -141,6 +143,7 @@ export class Counters {
         retryAfter: shortened(retryAfter),
         resetIn: shortened(resetIn),
         delay: charge.algorithm === 'leaky-bucket' && !this.observes ? delay : 0,
+        queued: delay,
         remaining,
         receipt,
         renewal: undefined,

@@ -11,12 +11,13 @@ export const turnOf = (delay: number): Promise<void> =>
 function refuse(exchange: Exchange, { charge, retryAfter, remaining, resetIn }: Ticket): MaybePromise<void> {
   const { name, onLimit } = charge.of
   const wait = seconds(retryAfter)
-  const standard = (): void =>
-    exchange.send(problem(exchange, 429, `Too many requests. Try again in ${wait} s.`))
+  const standard = (status: number): void =>
+    exchange.send(problem(exchange, status, `Too many requests. Try again in ${wait} s.`))
   exchange.setHeader('retry-after', `${wait}`)
-  if (!onLimit) return standard()
+  if (!onLimit) return standard(429)
 
   exchange.status = 429
+  exchange.expectAnswer()
   const refusal = {
     name,
     limit: charge.limit,
@@ -25,9 +26,11 @@ function refuse(exchange: Exchange, { charge, retryAfter, remaining, resetIn }: 
     resetMs: resetIn,
     retryAfterMs: retryAfter,
   }
-  return andThen(onLimit(exchange.request, exchange.reply, refusal), (body) => {
+  const result = onLimit(exchange.request, exchange.reply, refusal)
+  // Fastify's reply is a thenable, and settles only once it has been sent.
+  return andThen(result === exchange.reply ? undefined : result, (body) => {
     if (exchange.isAnswered || exchange.isGone) return
-    if (body === undefined || body === exchange.reply) standard()
+    if (body === undefined || body === exchange.reply) standard(exchange.status)
     else exchange.sendValue(body)
   })
 }
@@ -40,7 +43,10 @@ export function enforcement(counters: Counters, limits: readonly Limit[], next: 
     // The visitor's own request has been charged for whatever Millpond requests on its behalf.
     const unmet = exchange.subrequest ? [] : Meter.of(exchange).meet(limits)
     if (unmet.length === 0) return next(exchange)
-    const charges = chargesFor(exchange, unmet, counters)
+    const refunded = Meter.of(exchange).giveWayTo(unmet)
+    const charges = refunded
+      ? andThen(refunded, () => chargesFor(exchange, unmet, counters))
+      : chargesFor(exchange, unmet, counters)
     return isPromise(charges) ? charges.then((known) => charge(exchange, known)) : charge(exchange, charges)
   }
 

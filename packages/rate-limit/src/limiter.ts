@@ -1,4 +1,5 @@
-import { argument, asArgumentError, invalid, object } from '@millpond/core'
+import { isIPv6 } from 'node:net'
+import { argument, asArgumentError, clientOf, invalid, object } from '@millpond/core'
 import { keyText } from './charges.ts'
 import { type Counters, Denial, type Ticket } from './counters.ts'
 import { turnOf } from './enforce.ts'
@@ -13,8 +14,20 @@ const tickets = new WeakMap<LimitResult, [Counters, Ticket] | null>()
 
 /** A limit that code consults by itself. With no counters the plugin is off, and all is allowed. */
 export function limiterOf(counters: Counters | undefined, of: Limit, limit: number): Limiter {
+  /** An address means what it does to the route's limit of this name. */
+  function clientFor(key: unknown, path: string): string {
+    const text = keyText(key, path)
+    const byAddress = of.isNamed ? counters?.named(of.name) : undefined
+    return byAddress && !byAddress.key && isIPv6(text) ? clientOf(text, byAddress.ipv6Subnet) : text
+  }
+
   async function decide(key: unknown, cost: number, mode: 'consume' | 'peek'): Promise<LimitResult> {
-    const charge = chargeOf(of, keyText(key, `${mode}(key)`), limit, argument(amount, cost, 'consume(cost)'))
+    const charge = chargeOf(
+      of,
+      clientFor(key, `${mode}(key)`),
+      limit,
+      argument(amount, cost, 'consume(cost)'),
+    )
     await counters?.started()
     const outcome = (await counters?.decide([charge], mode)) ?? []
     if (outcome instanceof Denial) throw outcome.cause
@@ -41,7 +54,7 @@ export function limiterOf(counters: Counters | undefined, of: Limit, limit: numb
       await held?.[0].refund(held[1])
     },
     async reset(key) {
-      const charge = chargeOf(of, keyText(key, 'reset(key)'), limit, 0)
+      const charge = chargeOf(of, clientFor(key, 'reset(key)'), limit, 0)
       await counters?.started()
       await counters?.reset(charge)
     },

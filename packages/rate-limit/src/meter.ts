@@ -19,7 +19,7 @@ const isSlot = ({ charge }: Ticket): boolean => charge.algorithm === 'concurrenc
 /** What one request has been charged so far. It gives back what the response shows not to count. */
 export class Meter implements Stage {
   /** Limits can be met at several points of a request, and each is charged at the first. */
-  readonly seen: string[] = []
+  readonly #seen: Limit[] = []
   readonly #charges: [Counters, Ticket][] = []
   #tickets: Ticket[] = []
   #hasJudged = false
@@ -40,14 +40,35 @@ export class Meter implements Stage {
 
   /** The limits among these that the request has not met. From now on it has. */
   meet(limits: readonly Limit[]): readonly Limit[] {
-    const { seen } = this
-    const unmet = seen.length === 0 ? limits : limits.filter((limit) => !seen.includes(limit.counter))
-    for (const limit of unmet) seen.push(limit.counter)
+    const seen = this.#seen
+    const unmet = seen.length === 0 ? limits : limits.filter((limit) => !seen.includes(limit))
+    for (const limit of unmet) seen.push(limit)
     return unmet
   }
 
+  /** A later limit with the name of an earlier one takes its place, so that the counter is charged once. */
+  giveWayTo(limits: readonly Limit[]): MaybePromise<unknown> {
+    if (this.#charges.length === 0) return undefined
+    return this.#drop(
+      (_, { charge }) => charge.of.isNamed && limits.some(({ counter }) => counter === charge.counter),
+    )
+  }
+
+  #drop(isDropped: (counters: Counters, ticket: Ticket) => boolean): MaybePromise<unknown> {
+    const dropped = this.#charges.filter((pair) => isDropped(...pair))
+    if (dropped.length === 0) return undefined
+    this.#tickets = this.#tickets.filter((ticket) => !dropped.some(([, other]) => other === ticket))
+    return all<unknown[]>(
+      ...dropped.map(
+        ([counters, ticket]) =>
+          () =>
+            counters.refund(ticket),
+      ),
+    )
+  }
+
   add(exchange: Exchange, counters: Counters, tickets: Ticket[]): void {
-    const isFirst = this.#tickets.length === 0
+    const isFirst = this.#charges.length === 0
     this.#tickets = isFirst ? tickets : [...this.#tickets, ...tickets]
     for (const ticket of tickets) this.#charges.push([counters, ticket])
     if (!isFirst) clearReport(exchange)
@@ -71,10 +92,11 @@ export class Meter implements Stage {
   }
 
   /** The route turned out to have no limits. */
-  waive(exchange: Exchange): MaybePromise<unknown> {
-    this.#tickets = []
+  waive(exchange: Exchange, own: Counters | undefined): MaybePromise<unknown> {
+    const refunded = this.#drop((counters) => counters === own)
     clearReport(exchange)
-    return this.refundAll()
+    report(exchange, this.#tickets)
+    return refunded
   }
 
   #onRespond(exchange: Exchange, { status }: Outgoing): MaybePromise<void> {

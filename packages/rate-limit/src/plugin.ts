@@ -13,18 +13,20 @@ import { inheritedFrom, type Limit, limitOf } from './limit.ts'
 import { Meter } from './meter.ts'
 import { type LimitSettings, MAX_LIMITS_IN_A_LIST, type RateLimitSettings } from './options.ts'
 
+type Wrap = (next: Step) => Step
+
 /** The limits of one route, as the steps that enforce them. */
 export interface LimitSteps {
   readonly isIdle: boolean
   readonly hasLate: boolean
-  /** It drops or replaces one of the suite's. */
+  /** It drops the suite's. */
   readonly optsOut: boolean
   /** Those of the suite's that come first of all. */
-  suiteOnArrival(next: Step): Step
+  readonly suiteOnArrival: Wrap
   /** The same, with the route's own. */
-  onArrival(next: Step): Step
+  readonly onArrival: Wrap
   /** All that the request has not met by then. */
-  beforeLookup(next: Step): Step
+  readonly beforeLookup: Wrap
 }
 
 function checkList(settings: readonly LimitSettings[], path: string): void {
@@ -36,11 +38,15 @@ function checkList(settings: readonly LimitSettings[], path: string): void {
 
 const numbered = (label: string, index: number): string => (index === 0 ? label : `${label}-${index + 1}`)
 
+const none: Wrap = (next) => next
+
 /** The suite's limits, and the defaults that they give to those of routes. */
 export class Limits {
   readonly defaults: LimitSettings
   readonly #suite: Limit[]
   #counters: Counters | undefined
+  /** Those of an enclosing Fastify context, which go on applying. */
+  outer: Limits | undefined
 
   /** `place` tells these limits from those of other registrations that share a store. */
   constructor(settings: readonly RateLimitSettings[], place: string) {
@@ -49,17 +55,19 @@ export class Limits {
       throw conflict('rateLimit', 'redis and maxSize hold for all its limits; give them in the first')
     }
     const [first = {}] = settings
+    const { headers, onStoreError, onLimit, ipv6Subnet } = first
     this.defaults = first
     // One object without a limit is only defaults.
     const own = settings.length === 1 && first.limit === undefined ? [] : settings
-    this.#suite = own.map((each, index) =>
-      limitOf(
-        each,
-        own.length > 1 ? `rateLimit[${index}]` : 'rateLimit',
+    this.#suite = own.map((each, index) => {
+      const path = own.length > 1 ? `rateLimit[${index}]` : 'rateLimit'
+      return limitOf(
+        { headers, onStoreError, onLimit, ipv6Subnet, ...each },
+        path,
         numbered('default', index),
         `${place} ${index}`,
-      ),
-    )
+      )
+    })
   }
 
   /** Until this is called the plugin is off, and options are only checked. */
@@ -75,15 +83,17 @@ export class Limits {
   /** A route's limits add to the suite's. One with the name of a suite limit takes its place. */
   forRoute(settings: readonly LimitSettings[] | false, path: string, place: string): LimitSteps {
     const counters = this.#counters
-    if (settings === false)
+    if (settings === false) {
+      const optsOut = this.#suite.length > 0
       return {
         isIdle: true,
         hasLate: false,
-        optsOut: this.#suite.length > 0,
-        suiteOnArrival: (next) => next,
-        onArrival: (next) => next,
-        beforeLookup: waiver,
+        optsOut,
+        suiteOnArrival: none,
+        onArrival: none,
+        beforeLookup: waiver(counters),
       }
+    }
     checkList(settings, path)
     const own = settings.map((each, index) => {
       const at = settings.length > 1 ? `${path}[${index}]` : path
@@ -96,31 +106,30 @@ export class Limits {
       if (limit.isNamed) counters?.registerName(limit, at)
       return limit
     })
-    const all = counters
-      ? [...this.#suite.filter(({ counter }) => !own.some((limit) => limit.counter === counter)), ...own]
-      : []
-    const early = all.filter((limit) => !limit.afterHooks)
+    const kept = this.#suite.filter(({ counter }) => !own.some((limit) => limit.counter === counter))
+    const all = counters ? [...kept, ...own] : []
+    const outer = this.outer?.forRoute([], path, place)
+    const enforce =
+      (limits: Limit[], around: Wrap = none): Wrap =>
+      (next) =>
+        around(counters ? enforcement(counters, limits, next) : next)
+    const isEarly = (limit: Limit): boolean => !limit.afterHooks
     return {
-      isIdle: all.length === 0,
-      hasLate: early.length < all.length,
-      optsOut: !!counters && all.length < this.#suite.length + own.length,
-      suiteOnArrival: (next) =>
-        counters
-          ? enforcement(
-              counters,
-              early.filter((limit) => !own.includes(limit)),
-              next,
-            )
-          : next,
-      onArrival: (next) => (counters ? enforcement(counters, early, next) : next),
-      beforeLookup: (next) => (counters ? enforcement(counters, all, next) : next),
+      isIdle: all.length === 0 && outer?.isIdle !== false,
+      hasLate: !all.every(isEarly) || outer?.hasLate === true,
+      optsOut: false,
+      suiteOnArrival: enforce(this.#suite.filter(isEarly), outer?.suiteOnArrival),
+      onArrival: enforce(all.filter(isEarly), outer?.onArrival),
+      beforeLookup: enforce(all, outer?.beforeLookup),
     }
   }
 }
 
 /** On Express, the suite's limits may have been charged before anyone could tell that the route has none. */
-function waiver(next: Step): Step {
-  const waive = (exchange: Exchange): MaybePromise<void> =>
-    andThen(Meter.of(exchange).waive(exchange), () => next(exchange))
-  return (exchange) => (exchange.stage(Phase.limit) ? exchange.attempt(waive) : next(exchange))
+function waiver(counters: Counters | undefined): Wrap {
+  return (next) => {
+    const waive = (exchange: Exchange): MaybePromise<void> =>
+      andThen(Meter.of(exchange).waive(exchange, counters), () => next(exchange))
+    return (exchange) => (exchange.stage(Phase.limit) ? exchange.attempt(waive) : next(exchange))
+  }
 }

@@ -2,7 +2,8 @@ import { type Logger, MillpondError, messageOf, monotonic, noop, SECOND, within 
 import slotOf from 'cluster-key-slot'
 import type { Redis } from 'ioredis'
 import { Batch } from './batch.ts'
-import { type Client, isCluster } from './client.ts'
+import { Bus } from './bus.ts'
+import { type Client, channelOf, isCluster } from './client.ts'
 import { Connection } from './connection.ts'
 import { Deadline } from './deadline.ts'
 import { type Argument, defineScript, type Reply, type Script } from './script.ts'
@@ -17,7 +18,11 @@ const SCAN_COUNT = 1000
 /** The one way to Redis: batched scripts, each under a deadline, behind a circuit breaker per server. */
 export class RedisAdapter {
   readonly #connection: Connection
+  readonly #target: RedisTarget
   readonly #timeout: number
+  readonly bus = new Bus(() => this.#connection.opened.then(() => this.#connection.client))
+  /** When a connection was last lost, in monotonic time. */
+  lostAt = Number.NEGATIVE_INFINITY
   readonly #servers = new Map<string, Server>()
   /** The batches that still take calls, by script and slot. */
   readonly #open = new Map<string, Batch>()
@@ -26,11 +31,15 @@ export class RedisAdapter {
   readonly #inFlight = new Map<Batch, Deadline>()
 
   constructor(target: RedisTarget, timeout: number) {
+    this.#target = target
     this.#timeout = timeout
     this.#connection = new Connection(target, {
       ready: () => this.#probe(this.#serverOf(''), ''),
       changed: () => this.#generation++,
-      lost: () => this.#abandonCalls(),
+      lost: () => {
+        if (this.#servers.size > 0) this.lostAt = monotonic()
+        this.#abandonCalls()
+      },
     })
   }
 
@@ -46,6 +55,14 @@ export class RedisAdapter {
 
   get loggers(): Logger[] {
     return this.#connection.loggers
+  }
+
+  get timeout(): number {
+    return this.#timeout
+  }
+
+  channel(name: string): string {
+    return channelOf(this.#target, name)
   }
 
   /** For work that is not a request and can afford it: waits out the first attempt to connect. */
@@ -96,6 +113,7 @@ export class RedisAdapter {
     this.#flush()
     const calls = [...this.#inFlight.keys()].map((batch) => batch.settled)
     await within(this.#timeout, Promise.all(calls))
+    this.bus.close()
     this.#connection.close()
     this.#abandonCalls()
     for (const server of this.#servers.values()) clearInterval(server.probing)
@@ -211,7 +229,7 @@ export class RedisAdapter {
   #probe(server: Server, key: string): void {
     if (!this.#connection.isReady) return
     server.scripts.delete(PROBE.sha)
-    this.#evaluate(server, { script: PROBE, keys: [key], args: [] }, 0).catch(noop)
+    this.#evaluate(server, { script: PROBE, keys: key ? [key] : [], args: [] }, 0).catch(noop)
   }
 
   #recover(server: Server): void {

@@ -7,6 +7,7 @@ const retrySoon = (attempt: number): number => Math.min(attempt * 50, 500) + Mat
 
 const DEFAULTS: RedisOptions = {
   connectTimeout: 5000,
+  failoverDetector: true,
   disconnectTimeout: 200,
   // A demoted master answers READONLY; connecting again finds its successor.
   reconnectOnError: (error) => error.message.includes('READONLY'),
@@ -27,6 +28,21 @@ export async function openClient(target: RedisTarget): Promise<Client> {
     clusterRetryStrategy: retrySoon,
     redisOptions: { ...DEFAULTS, ...target.options, autoResendUnfulfilledCommands: false },
   })
+}
+
+/** A connection of our own for pub/sub, to wherever the client is connected. We subscribe again by ourselves. */
+export function openSubscriber(client: Client): Client {
+  const options = { ...NO_QUEUES, autoResubscribe: false, disconnectTimeout: 200 }
+  if (!isCluster(client)) return client.duplicate({ ...options, retryStrategy: retrySoon })
+  const redisOptions = { ...client.options.redisOptions, disconnectTimeout: 200 }
+  return client.duplicate([], { lazyConnect: false, clusterRetryStrategy: retrySoon, redisOptions })
+}
+
+/** Channels know nothing of databases and key prefixes, so their names have to. */
+export function channelOf(target: RedisTarget, name: string): string {
+  const { keyPrefix = '', db = 0 } =
+    target.kind === 'client' ? (target.client as Redis).options : target.options
+  return `${keyPrefix}${name}@${db}`
 }
 
 export function isCluster(client: Client): client is Cluster {

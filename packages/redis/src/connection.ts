@@ -20,6 +20,8 @@ export class Connection {
   /** Settles when the first attempt to connect has succeeded or failed. */
   readonly firstAttempt: Promise<void>
   client: Client | undefined
+  /** Settles once there is a client, connected or not. */
+  readonly opened: Promise<void>
   #endFirstAttempt: (() => void) | undefined
   #outage: string | undefined
   #lastError = 'the connection closed'
@@ -39,7 +41,7 @@ export class Connection {
         resolve()
       }
     })
-    openClient(target).then(
+    this.opened = openClient(target).then(
       (client) => this.#attach(client, listeners),
       (error) => this.down(messageOf(error)),
     )

@@ -9,7 +9,7 @@ import {
 } from '@millpond/core'
 import type { RedisAdapter } from '@millpond/redis'
 import { SessionCookie, type SignedId } from './cookie.ts'
-import { applyChanges, changesBetween, objectOf } from './fields.ts'
+import { applyChanges, changesBetween, fieldsOf, objectOf } from './fields.ts'
 import { type OldSession, OldSessions } from './migrate.ts'
 import { type MigrateSettings, policyOf, type SessionPolicy, type SessionSettings } from './options.ts'
 import { MemorySessionStore } from './stores/memory.ts'
@@ -47,7 +47,9 @@ export class Keeper {
     this.store = redis
       ? new RedisSessionStore(redis, prefix, policy)
       : new MemorySessionStore(policy, policy.memorySize)
-    this.#old = (settings.migrate ?? []).map((each) => new OldSessions(each, policy.secrets, redisOf(each)))
+    this.#old = (settings.migrate ?? []).map(
+      (each) => new OldSessions(each, policy.secrets, redisOf(each), prefix),
+    )
     if (!redis && process.env.NODE_ENV === 'production') {
       logger.warn(
         'Sessions are in memory: a restart logs everyone out, and instances do not share them. Set the redis option.',
@@ -69,11 +71,23 @@ export class Keeper {
     throw asArgumentError(invalid('session.user()', user, 'a string, a number or nothing'))
   }
 
+  barOldSessions(user: string): Promise<unknown> {
+    return Promise.all(this.#old.map((each) => each.bar(user, this.policy.absolute)))
+  }
+
+  async #touch(id: string, { json, user }: Stored): Promise<void> {
+    await this.store.touch(id, user)
+    // It may date from before the app had the `user` option.
+    const owner = user === undefined && this.policy.user ? this.userOf(fieldsOf(json)) : null
+    if (owner !== null)
+      await this.store.write(id, { creates: false, changes: new Map(), maxSize: 0, user: owner })
+  }
+
   #firstLive([signed, ...rest]: SignedId[], header: string): MaybePromise<Arrival | undefined> {
     if (!signed) return this.#old.length > 0 ? this.#migrate(header) : undefined
     return andThen(this.store.load(signed.id), (stored) => {
       if (!stored) return this.#firstLive(rest, header)
-      if (stored.isDue) Promise.resolve(this.store.touch(signed.id, stored.user)).catch(noop)
+      if (stored.isDue) this.#touch(signed.id, stored).catch(noop)
       return { id: signed.id, stored, needsCookie: signed.isOutdated }
     })
   }
@@ -92,6 +106,7 @@ export class Keeper {
     if (!entries) return
     const changes = changesBetween(new Map(), entries)
     const user = this.userOf(applyChanges(new Map(), changes))
+    if (user !== null && (await old.isBarred(user))) return void (await old.remove())
     // Nobody is logged out for a session that the old package let grow.
     const written = await this.store.write(old.id, {
       creates: true,

@@ -1,4 +1,4 @@
-import { createHmac } from 'node:crypto'
+import { createHmac, hash } from 'node:crypto'
 import { unescape as decode } from 'node:querystring'
 import { invalid, isRecord } from '@millpond/core'
 import { defineScript, type RedisAdapter } from '@millpond/redis'
@@ -7,6 +7,8 @@ import type { MigrateSettings } from './options.ts'
 
 const READ = defineScript("local function run(keys) return redis.call('GET', keys[1]) end")
 const DELETE = defineScript("local function run(keys) return redis.call('DEL', keys[1]) end")
+
+const MARK = defineScript("local function run(keys, args) redis.call('SET', keys[1], 1, 'PX', args[1]) end")
 
 const COOKIE_NAMES = { 'express-session': 'connect.sid', '@fastify/session': 'sessionId' }
 /** What the old packages keep in a record beside the app's fields. */
@@ -17,6 +19,8 @@ export interface OldSession {
   /** The id that it has, or will have, with us. Parallel first requests all arrive at the same one. */
   readonly id: string
   read(): Promise<[string, unknown][] | undefined>
+  /** Whether its user has been logged out everywhere. */
+  isBarred(user: string): Promise<boolean>
   /** Gives whether it was still there. */
   remove(): Promise<boolean>
 }
@@ -39,15 +43,18 @@ export class OldSessions {
   readonly #cookieName: string
   readonly #secrets: readonly string[]
   readonly #prefix: string
+  readonly #namespace: string
 
   constructor(
     { from, cookieName, secret, prefix }: MigrateSettings,
     secrets: readonly string[],
     redis: RedisAdapter | undefined,
+    namespace: string,
   ) {
     if (!from) throw invalid('session.migrate.from', from, "'express-session' or '@fastify/session'")
     if (!redis) throw invalid('session.migrate.redis', redis, 'the Redis that holds the old sessions')
     this.#redis = redis
+    this.#namespace = namespace
     this.#cookieName = cookieName ?? COOKIE_NAMES[from]
     this.#secrets = secret ?? secrets
     this.#prefix = prefix ?? 'sess:'
@@ -71,12 +78,22 @@ export class OldSessions {
     return undefined
   }
 
+  /** The old records cannot be found by user, so a mark keeps them from being converted. */
+  bar(user: string, milliseconds: number): Promise<unknown> {
+    return this.#redis.run(MARK, [this.#markOf(user)], [milliseconds])
+  }
+
+  #markOf(user: string): string {
+    return `${this.#namespace}:session:revoked:${hash('sha256', user, 'base64url').slice(0, 32)}`
+  }
+
   #sessionOf(id: string, secret: string): OldSession {
     const keys = [this.#prefix + id]
     return {
       cookieName: this.#cookieName,
       id: createHmac('sha512', secret).update(`millpond ${id}`).digest('base64url').slice(0, 32),
       read: async () => fieldsIn(String(await this.#redis.run(READ, keys, []))),
+      isBarred: async (user) => (await this.#redis.run(READ, [this.#markOf(user)], [])) !== null,
       remove: async () => Number(await this.#redis.run(DELETE, keys, [])) === 1,
     }
   }

@@ -37,6 +37,23 @@ export class SessionObject {
     return session.#aside ? [...Object.entries(session), ...session.#aside] : Object.entries(session)
   }
 
+  /**
+   * Makes writes to a retired object go to its successor, while it goes on showing its own values, as Passport
+   * expects. With `withValues`, the fields that it has gained since the last call are passed on too.
+   */
+  static forward(retired: SessionObject, successor: () => SessionObject, withValues: boolean): void {
+    for (const [field, own] of Object.entries(Object.getOwnPropertyDescriptors(retired))) {
+      if (own.get) continue
+      let { value } = own
+      const set = (next: unknown): void => {
+        value = next
+        Reflect.set(successor(), field, next)
+      }
+      Object.defineProperty(retired, field, { get: () => value, set })
+      if (withValues) set(value)
+    }
+  }
+
   /** A quick way to see that nothing has changed. It may say no though nothing has. */
   static holds(session: SessionObject, json: string): boolean {
     return !session.#aside && isSame(session, JSON.parse(json))

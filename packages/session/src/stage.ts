@@ -72,7 +72,7 @@ class SessionStage implements Stage {
   async #commit(exchange: Exchange, outgoing: Outgoing): Promise<void> {
     const arrival = this.#arrival
     try {
-      await this.#state?.save()
+      await this.#state?.finish()
       // A slow response must not put a dead session's cookie over the one from a later login.
       const isLive =
         arrival?.needsCookie &&
@@ -104,12 +104,12 @@ class SessionStage implements Stage {
   /** For changes made after the headers left, or with no response at all. It is too late for a new cookie. */
   #commitLate(exchange: Exchange): void {
     const state = this.#state
-    if (!state?.isStored || this.#hasFailed || exchange.subrequest || state.isSettled) return
-    state
-      .save()
-      .catch((error) =>
-        this.#keeper?.logger.error(`A late change to a session was lost: ${messageOf(error)}`),
-      )
+    if (!state || this.#hasFailed || exchange.subrequest || state.isSettled) return
+    const lost = (why: string): void =>
+      this.#keeper?.logger.error(`A late change to a session was lost: ${why}`)
+    if (state.isStored) state.finish().catch((error) => lost(messageOf(error)))
+    else if (exchange.isAnswered)
+      lost('the headers had left, so the new session could not be given a cookie.')
   }
 }
 
@@ -137,6 +137,7 @@ export function assignSession(exchange: Exchange, value: unknown): void {
 /** The step that loads a request's session, unless an earlier one has. */
 export function sessionStep(keeper: Keeper, next: Step): Step {
   function begin(exchange: Exchange, arrival: Arrival | undefined, failure?: unknown): void {
+    exchange.isSessionKnown = true
     exchange.hasSession = arrival !== undefined || failure !== undefined
     exchange.attach(Phase.session, new SessionStage(keeper, arrival, failure))
     next(exchange)

@@ -7,6 +7,7 @@ import type { Write, Written } from './stores/store.ts'
 
 const MOST_UPDATE_ATTEMPTS = 1000
 const EMPTY = '{}'
+const NEVER_STORED = ''
 
 const fieldName = text('the name of a field', /^/)
 
@@ -25,7 +26,10 @@ export class SessionState implements Operations {
   /** What this request believes to be stored. */
   #json: string
   /** The app may still hold the object from before `regenerate`, and what it writes there counts too. */
-  #retired: { object: SessionObject; fields: Map<string, string> } | undefined
+  #retired: SessionObject | undefined
+  /** The user that the store has for it. */
+  #user: string | null
+  readonly #updates = new Set<Promise<unknown>>()
   #queue: Promise<unknown> | undefined
 
   constructor(keeper: Keeper | undefined, arrival: Arrival | undefined, failure?: unknown) {
@@ -33,6 +37,7 @@ export class SessionState implements Operations {
     this.#old = arrival?.old
     this.#id = arrival?.id
     this.#json = arrival?.stored.json ?? EMPTY
+    this.#user = arrival?.stored.user ?? null
     this.isStored = arrival !== undefined
     this.failure = failure
     this.object = new SessionObject(this, this.#json)
@@ -45,7 +50,12 @@ export class SessionState implements Operations {
 
   /** Nothing is under way, and nothing has changed. */
   get isSettled(): boolean {
-    return !this.#queue && !this.#retired && SessionObject.holds(this.object, this.#json)
+    return (
+      !this.#queue &&
+      !this.#retired &&
+      this.#updates.size === 0 &&
+      SessionObject.holds(this.object, this.#json)
+    )
   }
 
   save(): Promise<void> {
@@ -55,22 +65,37 @@ export class SessionState implements Operations {
   /** The session is emptied at once, so that what the app writes next belongs to the new one. */
   regenerate(keep: readonly string[]): Promise<void> {
     const previous = this.object
-    const entries = SessionObject.entriesOf(previous)
-    const fresh = new SessionObject(this, EMPTY)
-    const kept = entries.filter(([field]) => keep.includes(field))
-    Object.assign(fresh, Object.fromEntries(kept))
-    this.object = fresh
-    this.#retired = { object: previous, fields: applyChanges(new Map(), changesBetween(new Map(), entries)) }
-    return this.#inTurn(async () => {
-      // If the visitor has logged out meanwhile, the new session must not carry the login on.
-      if (!(await this.#end())) for (const [field] of kept) Reflect.set(fresh, field, undefined)
-    })
+    const kept = SessionObject.entriesOf(previous).filter(([field]) => keep.includes(field))
+    this.object = Object.assign(new SessionObject(this, EMPTY), Object.fromEntries(kept))
+    this.#retired = previous
+    SessionObject.forward(previous, () => this.object, false)
+    return this.#inTurn(() => this.#succeed(keep, changesBetween(new Map(), kept)))
+  }
+
+  /** The successor is written before the old session ends, so that a revoke always finds one of the two. */
+  async #succeed(keep: readonly string[], kept: Changes): Promise<void> {
+    const keeper = this.#keeper
+    const loaded = fieldsOf(this.#json)
+    const endOld = this.#detach()
+    await this.#write(kept)
+    const last = await endOld()
+    if (!keeper || last === NEVER_STORED) return
+
+    // Other requests may have changed the kept fields. If the visitor has logged out, no login may carry on.
+    const mayHoldLogin = !keeper.policy.user || this.#user !== null
+    const latest = last === undefined ? (mayHoldLogin ? new Map() : loaded) : fieldsOf(last)
+    const outdated = keep.filter(
+      (field) => kept.get(field) === loaded.get(field) && latest.get(field) !== loaded.get(field),
+    )
+    const changes: Changes = new Map(outdated.map((field) => [field, latest.get(field)]))
+    for (const [field, json] of changes) Reflect.set(this.object, field, json && JSON.parse(json))
+    if (changes.size > 0) await this.#write(changes)
   }
 
   destroy(): Promise<void> {
     SessionObject.fill(this.object, EMPTY)
     this.#retired = undefined
-    return this.#inTurn(async () => void (await this.#end()))
+    return this.#inTurn(async () => void (await this.#detach()()))
   }
 
   reload(): Promise<void> {
@@ -88,7 +113,21 @@ export class SessionState implements Operations {
     })
   }
 
-  async update(field: string, change: (current: unknown) => unknown): Promise<unknown> {
+  /** The last commit, after any update that the app did not wait for. */
+  async finish(): Promise<void> {
+    await Promise.allSettled(this.#updates)
+    await this.save()
+  }
+
+  update(field: string, change: (current: unknown) => unknown): Promise<unknown> {
+    const result = this.#update(field, change)
+    const over = (): unknown => this.#updates.delete(result)
+    this.#updates.add(result)
+    result.then(over, over)
+    return result
+  }
+
+  async #update(field: string, change: (current: unknown) => unknown): Promise<unknown> {
     argument(fieldName, field, 'update(field)')
     argument(callback(), change, 'update(change)')
     await this.save()
@@ -128,29 +167,20 @@ export class SessionState implements Operations {
 
   async #commit(): Promise<void> {
     if (!this.#keeper) return
-    this.#carryOver()
+    if (this.#retired) SessionObject.forward(this.#retired, () => this.object, true)
     const changes = changesBetween(fieldsOf(this.#json), SessionObject.entriesOf(this.object))
     if (changes.size > 0) await this.#write(changes)
-  }
-
-  #carryOver(): void {
-    if (!this.#retired) return
-    const { object, fields } = this.#retired
-    const changes = changesBetween(fields, SessionObject.entriesOf(object))
-    for (const [field, json] of changes) Reflect.set(this.object, field, json && JSON.parse(json))
-    applyChanges(fields, changes)
   }
 
   /** A write to a session that has ended is dropped, as if it had come just before the end. */
   async #write(changes: Changes, expects?: Write['expects']): Promise<Written> {
     const keeper = this.#keeper
-    const before = fieldsOf(this.#json)
-    const after = applyChanges(new Map(before), changes)
+    const after = applyChanges(fieldsOf(this.#json), changes)
     let written: Written = 'gone'
     if (keeper && (this.isStored || after.size > 0)) {
       const { maxSize } = keeper.policy
       const now = keeper.userOf(after)
-      const user = now === (this.isStored ? keeper.userOf(before) : null) ? undefined : now
+      const user = now === this.#user ? undefined : now
       written = await keeper.store.write(this.id, {
         creates: !this.isStored,
         changes,
@@ -159,20 +189,27 @@ export class SessionState implements Operations {
         expects,
       })
       if (written === 'too-large') throw tooLarge(`${maxSize} bytes`)
-      if (written === 'written') this.isStored = true
+      if (written === 'written') {
+        this.isStored = true
+        this.#user = now
+      }
     }
     if (typeof written === 'string') this.#json = objectOf(after)
     return written
   }
 
-  /** Gives false if the stored session had already ended. */
-  async #end(): Promise<boolean> {
-    await this.#old?.remove()
-    const wasLive = !this.isStored || (await this.#keeper?.store.destroy(this.id)) === true
-    this.hasEnded = true
+  /** Makes this a new, empty session. The function that it gives ends the old one, and gives its last fields. */
+  #detach(): () => Promise<string | undefined> {
+    const id = this.isStored ? this.id : undefined
     this.isStored = false
     this.#id = undefined
     this.#json = EMPTY
-    return wasLive
+    this.#user = null
+    return async () => {
+      await this.#old?.remove()
+      const last = id === undefined ? NEVER_STORED : await this.#keeper?.store.destroy(id)
+      this.hasEnded = true
+      return last
+    }
   }
 }

@@ -9,7 +9,7 @@ export {
   sessionOf,
 } from '@millpond/session'
 export { membersOf } from './members.ts'
-export { compileRoute, compileSeparate, type Plugins, type Route } from './route.ts'
+export { compileRoute, compileSeparate, joinPlugins, type Plugins, type Route } from './route.ts'
 export type { PluginName } from './settings.ts'
 export { Suite } from './suite.ts'
 export type * from './types.ts'

@@ -10,7 +10,7 @@ import {
   Phase,
   type Step,
 } from '@millpond/core'
-import { HeadersRoute, type HeadersSettings, headersFields } from '@millpond/headers'
+import { Answer, HeadersRoute, type HeadersSettings, headersFields } from '@millpond/headers'
 import { type Limits, limitFields } from '@millpond/rate-limit'
 import { type Directory, type Keeper, sessionStep } from '@millpond/session'
 import type { Switched } from './settings.ts'
@@ -26,6 +26,13 @@ export interface Plugins {
     readonly keeper: Keeper | undefined
     readonly directory: Directory | undefined
   }
+}
+
+/** The plugins of a context after another registration. Its limits add to the earlier ones, and its sessions replace them if it has any. */
+export function joinPlugins(earlier: Plugins, added: Plugins): Plugins {
+  if (added.rateLimit) added.rateLimit.outer = earlier.rateLimit
+  const session = added.session?.isProvided ? added.session : (earlier.session ?? added.session)
+  return { ...earlier, ...added, ...(session && { session }) }
 }
 
 /** What the plugins do on one route, in order. */
@@ -81,6 +88,14 @@ function withoutHeaders(exchange: Exchange): void {
   exchange.attach(Phase.answer, undefined)
 }
 
+/** A page that depends on the session leaves private, even with no header policy. */
+function guardingPrivacy(next: Step): Step {
+  return (exchange) => {
+    Answer.ensurePrivacy(exchange)
+    next(exchange)
+  }
+}
+
 function withoutInvalidation(exchange: Exchange): void {
   exchange.attach(Phase.invalidate, undefined)
 }
@@ -115,7 +130,8 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
     )
   }
   const keeper = given.session === false ? undefined : plugins.session?.keeper
-  const withSession = (next: Step): Step => (keeper ? sessionStep(keeper, next) : next)
+  const withSession = (next: Step): Step =>
+    keeper ? sessionStep(keeper, headers ? next : guardingPrivacy(next)) : next
   const unlimited = cache?.early?.(withSession(proceed)) ?? withSession(proceed)
   const arrive = limits?.onArrival(unlimited) ?? unlimited
 

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { createEngine, type Site } from '@millpond/cache'
-import { type Logger, stderrLogger } from '@millpond/core'
+import { invalid, type Logger, stderrLogger } from '@millpond/core'
 import { HeadersRoute } from '@millpond/headers'
 import { Counters, Limits } from '@millpond/rate-limit'
 import { leaseRedis, type RedisAdapter, type RedisLease, type RedisTarget } from '@millpond/redis'
@@ -114,8 +114,8 @@ export class Suite {
     const keeper = session && new Keeper(session.settings, connect, prefix, logger)
     const adapter = connect()
     const directory = adapter
-      ? directoryOn(adapter, prefix)
-      : keeper && { store: keeper.store, redis: undefined }
+      ? directoryOn(adapter, prefix, keeper)
+      : keeper && { store: keeper.store, redis: undefined, keeper }
     return { isProvided: keeper !== undefined, keeper, directory }
   }
 
@@ -123,12 +123,14 @@ export class Suite {
     const { rateLimit, prefix, logger, redis } = this.#settings
     const { shared, place = '' } = this.#context
     const [first = {}] = rateLimit.settings
-    // Separate middleware do not know where they stand. On Redis, those with the same numbers count together.
+    // Separate middleware do not know where they stand. On Redis, those with the same options count together.
     const own = !shared
       ? place
       : (first.redis ?? redis)
-        ? rateLimit.settings.map(({ limit }) => limit).join()
+        ? rateLimit.settings.map(({ limit, key, skip, count }) => [limit, key, skip, count].join()).join()
         : randomUUID()
+    if (shared && rateLimit.isOn && first.limit === undefined)
+      throw invalid('rateLimit.limit', undefined, 'the number of requests to allow')
     const limits = new Limits(rateLimit.settings, `suite ${own}`)
     const open = (lease: RedisLease | undefined): Counters =>
       new Counters(lease, prefix, first.maxSize, rateLimit.observes, logger)

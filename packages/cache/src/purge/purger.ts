@@ -18,6 +18,7 @@ export class Purger {
     this.#store = store
     this.#flights = flights
     this.#logger = logger
+    if (store.onPurge) store.onPurge = (markers) => flights.detachWhere(matcherOf(markers))
   }
 
   get isInDebt(): boolean {
@@ -38,6 +39,7 @@ export class Purger {
         this.#logger.warn(`A write could not purge, and will as soon as it can: ${messageOf(error)}`)
       this.#owe(markers)
       this.#retry ??= setTimeout(() => this.#repay(), RETRY_INTERVAL).unref()
+      this.#warnStore()
     })
   }
 
@@ -68,5 +70,10 @@ export class Purger {
   async #repay(): Promise<void> {
     if (await this.#settle()) this.#retry = undefined
     else this.#retry?.refresh()
+    this.#warnStore()
+  }
+
+  #warnStore(): void {
+    if (this.#store.isSuspect !== undefined) this.#store.isSuspect = this.isInDebt
   }
 }

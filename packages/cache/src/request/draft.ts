@@ -36,6 +36,10 @@ export class Draft {
     this.requestHeaders = requestHeaders
   }
 
+  get isLocal(): boolean {
+    return this.#claim.isLocal === true
+  }
+
   get hasHead(): boolean {
     return this.#head !== undefined
   }

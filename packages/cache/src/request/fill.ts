@@ -126,6 +126,10 @@ export class Fill implements Stage {
       else draft.setHead(verdict)
       this.#sessionAtHead = sessionOf(exchange)
     }
+    if (draft.isLocal && !this.#stoodIn) {
+      engine.report(exchange, 'BYPASS', 'store-unavailable')
+      return
+    }
     const reason = this.#reason ?? (visit.skipsRead ? 'refresh' : undefined)
     engine.report(
       exchange,

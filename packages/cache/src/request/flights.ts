@@ -1,19 +1,9 @@
 import { monotonic, SECOND, within } from '@millpond/core'
 import { LRUCache } from 'lru-cache'
 import type { Subject } from '../entry.ts'
+import type { Landing, Lock } from '../stores/store.ts'
 
-/** How a run of the handler ended, for the requests that waited on it. */
-export type Landing =
-  /** Its response is in the store. */
-  | 'stored'
-  /** Its response is no use to others. */
-  | 'unshared'
-  /** The handler threw or answered 5xx. */
-  | 'failed'
-  /** Its client left, or its body broke off. */
-  | 'abandoned'
-  /** A purge named it while it ran. */
-  | 'overtaken'
+export type { Landing }
 
 /** For this long after an unshared response, requests for its key do not wait for one another. */
 const UNSHARED_FOR = 10 * SECOND
@@ -23,6 +13,8 @@ const BYTES_PER_NOTE = 250
 export class Flight {
   readonly key: string
   subject: Subject | undefined
+  /** Held for as long as others may join it. */
+  lock: Lock | undefined
   readonly landed: Promise<Landing>
   #resolve: ((landing: Landing) => void) | undefined
   readonly #onLanding: (landing: Landing) => void
@@ -69,7 +61,7 @@ export class Flights {
   /** Others join the first flight for a key. Later ones fly alone. */
   begin(key: string): Flight {
     const flight: Flight = new Flight(key, (landing) => {
-      this.detach(flight)
+      this.detach(flight, landing)
       const note = landing === 'unshared' ? this.#noteOf(key) : this.#notes.peek(key)
       if (note) note.unsharedUntil = landing === 'unshared' ? monotonic() + UNSHARED_FOR : 0
     })
@@ -78,13 +70,14 @@ export class Flights {
   }
 
   /** The flight goes on, but nobody else joins it. */
-  detach(flight: Flight): void {
+  detach(flight: Flight, landing: Landing = 'abandoned'): void {
+    flight.lock?.release(landing)
     if (this.#joinable.get(flight.key) === flight) this.#joinable.delete(flight.key)
   }
 
   detachWhere(isPurged: (subject: Subject) => boolean): void {
-    for (const [key, { subject }] of this.#joinable)
-      if (subject && isPurged(subject)) this.#joinable.delete(key)
+    for (const flight of this.#joinable.values())
+      if (flight.subject && isPurged(flight.subject)) this.detach(flight)
   }
 
   isUnshared(key: string): boolean {

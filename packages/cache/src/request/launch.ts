@@ -11,19 +11,39 @@ import type { Flight } from './flights.ts'
 import { type Copy, readCopy } from './lookup.ts'
 import { flightKeyOf, type Visit } from './visit.ts'
 
-/** How a fill got on: ready for the handler, not needed for this fresh copy, or without a client or a store. */
-export type Launch = 'ready' | Copy | 'gone' | 'unavailable'
+/**
+ * How a fill got on: ready for the handler, not needed for this fresh copy, run by another instance as this
+ * flight, or without a client or a store.
+ */
+export type Launch = 'ready' | Copy | Flight | 'gone' | 'unavailable'
 
-/** Gets all in place to store what the handler is about to give. */
+/** Gets all in place to store what the handler is about to give. With `patience`, it waits for other instances. */
 export function launchFill(
   engine: Engine,
   policy: CachePolicy,
   visit: Visit,
   stale: Copy | undefined,
+  patience: number,
+): MaybePromise<Launch> {
+  const { store, flights, subrequests } = engine
+  const flight = subrequests.flightFor(visit.exchange, () => flights.begin(flightKeyOf(visit)))
+  if (!store.lock || patience <= 0 || flights.get(flight.key) !== flight)
+    return claimFill(engine, policy, visit, stale, flight)
+
+  return engine
+    .takeLock(flight, patience)
+    .then((mayRun) => (mayRun ? claimFill(engine, policy, visit, stale, flight) : flight))
+}
+
+function claimFill(
+  engine: Engine,
+  policy: CachePolicy,
+  visit: Visit,
+  stale: Copy | undefined,
+  flight: Flight,
 ): MaybePromise<Launch> {
   const { exchange } = visit
-  const { store, flights, subrequests } = engine
-  const flight = subrequests.flightFor(exchange, () => flights.begin(flightKeyOf(visit)))
+  const { store } = engine
 
   function follow(claim: Claim, latest: Copy | undefined): MaybePromise<Launch> {
     const draft = new Draft(engine, claim, flight, visit.key, { ...exchange.headers })
@@ -34,7 +54,8 @@ export function launchFill(
     return attachFill(engine, policy, visit, stale, flight, draft)
   }
 
-  const claim = store.claim(exchange.arrivedAt)
+  const overwrites = visit.skipsRead || (!!stale && freshnessOf(stale, Date.now()) === 'fresh')
+  const claim = store.claim(exchange.arrivedAt, overwrites)
   if (!isPromise(claim)) return follow(claim, stale)
   // Another flight may have landed while this request's lookup was on its way back.
   const latest = engine.orNothing(() => readCopy(store, visit.key, visit))

@@ -14,7 +14,8 @@ const isFresh = (copy: Copy | undefined): boolean =>
 function usable(found: Found | undefined, { exchange, credentialed }: Visit): Copy | undefined {
   if (found?.record.kind !== 'response') return undefined
   const { shareable, route, readsSession } = found.record
-  if ((credentialed && !shareable) || (readsSession && exchange.hasSession)) return undefined
+  const mayHaveSession = exchange.isSessionKnown ? exchange.hasSession : exchange.headers.cookie !== undefined
+  if ((credentialed && !shareable) || (readsSession && mayHaveSession)) return undefined
   // Two routes may answer one URL, and only one of them may be behind a login.
   return route === '' || route === exchange.routeId ? (found as Copy) : undefined
 }
@@ -29,16 +30,18 @@ function follow(
   const { variesBy } = found.record
   const { headers } = visit.exchange
   visit.variant = variantOf(variesBy, headers)
-  return andThen(store.read(key, visit.variant), (variant) => {
+  return andThen(store.read(key, visit.variant, visit.exchange.arrivedAt), (variant) => {
     const exact = usable(variant, visit)
     if (exact && suitsLanguageOrder(exact.record, headers)) return exact
     const favourite = favouriteVariantOf(variesBy, headers)
-    return favourite ? andThen(store.read(key, favourite), (other) => usable(other, visit)) : undefined
+    return favourite
+      ? andThen(store.read(key, favourite, visit.exchange.arrivedAt), (other) => usable(other, visit))
+      : undefined
   })
 }
 
 export function readCopy(store: Store, key: string, visit: Visit): MaybePromise<Copy | undefined> {
-  const found = store.read(key, '')
+  const found = store.read(key, '', visit.exchange.arrivedAt)
   return isPromise(found)
     ? found.then((read) => follow(read, store, key, visit))
     : follow(found, store, key, visit)

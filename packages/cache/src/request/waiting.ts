@@ -40,12 +40,7 @@ export function nextWait(
   }
 }
 
-export function isWorthWaiting(
-  { flights }: Engine,
-  visit: Visit,
-  key: string,
-  last: Wait | undefined,
-): boolean {
+function isWorthWaiting({ flights }: Engine, visit: Visit, key: string, last: Wait | undefined): boolean {
   if (visit.directives?.has('no-cache') || flights.isUnshared(key)) return false
   if (!last) return true
   // If what was stored is another variant, those who want this one gather again.
@@ -54,6 +49,18 @@ export function isWorthWaiting(
     (isAnotherVariant || last.landing === 'abandoned' || last.landing === 'overtaken') &&
     last.count < MOST_WAITS
   )
+}
+
+/** How long a request that is about to run the handler would wait if another instance were running it. */
+export function patienceOf(
+  engine: Engine,
+  { lockWait }: CachePolicy,
+  visit: Visit,
+  last: Wait | undefined,
+): number {
+  if (!engine.store.lock || visit.skipsRead || !isWorthWaiting(engine, visit, flightKeyOf(visit), last))
+    return 0
+  return last && lockWait > 0 ? last.until - monotonic() : lockWait
 }
 
 /** Why a stale copy should now answer a request that has waited, if it should. */

@@ -18,9 +18,9 @@ export function normalisedTargetOf(url: string): string {
   return normaliseTarget(targetOf(/[^ -~]/.test(url) ? Buffer.from(url, 'latin1').toString() : url))
 }
 
-export function pathOfKey(key: string): string {
-  return pathOf(normalisedTargetOf(key.slice(0, key.indexOf('\n'))))
-}
+export const targetOfKey = (key: string): string => normalisedTargetOf(key.slice(0, key.indexOf('\n')))
+
+export const pathOfKey = (key: string): string => pathOf(targetOfKey(key))
 
 /** Describes a request for purges. Under `NO_QUERY` its own query is kept, for prefixes and patterns to see. */
 export function subjectOf(

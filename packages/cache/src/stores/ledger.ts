@@ -16,7 +16,7 @@ interface Mark {
 const BYTES_PER_MARK = 200
 const NEVER = Number.NEGATIVE_INFINITY
 
-/** The purges made so far, in order. Its twin in Lua is in redis-ledger.ts. */
+/** The purges made so far, in order. Its twin in Lua is in redis/ledger-scripts.ts. */
 export class Ledger {
   /** The position of the latest purge. */
   head = NEVER

@@ -43,7 +43,7 @@ export class MemoryStore implements Store {
     })
   }
 
-  read(key: string, variant: string): Found | undefined {
+  read(key: string, variant: string): (Found & { readonly beganAt: number }) | undefined {
     const id = idOf(key, variant)
     const slot = this.#slots.get(id)
     return slot && (slot.checked >= this.#ledger.head || this.#survives(id, slot)) ? slot : undefined

@@ -17,6 +17,8 @@ export interface Listed extends Found {
 
 /** The right to store what one request produces. It knows when that request began. */
 export interface Claim {
+  /** The store cannot be reached, and what is written serves only the requests that are waiting. */
+  readonly isLocal?: boolean
   /**
    * Gives false, and leaves nothing readable, if a purge since the request began names the record.
    * It never replaces the record of a request that began later.
@@ -25,6 +27,24 @@ export interface Claim {
   delete(key: string, variant: string): MaybePromise<void>
   /** Ends the claim. A write that comes later is still safe, but may be refused. */
   release(): void
+}
+
+/** How a run of the handler ended, for the requests that waited on it. */
+export type Landing =
+  /** Its response is in the store. */
+  | 'stored'
+  /** Its response is no use to others. */
+  | 'unshared'
+  /** The handler threw or answered 5xx. */
+  | 'failed'
+  /** Its client left, or its body broke off. */
+  | 'abandoned'
+  /** A purge named it while it ran. */
+  | 'overtaken'
+
+/** The right to run a handler, among all who share the store. */
+export interface Lock {
+  release(landing: Landing): void
 }
 
 export interface Usage {
@@ -38,9 +58,16 @@ export interface Usage {
  * the oldest gives way. A store that can answer at once returns no promise.
  */
 export interface Store {
-  read(key: string, variant: string): MaybePromise<Found | undefined>
-  /** `beganAt` is the monotonic time at which the request arrived, before the app could read any data. */
-  claim(beganAt: number): MaybePromise<Claim>
+  /** `arrivedAt` is the monotonic time at which the request arrived. Purges that had resolved by then must hold. */
+  read(key: string, variant: string, arrivedAt: number): MaybePromise<Found | undefined>
+  /** `beganAt` is the monotonic time at which the request arrived, before the app could read any data. With `overwrites`, what it replaces may still be fresh. */
+  claim(beganAt: number, overwrites?: boolean): MaybePromise<Claim>
+  /** Gives the lock, or how its holder's run ended, or nothing once `patience` milliseconds have passed. */
+  lock?(key: string, patience: number): Promise<Lock | Landing | undefined>
+  /** The cache sets this, to hear of purges that others made. */
+  onPurge?: (markers: readonly Marker[]) => void
+  /** Where a store has this, the cache sets it while it owes a purge, rather than bypass the store. */
+  isSuspect?: boolean
   purge(markers: readonly Marker[], soft: boolean): MaybePromise<void>
   /** Every record whose key has this normalised path. */
   list(path: string): AsyncIterable<Listed> | Iterable<Listed>

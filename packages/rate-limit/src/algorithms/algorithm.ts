@@ -23,7 +23,10 @@ export interface Counter {
   wait(terms: Terms, now: number): number
   /** Counts the cost, and gives a receipt for `refund`. */
   take(terms: Terms, now: number): number
-  refund(terms: Terms, receipt: number, now: number): void
+  /** `queued` is what `queue` gave just before the cost was taken. */
+  refund(terms: Terms, receipt: number, queued: number, now: number): void
+  /** How long until all that is in a bucket has drained. */
+  queue?(terms: Terms): number
   remaining(terms: Terms, now: number): number
   resetIn(terms: Terms, now: number): number
   /** How many entries it holds, beyond its fixed size. */
@@ -40,5 +43,5 @@ end
 
 local function saveNumbers(key, life, a, b, c)
   if life <= 0 then return redis.call('DEL', key) end
-  redis.call('SET', key, string.format('1 %.0f %.0f %.0f', a, b, c), 'PX', string.format('%.0f', math.min(life, 2^50)))
+  redis.call('SET', key, string.format('1 %.0f %.0f %.0f', a, b, c), 'PXAT', string.format('%.0f', time + math.min(life, 2^50)))
 end`

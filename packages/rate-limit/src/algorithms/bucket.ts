@@ -7,26 +7,32 @@ import type { Counter, Terms } from './algorithm.ts'
 export class Bucket implements Counter {
   #at = 0
   #level = 0
+  /** When it was last empty. */
+  #since = 0
 
   advance({ limit }: Terms, now: number): void {
     this.#level = Math.max(0, this.#level - Math.max(0, now - this.#at) * limit)
     this.#at = now
+    if (this.#level === 0) this.#since = now
   }
 
   wait({ limit, window, capacity, cost }: Terms): number {
     return Math.max(0, Math.ceil((this.#level - (capacity - cost) * window) / limit))
   }
 
-  /** The receipt is the time by which all that came before will have drained. */
-  take(terms: Terms, now: number): number {
-    const turn = now + this.resetIn(terms)
-    this.#level += terms.cost * terms.window
-    return turn
+  queue(terms: Terms): number {
+    return this.resetIn(terms)
+  }
+
+  take({ cost, window }: Terms, now: number): number {
+    this.#level += cost * window
+    return now
   }
 
   /** From its turn on the request's own share has been draining, and only the rest comes back. */
-  refund({ limit, window, cost }: Terms, turn: number, now: number): void {
-    const share = Math.max(0, cost * window - Math.max(0, now - turn) * limit)
+  refund({ limit, window, cost }: Terms, takenAt: number, queued: number, now: number): void {
+    if (takenAt < this.#since) return
+    const share = Math.max(0, cost * window - Math.max(0, now - takenAt - queued) * limit)
     this.#level = Math.max(0, this.#level - share)
   }
 
@@ -43,8 +49,9 @@ export const BUCKET_LUA = `
 local bucket = {}
 
 function bucket.load(key, t)
-  local at, level = loadNumbers(key)
-  return { level = math.max(0, level - math.max(0, time - at) * t.limit) }
+  local at, level, since = loadNumbers(key)
+  level = math.max(0, level - math.max(0, time - at) * t.limit)
+  return { level = level, since = level == 0 and time or since }
 end
 
 function bucket.wait(c, t)
@@ -52,17 +59,19 @@ function bucket.wait(c, t)
 end
 
 function bucket.take(c, t)
-  local turn = time + bucket.resetIn(c, t)
   c.level = c.level + t.cost * t.window
-  return turn
+  return time
 end
 
-function bucket.refund(c, t, turn)
-  c.level = math.max(0, c.level - math.max(0, t.cost * t.window - math.max(0, time - turn) * t.limit))
+function bucket.refund(c, t, takenAt, queued)
+  if takenAt < c.since then return end
+  c.level = math.max(0, c.level - math.max(0, t.cost * t.window - math.max(0, time - takenAt - queued) * t.limit))
 end
 
 function bucket.remaining(c, t) return t.capacity - math.ceil(c.level / t.window) end
 
 function bucket.resetIn(c, t) return t.limit == 0 and 0 or math.ceil(c.level / t.limit) end
 
-function bucket.save(c, t, key) saveNumbers(key, bucket.resetIn(c, t), time, c.level, 0) end`
+bucket.queue = bucket.resetIn
+
+function bucket.save(c, t, key) saveNumbers(key, bucket.resetIn(c, t), time, c.level, c.since) end`

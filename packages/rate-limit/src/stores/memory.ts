@@ -50,9 +50,9 @@ export class MemoryLimitStore implements LimitStore {
     )
   }
 
-  refund(charge: Charge, receipt: number): void {
+  refund(charge: Charge, { receipt, delay }: Pick<Decision, 'receipt' | 'delay'>): void {
     const now = Date.now()
-    this.#open(charge, now).counter.refund(charge, receipt, now)
+    this.#open(charge, now).counter.refund(charge, receipt, delay, now)
   }
 
   renew(charge: Charge): void {
@@ -76,6 +76,7 @@ export class MemoryLimitStore implements LimitStore {
   #settle(slot: Slot, charge: Charge, consumes: boolean, hasRoom: boolean, now: number): Decision {
     const { counter } = slot
     const takes = consumes && hasRoom && charge.cost > 0
+    const delay = takes && counter.queue ? counter.queue(charge) : 0
     const receipt = takes ? counter.take(charge, now) : 0
     if (takes) this.#keep(slot, this.#admitted)
     else if (consumes && slot.wait > 0) {
@@ -91,7 +92,7 @@ export class MemoryLimitStore implements LimitStore {
       remaining: banned > 0 ? 0 : Math.max(0, counter.remaining(charge, now)),
       resetIn: Math.max(banned, counter.resetIn(charge, now)),
       receipt,
-      delay: takes ? Math.max(0, receipt - now) : 0,
+      delay,
     }
   }
 

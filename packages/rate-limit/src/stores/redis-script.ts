@@ -16,7 +16,7 @@ export function pack({ algorithm, limit, window, capacity, cost, id, ban }: Char
 }
 
 /**
- * Arguments: the operation, and each packed charge; for a refund, then the receipt. Keys: each charge's counter,
+ * Arguments: the operation, and each packed charge; for a refund, then the receipt and the delay. Keys: each charge's counter,
  * followed by its ban if it can have one. A decision is five numbers for each charge, in the order of `Decision`.
  */
 export const LIMIT_LUA = `
@@ -55,8 +55,9 @@ local function decide(keys, args, consumes)
 
   local decisions = {}
   for i, t in ipairs(charges) do
-    local algorithm, receipt = t.algorithm, 0
+    local algorithm, receipt, delay = t.algorithm, 0, 0
     if consumes and hasRoom and t.cost > 0 then
+      if algorithm.queue then delay = algorithm.queue(t.counter, t) end
       receipt = algorithm.take(t.counter, t)
       algorithm.save(t.counter, t, t.key)
     elseif consumes and t.wait > 0 and t.ban and ban.wait(t.ban) == 0 then
@@ -67,7 +68,7 @@ local function decide(keys, args, consumes)
     decisions[at + 2] = banned > 0 and 0 or math.max(0, algorithm.remaining(t.counter, t))
     decisions[at + 3] = math.max(banned, algorithm.resetIn(t.counter, t))
     decisions[at + 4] = receipt
-    decisions[at + 5] = math.max(0, receipt - time)
+    decisions[at + 5] = delay
   end
   return decisions
 end
@@ -78,6 +79,6 @@ local function run(keys, args)
   if operation == 'reset' then return redis.call('UNLINK', unpack(keys)) end
   local t = unpackTerms(args[2])
   local counter = t.algorithm.load(keys[1], t)
-  t.algorithm[operation](counter, t, tonumber(args[3] or 0))
+  t.algorithm[operation](counter, t, tonumber(args[3] or 0), tonumber(args[4] or 0))
   t.algorithm.save(counter, t, keys[1])
 end`

@@ -37,8 +37,8 @@ export class RedisLimitStore implements LimitStore {
     return isOneSlot ? this.#run(mode, charges).then(decisionsOf) : this.#decideApart(charges, mode)
   }
 
-  refund(charge: Charge, receipt: number): Promise<unknown> {
-    return this.#run('refund', [charge], receipt)
+  refund(charge: Charge, { receipt, delay }: Pick<Decision, 'receipt' | 'delay'>): Promise<unknown> {
+    return this.#run('refund', [charge], [receipt, delay])
   }
 
   renew(charge: Charge): Promise<unknown> {
@@ -62,7 +62,7 @@ export class RedisLimitStore implements LimitStore {
       const decision = decisions[index]
       if (!decision) throw (results[index] as PromiseRejectedResult).reason
       if (decision.receipt === 0) return decision
-      await this.refund(charge, decision.receipt)
+      await this.refund(charge, decision)
       return { ...decision, remaining: decision.remaining + charge.cost, receipt: 0, delay: 0 }
     })
     return Promise.all(undone)
@@ -73,7 +73,7 @@ export class RedisLimitStore implements LimitStore {
     return `${this.#namespace}{${client}}:${counter}`
   }
 
-  #run(operation: Operation, charges: readonly Charge[], receipt?: number): Promise<Reply> {
+  #run(operation: Operation, charges: readonly Charge[], receipt?: number[]): Promise<Reply> {
     const keys: string[] = []
     const args: (string | number)[] = [operation]
     for (const charge of charges) {
@@ -82,7 +82,7 @@ export class RedisLimitStore implements LimitStore {
       if (charge.ban) keys.push(`${key}:ban`)
       args.push(pack(charge))
     }
-    if (receipt !== undefined) args.push(receipt)
+    if (receipt) args.push(...receipt)
     return this.#redis.run(this.#script, keys, args)
   }
 }

@@ -20,14 +20,14 @@ export interface Decision {
   readonly resetIn: number
   /** For `refund`. It is 0 where nothing was counted. */
   readonly receipt: number
-  /** How long until a leaky bucket lets the request through. */
+  /** How long until what was in a bucket before has drained. A leaky bucket holds the request for that long. */
   readonly delay: number
 }
 
 export interface LimitStore {
   /** Counts every charge or, if any counter lacks room, none. A peek counts nothing and brings no ban. */
   decide(charges: readonly Charge[], mode: 'consume' | 'peek'): MaybePromise<Decision[]>
-  refund(charge: Charge, receipt: number): MaybePromise<unknown>
+  refund(charge: Charge, decision: Pick<Decision, 'receipt' | 'delay'>): MaybePromise<unknown>
   /** Keeps a concurrency slot for another window. */
   renew(charge: Charge): MaybePromise<unknown>
   /** Forgets the count and any ban. */

@@ -70,8 +70,10 @@ export class MemorySessionStore implements SessionStore {
     if (held) held.touchedAt = Date.now()
   }
 
-  destroy(id: string): boolean {
-    return this.#live(id) !== undefined && this.#sessions.delete(id)
+  destroy(id: string): string | undefined {
+    const json = this.#live(id)?.json
+    this.#sessions.delete(id)
+    return json
   }
 
   idsOf(user: string): string[] {

@@ -30,8 +30,8 @@ end
 const withSession = (lua: string): Script => defineScript(SESSION + lua)
 
 /** Gives one string of lines: the time, created, touched, expires, the user as JSON or nothing, and the fields as JSON. */
-export const LOAD = withSession(`
-local function run(keys, args)
+const READ = `
+local function read(keys, args)
   local all, meta, fields = redis.pcall('HGETALL', keys[1]), {}, {}
   for i = 1, #all, 2 do
     if string.byte(all[i]) == 34 then fields[#fields + 1] = all[i] .. ':' .. all[i + 1] else meta[all[i]] = all[i + 1] end
@@ -40,7 +40,10 @@ local function run(keys, args)
   if meta.v ~= '1' or not session.created or not session.touched or lifeOf(session, args) <= 0 then return nil end
   local lines = { string.format('%.0f', time), meta.created, meta.touched, meta.expires or meta.touched, meta.user or '', '{' .. table.concat(fields, ',') .. '}' }
   return table.concat(lines, '\\n')
-end`)
+end
+`
+
+export const LOAD = withSession(`${READ}local run = read`)
 
 /**
  * Further arguments: 'create' or 'change', the size limit, the new user ('' for no change, 'null' for nobody), a
@@ -53,7 +56,8 @@ local function run(keys, args)
   local session = open(key, args)
   if creates == (session ~= nil) then return { creates and 'exists' or 'gone' } end
   if creates then
-    redis.call('DEL', key)
+    -- After any write, Redis lets a script go on past its memory limit.
+    if redis.call('EXISTS', key) == 1 then redis.call('DEL', key) end
     session = { created = time, touched = time, size = 0 }
   end
   if args[6] ~= '' then
@@ -86,12 +90,12 @@ local function run(keys, args)
   setExpiry(keys[1], session, args)
 end`)
 
-/** Gives its user, '' for none, or nothing if there was no session. */
-export const DESTROY = withSession(`
+/** Gives what LOAD would have. */
+export const DESTROY = withSession(`${READ}
 local function run(keys, args)
-  local session = open(keys[1], args)
+  local last = read(keys, args)
   redis.call('UNLINK', keys[1])
-  return session and (session.user or '')
+  return last
 end`)
 
 /**
@@ -101,6 +105,7 @@ end`)
 export const INDEX = defineScript(`
 local function run(keys, args)
   local key, time = keys[1], math.floor(now / 1000)
+  if type(redis.pcall('ZCARD', key)) == 'table' then redis.call('DEL', key) end
   if args[1] == 'add' then
     redis.call('ZADD', key, time + args[3], args[2])
     if redis.call('PTTL', key) < tonumber(args[3]) then redis.call('PEXPIRE', key, args[3]) end

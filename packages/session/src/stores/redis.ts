@@ -50,11 +50,11 @@ export class RedisSessionStore implements SessionStore {
     await this.#run(TOUCH, id)
   }
 
-  async destroy(id: string): Promise<boolean> {
+  async destroy(id: string): Promise<string | undefined> {
     const reply = await this.#run(DESTROY, id)
-    if (reply !== null && String(reply))
-      await this.#index(JSON.parse(String(reply)), 'remove', id).catch(noop)
-    return reply !== null
+    const last = reply === null ? undefined : this.#read(String(reply))
+    if (last?.user !== undefined) await this.#index(last.user, 'remove', id).catch(noop)
+    return last?.json
   }
 
   async idsOf(user: string): Promise<string[]> {

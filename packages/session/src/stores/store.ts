@@ -38,8 +38,8 @@ export interface SessionStore {
   /** All of it or none, in one step. */
   write(id: string, write: Write): MaybePromise<Written>
   touch(id: string, user: string | undefined): MaybePromise<unknown>
-  /** Gives whether there was a session to end. */
-  destroy(id: string): MaybePromise<boolean>
+  /** Gives the fields that it ended with, or nothing if there was no session. */
+  destroy(id: string): MaybePromise<string | undefined>
   /** Every live session of a user, and perhaps some that have ended or changed hands. */
   idsOf(user: string): MaybePromise<string[]>
 }

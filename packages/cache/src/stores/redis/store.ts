@@ -1,16 +1,13 @@
-import { hash } from 'node:crypto'
 import type { RedisAdapter, RedisLease } from '@millpond/redis'
-import type { CacheRecord } from '../entry.ts'
-import type { Marker } from '../purge/markers.ts'
-import { pathOfKey } from '../rules/key.ts'
-import { type Decoded, decode, encode, type Stamp } from './codec.ts'
-import { LIST_RECORDS, PRIMARY, READ_RECORD, WRITE_RECORD } from './redis-entry-scripts.ts'
-import { type Head, RedisLedger } from './redis-ledger.ts'
-import type { Claim, Found, Listed, Store, Usage } from './store.ts'
+import type { CacheRecord } from '../../entry.ts'
+import type { Marker } from '../../purge/markers.ts'
+import { pathOfKey } from '../../rules/key.ts'
+import { type Decoded, decode, encode, type Stamp } from '../codec.ts'
+import type { Claim, Found, Listed, Store, Usage } from '../store.ts'
+import { digest } from './digest.ts'
+import { LIST_RECORDS, PRIMARY, READ_RECORD, WRITE_RECORD } from './entry-scripts.ts'
+import { type Head, RedisLedger } from './ledger.ts'
 
-const digest = (text: string, length: number): string => hash('sha256', text, 'base64url').slice(0, length)
-
-/** Keys and variants may hold cookies and user ids, so Redis sees only their hashes. */
 const fieldOf = (variant: string): string => (variant ? digest(variant, 32) : PRIMARY)
 
 /** The reads of one turn of the event loop. They leave together, after all their requests have arrived. */
@@ -19,18 +16,23 @@ interface Turn {
   readonly reads: Map<string, Promise<Found | undefined>>
 }
 
+export interface SharedClaim extends Claim {
+  /** `write`, with what became of the record. */
+  put(key: string, variant: string, record: CacheRecord): Promise<'stored' | 'superseded' | 'purged'>
+}
+
 export class RedisStore implements Store {
   readonly #lease: RedisLease
   readonly #redis: RedisAdapter
   readonly #namespace: string
-  readonly #ledger: RedisLedger
+  readonly ledger: RedisLedger
   #turn: Turn | undefined
 
   constructor(lease: RedisLease, prefix: string) {
     this.#lease = lease
     this.#redis = lease.adapter
     this.#namespace = `${prefix}:cache`
-    this.#ledger = new RedisLedger(this.#redis, this.#namespace)
+    this.ledger = new RedisLedger(this.#redis, this.#namespace)
   }
 
   read(key: string, variant: string): Promise<Found | undefined> {
@@ -47,31 +49,33 @@ export class RedisStore implements Store {
     return read
   }
 
-  async claim(beganAt: number): Promise<Claim> {
-    const { began, ...stamp } = await this.#ledger.hold(beganAt)
+  async claim(beganAt: number): Promise<SharedClaim> {
+    const { began, ...stamp } = await this.ledger.hold(beganAt)
     let held = true
+    const put: SharedClaim['put'] = async (key, variant, record) => {
+      const written = this.#write(this.#keyOf(key), fieldOf(variant), began, record, stamp)
+      const [verdict, isWritten] = await Promise.all([this.ledger.verdictOn(record, stamp), written])
+      return verdict !== undefined ? 'purged' : isWritten ? 'stored' : 'superseded'
+    }
     return {
-      write: async (key, variant, record) => {
-        const written = this.#write(this.#keyOf(key), fieldOf(variant), began, record, stamp)
-        const [verdict] = await Promise.all([this.#ledger.verdictOn(record, stamp), written])
-        return verdict === undefined
-      },
+      put,
+      write: async (key, variant, record) => (await put(key, variant, record)) !== 'purged',
       delete: async (key, variant) => {
         await this.#redis.run(WRITE_RECORD, [this.#keyOf(key)], [fieldOf(variant), began])
       },
       release: () => {
-        if (held) this.#ledger.release()
+        if (held) this.ledger.release()
         held = false
       },
     }
   }
 
   purge(markers: readonly Marker[], soft: boolean): Promise<void> {
-    return this.#ledger.add(markers, soft)
+    return this.ledger.add(markers, soft ? 'soft' : 'hard')
   }
 
   async *list(path: string): AsyncIterable<Listed> {
-    const head = await this.#ledger.head()
+    const head = await this.ledger.head()
     const keys = new Set<string>()
     for await (const page of this.#redis.scan(this.#groupOf(path))) for (const key of page) keys.add(key)
     for (const key of keys) {
@@ -96,7 +100,7 @@ export class RedisStore implements Store {
   }
 
   close(): Promise<void> {
-    this.#ledger.close()
+    this.ledger.close()
     return this.#lease.release()
   }
 
@@ -112,7 +116,7 @@ export class RedisStore implements Store {
     setImmediate(() => {
       this.#turn = undefined
     })
-    this.#turn = { head: this.#ledger.head(), reads: new Map() }
+    this.#turn = { head: this.ledger.head(), reads: new Map() }
     return this.#turn
   }
 
@@ -123,14 +127,16 @@ export class RedisStore implements Store {
     if (!decoded || decoded.stamp.epoch !== head?.epoch) return undefined
     const { record, stamp } = decoded
     if (stamp.since >= head.position) return { record, expiredAt: undefined }
-    return this.#ledger
+    return this.ledger
       .verdictOn(record, stamp)
       .then((expiredAt) => (expiredAt === 'purged' ? undefined : { record, expiredAt }))
   }
 
-  #write(key: string, field: string, began: number, record: CacheRecord, stamp: Stamp): Promise<unknown> {
+  #write(key: string, field: string, began: number, record: CacheRecord, stamp: Stamp): Promise<boolean> {
     const life = Math.max(1, Math.ceil(record.keepUntil - Date.now()))
     const args = [field, began, life, encode(record, stamp)]
-    return Promise.all([this.#redis.run(WRITE_RECORD, [key], args), this.#ledger.outlive(life)])
+    return Promise.all([this.#redis.run(WRITE_RECORD, [key], args), this.ledger.outlive(life)]).then(
+      ([reply]) => Number(reply) === 1,
+    )
   }
 }

@@ -1,8 +1,10 @@
 import { defineScript } from '@millpond/redis'
-import { MAX_PATTERN_MARKERS, MAX_REDIS_MARKERS } from '../limits.ts'
+import { MAX_PATTERN_MARKERS, MAX_REDIS_MARKERS } from '../../limits.ts'
 
 /** How long, in milliseconds, the ledger outlives its last use by a fill or a purge. */
 export const HOLD = 3000
+/** How long, in milliseconds, an instance may answer from its memory without hearing from Redis. */
+export const LEASE = 1000
 
 /**
  * The ledger is two keys. `state` is a hash of epoch, head, floor, longest and server, a `length <n>` field for each
@@ -12,10 +14,11 @@ export const HOLD = 3000
 const LEDGER = `
 local PRESENT = '.'
 
--- Either key may be evicted. Whatever is left then counts for nothing.
+-- Either key may be evicted or damaged. Whatever is left then counts for nothing.
 local function load(state, marks)
-  local fields = redis.call('HMGET', state, 'epoch', 'head', 'floor', 'longest')
-  if not fields[1] or redis.call('EXISTS', marks) == 0 then return nil end
+  local fields = redis.pcall('HMGET', state, 'epoch', 'head', 'floor', 'longest')
+  for i = 1, 4 do if not tonumber(fields[i] or '') then return nil end end
+  if type(redis.pcall('ZSCORE', marks, PRESENT)) ~= 'string' then return nil end
   return {
     state = state, marks = marks,
     epoch = tonumber(fields[1]), head = tonumber(fields[2]),
@@ -49,6 +52,19 @@ local function open(state, marks)
   return ledger
 end
 
+-- The third key: instances, scored by the end of their lease. It may be evicted too, and whenever it is new,
+-- its member PRESENT is scored by the time at which any lease that went with it is over.
+local function openLeases(key)
+  -- This also lets the writes after it through when Redis is out of memory.
+  if type(redis.pcall('ZREMRANGEBYSCORE', key, '(0', now - ${HOLD} * 1000)) == 'table' then redis.call('DEL', key) end
+  local doubtUntil = tonumber(redis.call('ZSCORE', key, PRESENT) or now + ${LEASE} * 1000)
+  redis.call('ZADD', key, doubtUntil > now and doubtUntil or 0, PRESENT)
+  redis.call('PEXPIRE', key, ${HOLD})
+  return math.max(0, doubtUntil - now)
+end
+
+local function positionOf(ledger) return string.format('%.0f/%.0f', ledger.epoch, ledger.head) end
+
 local function kindOf(member) return string.match(member, '^. (%a+) ') end
 
 -- Forgetting a marker raises the floor, so it can cost hits but never revive an entry.
@@ -76,7 +92,7 @@ const withLedger = (lua: string): ReturnType<typeof defineScript> => defineScrip
 /** Drops a ledger that another server process wrote: a snapshot or a replica may lack the latest purges. */
 export const VERIFY = withLedger(`
 local function run(keys)
-  local writer, server = redis.call('HGET', keys[1], 'server'), serverId()
+  local writer, server = redis.pcall('HGET', keys[1], 'server'), serverId()
   if writer and writer ~= '' and server ~= '' and writer ~= server then redis.call('UNLINK', keys[1], keys[2]) end
 end`)
 
@@ -107,7 +123,21 @@ local function run(keys, args)
   trim(ledger, 4)
 end`)
 
-/** Arguments: the markers. */
+/** Arguments: the instance, its channel, and a word to send back with the grant. Without the last two, it gives the lease up. */
+export const LEASE_SCRIPT = withLedger(`
+local function run(keys, args)
+  if not args[2] then return redis.call('ZREM', keys[3], args[1]) end
+  openLeases(keys[3])
+  redis.call('PUBLISH', args[2], 'grant ' .. positionOf(open(keys[1], keys[2])) .. ' ' .. args[3])
+  redis.call('ZADD', keys[3], now + ${LEASE} * 1000, args[1])
+end`)
+
+export const PUBLISH = defineScript(`local function run(_, args) redis.call('PUBLISH', args[1], args[2]) end`)
+
+/**
+ * Arguments: the channel, the rest of the message, and the markers. Gives the number of listeners, the
+ * microseconds of doubt about leases, whether Redis has ever evicted a key, and each lease with its time left.
+ */
 export const ADD_MARKERS = withLedger(`
 local function forgetOldestPattern(ledger)
   local fields, oldest, position = redis.call('HGETALL', ledger.state), nil, math.huge
@@ -119,9 +149,11 @@ local function forgetOldestPattern(ledger)
   forget(ledger, oldest, position)
 end
 
-local function run(keys, members)
+local function run(keys, args)
+  local doubt, members = openLeases(keys[3]), { unpack(args, 3) }
   local ledger = open(keys[1], keys[2])
-  local position = math.max(now, ledger.head + 1)
+  local previous, position = positionOf(ledger), math.max(now, ledger.head + 1)
+  ledger.head = position
   redis.call('HSET', ledger.state, 'head', position)
   for _, member in ipairs(members) do
     redis.call('ZADD', ledger.marks, position, member)
@@ -133,6 +165,15 @@ local function run(keys, members)
     end
   end
   trim(ledger, #members + 16)
+
+  local listeners = redis.pcall('PUBLISH', args[1], previous .. ' ' .. positionOf(ledger) .. ' ' .. args[2])
+  local stats = doubt > 0 and redis.pcall('INFO', 'stats')
+  local audience = { tonumber(listeners) or 0, doubt, type(stats) == 'string' and string.find(stats, 'evicted_keys:0') and 0 or 1 }
+  local leases = redis.call('ZRANGEBYSCORE', keys[3], now, '+inf', 'WITHSCORES')
+  for i = 1, #leases, 2 do
+    if leases[i] ~= PRESENT then audience[#audience + 1] = { leases[i], tonumber(leases[i + 1]) - now } end
+  end
+  return audience
 end`)
 
 /**

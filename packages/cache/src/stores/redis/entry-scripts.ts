@@ -1,5 +1,5 @@
 import { defineScript } from '@millpond/redis'
-import { MAX_VARIANTS } from '../limits.ts'
+import { MAX_VARIANTS } from '../../limits.ts'
 
 // A key's variants are the fields of one hash. Beside each field, '@' and its name says when its request began.
 
@@ -52,4 +52,5 @@ local function run(keys, args)
   local records = redis.call('HLEN', key) / 2
   if records - redis.call('HEXISTS', key, '${PRIMARY}') > ${MAX_VARIANTS} then dropOldestVariant(key) end
   if records == 1 or redis.call('PTTL', key) < life then redis.call('PEXPIRE', key, args[3]) end
+  return 1
 end`)

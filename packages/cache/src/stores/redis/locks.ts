@@ -1,0 +1,108 @@
+import { randomUUID } from 'node:crypto'
+import { monotonic, noop, within } from '@millpond/core'
+import { defineScript, type RedisAdapter, type Subscription } from '@millpond/redis'
+import type { Landing, Lock } from '../store.ts'
+import { digest } from './digest.ts'
+
+/** How soon another instance takes over from one that died. A living one renews its lock well within this. */
+const LOCK_LIFE = 3000
+/** Without the bus, a waiter has to ask. */
+const POLL_INTERVAL = 100
+
+/**
+ * A lock holds its owner's token, and then a '+' once anyone waits for it. Arguments: 'take', 'renew' or
+ * 'release', the token, and for a release the channel and the message for those who wait.
+ * 'take' gives 0, or else the milliseconds that the lock has left.
+ */
+const LOCK = defineScript(`
+local function run(keys, args)
+  local key, token = keys[1], args[2]
+  local held = redis.call('GET', key)
+  if args[1] == 'take' then
+    if not held then return redis.call('SET', key, token, 'PX', ${LOCK_LIFE}) and 0 end
+    if redis.call('PTTL', key) < 0 then redis.call('PEXPIRE', key, ${LOCK_LIFE}) end
+    if string.sub(held, -1) ~= '+' then redis.call('APPEND', key, '+') end
+    return math.max(1, redis.call('PTTL', key))
+  end
+  if held ~= token and held ~= token .. '+' then return end
+  if args[1] == 'renew' then return redis.call('PEXPIRE', key, ${LOCK_LIFE}) end
+  redis.call('DEL', key)
+  if held ~= token then redis.pcall('PUBLISH', args[3], args[4]) end
+end`)
+
+/** One run of a handler for each key in the whole fleet. */
+export class FleetLocks {
+  readonly #redis: RedisAdapter
+  readonly #namespace: string
+  readonly #channel: string
+  readonly #waiters = new Map<string, Set<(landing: Landing) => void>>()
+  readonly #held = new Set<Lock>()
+  #subscription: Subscription | undefined
+
+  constructor(redis: RedisAdapter, namespace: string) {
+    this.#redis = redis
+    this.#namespace = namespace
+    this.#channel = redis.channel(`${namespace}:landings`)
+  }
+
+  /** Gives the lock, or how its holder's run ended, or nothing if patience ran out. */
+  async take(key: string, patience: number): Promise<Lock | Landing | undefined> {
+    this.#subscription ??= this.#redis.bus.subscribe(this.#channel, {
+      message: (text) => this.#wake(text),
+      lost: noop,
+    })
+    const id = digest(key, 32)
+    const waiters = this.#waiters.get(id) ?? new Set()
+    let wake: (landing: Landing) => void = noop
+    const landed = new Promise<Landing>((resolve) => {
+      wake = resolve
+    })
+    this.#waiters.set(id, waiters.add(wake))
+    try {
+      const token = randomUUID()
+      const until = monotonic() + patience
+      while (monotonic() < until) {
+        const { isListening } = this.#subscription
+        const left = Number(await this.#run(id, 'take', token))
+        if (left === 0) return this.#hold(id, token)
+        const landing = await within(
+          Math.min(isListening ? left + 1 : POLL_INTERVAL, until - monotonic()),
+          landed,
+        )
+        if (landing) return landing
+      }
+      return undefined
+    } finally {
+      waiters.delete(wake)
+      if (waiters.size === 0) this.#waiters.delete(id)
+    }
+  }
+
+  close(): void {
+    for (const lock of this.#held) lock.release('abandoned')
+    for (const waiters of this.#waiters.values()) for (const wake of waiters) wake('failed')
+    this.#subscription?.end()
+  }
+
+  #hold(id: string, token: string): Lock {
+    const renewal = setInterval(() => this.#run(id, 'renew', token).catch(noop), LOCK_LIFE / 3).unref()
+    const lock: Lock = {
+      release: (landing) => {
+        clearInterval(renewal)
+        if (this.#held.delete(lock))
+          this.#run(id, 'release', token, this.#channel, `${id} ${landing}`).catch(noop)
+      },
+    }
+    this.#held.add(lock)
+    return lock
+  }
+
+  #wake(message: string): void {
+    const [id = '', landing] = message.split(' ')
+    for (const wake of this.#waiters.get(id) ?? []) wake(landing as Landing)
+  }
+
+  #run(id: string, ...args: string[]): Promise<unknown> {
+    return this.#redis.run(LOCK, [`${this.#namespace}:lock:${id}`], args)
+  }
+}
