@@ -16,6 +16,11 @@ const MANAGERS = {
   brew: { install: 'brew install', names: { 'redis-server': 'redis' }, asUser: true },
 }
 
+const PACKAGES = { varnishd: 'varnish' }
+
+// Servers are installed there, and a user's PATH may lack it.
+process.env.PATH += `${delimiter}/usr/sbin`
+
 const read = (path) => (existsSync(join(root, path)) ? readFileSync(join(root, path), 'utf8') : undefined)
 
 const onPath = (program) =>
@@ -45,7 +50,7 @@ function installProgram(program) {
   const manager = MANAGERS[Object.keys(MANAGERS).find(onPath)]
   if (!manager) stop(`${program} is missing, and no known package manager is here. Put it on the PATH.`)
 
-  const command = `${manager.install} ${manager.names[program] ?? program}`
+  const command = `${manager.install} ${manager.names[program] ?? PACKAGES[program] ?? program}`
   const allowed = manager.asUser || process.getuid?.() === 0
   console.log(`${program} is missing. Installing it with: ${command}`)
   if (run(allowed ? command : `sudo -n sh -c '${command}'`) && onPath(program)) return

@@ -1,6 +1,10 @@
+import { randomBytes } from 'node:crypto'
 import type { Server } from 'node:net'
 
 export const host: string = process.env.HOST?.trim() || '127.0.0.1'
+
+/** MILLPOND_ADMIN_TOKEN overrides this one. */
+export const token: string = randomBytes(16).toString('hex')
 
 export function portOr(fallback: number): number {
   const given = process.env.PORT?.trim() || String(fallback)
@@ -26,5 +30,7 @@ export function welcome(framework: string, origin: string): void {
   curl -i ${origin}/api/products/1 -H 'If-None-Match: "1"'    # 304
   curl -i ${origin}/api/products/1 -X PUT -H 'Content-Type: application/json' -d '{"price":500}'
   curl -i ${origin}/api/products/1    # MISS: the write purged it, and the pages that show it
+
+The dashboard is at ${origin}/_millpond, and its token is ${process.env.MILLPOND_ADMIN_TOKEN?.trim() ? 'in MILLPOND_ADMIN_TOKEN' : token}
 `)
 }

@@ -4,7 +4,7 @@ import millpond from 'millpond/express'
 import { sessionOptions } from '../common/account.ts'
 import { findProduct, isPrice, listProducts, revisionOf, setPrice } from '../common/catalogue.ts'
 import { frontPage, notFoundPage, productPage } from '../common/pages.ts'
-import { host, onShutdown, originOf, portOr, welcome } from '../common/serve.ts'
+import { host, onShutdown, originOf, portOr, token, welcome } from '../common/serve.ts'
 import { accountRoutes } from './account.ts'
 
 const pond = millpond({
@@ -14,6 +14,7 @@ const pond = millpond({
   headers: { cacheControl: 'revalidate' },
   rateLimit: { limit: 600, window: '1m' },
   session: sessionOptions,
+  admin: { token },
 })
 
 const app = express()

@@ -3,7 +3,7 @@ import millpond from 'millpond/fastify'
 import { sessionOptions } from '../common/account.ts'
 import { findProduct, isPrice, listProducts, revisionOf, setPrice } from '../common/catalogue.ts'
 import { frontPage, notFoundPage, productPage } from '../common/pages.ts'
-import { host, onShutdown, originOf, portOr, welcome } from '../common/serve.ts'
+import { host, onShutdown, originOf, portOr, token, welcome } from '../common/serve.ts'
 import { accountRoutes } from './account.ts'
 
 type ById = { Params: { id: string } }
@@ -19,6 +19,7 @@ await app.register(millpond, {
   headers: { cacheControl: 'revalidate' },
   rateLimit: { limit: 600, window: '1m' },
   session: sessionOptions,
+  admin: { token },
 })
 
 app.get('/', { config: { cache: { tags: ['catalogue'] } } }, async (_request, reply) => {

@@ -96,8 +96,7 @@ describe.each<[string, (redis: RedisServer) => unknown]>([
 test('leaves a borrowed client open and as it was', async () => {
   const { given, lease, add } = await setUp((redis) => borrowed(new Redis(redis.url, { keyPrefix: 'app:' })))
   await add()
-  const keys = []
-  for await (const page of lease.adapter.scan('n')) keys.push(...page)
+  const { keys } = await lease.adapter.scan('n', '', 100)
   await lease.release()
   expect([
     keys,

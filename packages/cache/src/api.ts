@@ -47,6 +47,17 @@ function describe(listed: ListedEntry): EntryInfo {
   }
 }
 
+/** A page of all entries, in no order. The cursor is null after the last. */
+export async function listEntries(
+  engine: Engine | undefined,
+  cursor: string,
+  limit: number,
+): Promise<{ entries: EntryInfo[]; cursor: string | null }> {
+  const { found = [], next = null } = (await engine?.store.page?.(cursor, limit)) ?? {}
+  const live = found.filter(({ record }) => record.kind === 'response' && record.keepUntil > Date.now())
+  return { entries: (live as ListedEntry[]).map(describe), cursor: next }
+}
+
 function statsOf(engine: Engine | undefined): CacheStats {
   const outcomes = { ...(engine?.outcomes ?? noOutcomes()) }
   const served = outcomes.HIT + outcomes.STALE + outcomes.UPDATING
@@ -69,6 +80,7 @@ export function cacheApi(engine: Engine | undefined, suite: CacheSettings): Cach
       const { soft = false } = argument(purgeOptions, options, 'purge(options)')
       const running = await started()
       await running?.purger.purge(markersOf(parsed, running.queryRules.values()), soft)
+      await running?.edges?.purge({ ...parsed, soft })
     },
 
     async inspect(url) {

@@ -1,5 +1,7 @@
 import type { RequestListener } from 'node:http'
+import type { Edges } from '@millpond/cdn'
 import {
+  channels,
   type Exchange,
   isOutage,
   isPromise,
@@ -8,6 +10,7 @@ import {
   MINUTE,
   messageOf,
   monotonic,
+  publish,
 } from '@millpond/core'
 import { announce, OUTCOMES, type Outcome, type Reason } from './outcomes.ts'
 import type { CachePolicy } from './policy.ts'
@@ -36,6 +39,7 @@ export class Engine {
   readonly logger: Logger
   readonly flights: Flights
   readonly purger: Purger
+  readonly edges: Edges | undefined
   readonly subrequests = new Subrequests()
   readonly outcomes = noOutcomes()
   readonly queryRules = new Map<string, QueryRule>()
@@ -46,7 +50,8 @@ export class Engine {
   #isClosed = false
   #complainedAt = Number.NEGATIVE_INFINITY
 
-  constructor(store: Store, notesSize: number, logger: Logger) {
+  constructor(store: Store, notesSize: number, logger: Logger, edges?: Edges) {
+    this.edges = edges
     this.store = store
     this.logger = logger
     this.flights = new Flights(notesSize)
@@ -90,12 +95,19 @@ export class Engine {
   }
 
   report(exchange: Exchange, outcome: Outcome, reason?: Reason, stored = false): void {
-    this.count(exchange, outcome)
+    this.count(exchange, outcome, reason)
     announce(exchange, outcome, reason, stored)
   }
 
-  count(exchange: Exchange, outcome: Outcome): void {
-    if (!exchange.subrequest) this.outcomes[outcome]++
+  count(exchange: Exchange, outcome: Outcome, reason?: Reason): void {
+    if (exchange.subrequest) return
+    this.outcomes[outcome]++
+    if (channels.cache.hasSubscribers)
+      publish('cache', this, { route: exchange.route || '*', outcome, reason })
+  }
+
+  timeFill(exchange: Exchange, durationMs: number): void {
+    if (channels.fill.hasSubscribers) publish('fill', this, { route: exchange.route || '*', durationMs })
   }
 
   /** The Redis adapter logs its own troubles. Any other is logged here, once a minute at most. */
@@ -121,6 +133,7 @@ export class Engine {
     this.#isClosed = true
     this.flights.close()
     await this.purger.close()
+    await this.edges?.close()
     await this.store.close()
   }
 }

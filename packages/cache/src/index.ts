@@ -1,4 +1,4 @@
-export { cacheApi } from './api.ts'
+export { cacheApi, listEntries } from './api.ts'
 export type { Engine, Site } from './engine.ts'
 export { type CacheRouteSettings, type CacheSettings, cacheFields, cacheRouteFields } from './options.ts'
 export type { Outcome } from './outcomes.ts'

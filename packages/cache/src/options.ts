@@ -1,3 +1,4 @@
+import { cdnOption } from '@millpond/cdn'
 import {
   boolean,
   type Callback,
@@ -102,6 +103,7 @@ export const cacheFields = {
   redis: redisOption,
   version: transform(either(text('one line of at most 128 characters', /^.{1,128}$/), integer(0)), String),
   memoryTier: boolean,
+  cdn: cdnOption,
   maxSize: size('16kb', '1024gb'),
 }
 

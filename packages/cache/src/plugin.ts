@@ -1,3 +1,4 @@
+import { Edges } from '@millpond/cdn'
 import { type Exchange, type Logger, MB, type Step } from '@millpond/core'
 import type { RedisLease } from '@millpond/redis'
 import { Engine } from './engine.ts'
@@ -21,7 +22,7 @@ export function createEngine(
   const { maxSize = DEFAULT_MAX_SIZE, memoryTier = true } = settings
   const size = maxSize * (1 - NOTES_SHARE)
   const store = redis ? new TieredStore(redis, prefix, size, memoryTier) : new MemoryStore(size)
-  return new Engine(store, maxSize * NOTES_SHARE, logger)
+  return new Engine(store, maxSize * NOTES_SHARE, logger, settings.cdn && new Edges(settings.cdn, logger))
 }
 
 export interface CacheSteps {

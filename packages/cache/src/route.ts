@@ -54,7 +54,8 @@ export class CacheRoute {
 
   #enter(exchange: Exchange, visit: Visit | Reason): MaybePromise<void> {
     if (typeof visit === 'string') return this.#pass(exchange, 'BYPASS', visit)
-    if (visit.scoped) {
+    // An operator's refresh is not for caches further out to keep.
+    if (visit.scoped || exchange.forcesRefresh) {
       exchange.isPersonal = true
       Answer.ensure(exchange)
     }
@@ -93,11 +94,17 @@ export class CacheRoute {
   #serve({ exchange }: Visit, { record }: Copy, outcome: Outcome, reason?: Reason): void {
     exchange.attach(Phase.store, undefined)
     if (hasPreconditions(exchange.headers) || exchange.headers.range !== undefined) Answer.ensure(exchange)
-    else if (outcome === 'HIT' && record.head && exchange.sendAsIs(record.status, record.head, record.body)) {
+    else if (
+      outcome === 'HIT' &&
+      record.head &&
+      !this.#engine.edges &&
+      exchange.sendAsIs(record.status, record.head, record.body)
+    ) {
       this.#engine.count(exchange, outcome)
       return
     }
     const outgoing = present(exchange, record)
+    this.#engine.edges?.label(exchange, record.tags)
     this.#engine.report(exchange, outcome, reason)
     exchange.send(outgoing)
   }
@@ -147,7 +154,7 @@ export class CacheRoute {
       this.#refuseToForward(exchange)
       return
     }
-    exchange.attach(Phase.store, new Pass(this.#engine, outcome, reason))
+    exchange.attach(Phase.store, new Pass(this.#engine, this.#policy, outcome, reason))
     this.#next(exchange)
   }
 

@@ -1,3 +1,4 @@
+import type { CdnOptions } from '@millpond/cdn'
 import type { Callback, Duration, MaybePromise, Size } from '@millpond/core'
 import type { RedisSource } from '@millpond/redis'
 import type { Outcome } from './outcomes.ts'
@@ -55,6 +56,8 @@ export interface CacheOptions<Request = unknown, Reply = unknown> extends CacheR
   maxSize?: Size
   /** With Redis: whether hot entries are also kept in this process, and served with no call. */
   memoryTier?: boolean
+  /** The layers in front that a purge should reach too, innermost first. */
+  cdn?: CdnOptions | readonly CdnOptions[]
 }
 
 /** `url`, `prefix` and `pattern` take a path, which covers every host, or an absolute URL. */

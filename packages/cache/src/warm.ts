@@ -10,7 +10,7 @@ import {
   MINUTE,
   messageOf,
   object,
-  option,
+  originOption,
 } from '@millpond/core'
 import type { Engine } from './engine.ts'
 import type { Outcome } from './outcomes.ts'
@@ -21,12 +21,7 @@ import type { WarmResult } from './types.ts'
 const DEFAULT_CONCURRENCY = 4
 
 const warmOptions = object({
-  origin: option(
-    "an origin such as 'https://shop.example'",
-    (value) => typeof value === 'string',
-    (value) =>
-      /^https?:\/\/[^/?#@]+\/?$/i.test(value) && URL.canParse(value) ? new URL(value).origin : undefined,
-  ),
+  origin: originOption,
   headers: headersOption,
   concurrency: integer(1, 64),
 })

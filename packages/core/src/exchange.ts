@@ -72,6 +72,8 @@ export abstract class Exchange<Request = unknown, Reply = unknown> {
   readonly arrivedAt: number = monotonic()
   /** The response is for this visitor alone, and must leave marked `private`. */
   isPersonal = false
+  /** An operator has asked for the entry to be filled again. */
+  forcesRefresh = false
   /** The app has looked at `request.session`. */
   usedSession = false
   /** The visitor has a session, or has had one during this request. */

@@ -35,6 +35,13 @@ export function text(expected: string, pattern: RegExp): Option<string> {
 
 export const token = (expected: string): Option<string> => text(expected, /^[\w!#$%&'*+.^`|~-]+$/)
 
+export const originOption: Option<string> = option(
+  "an origin such as 'https://shop.example'",
+  isString,
+  (value) =>
+    /^https?:\/\/[^/?#@]+\/?$/i.test(value) && URL.canParse(value) ? new URL(value).origin : undefined,
+)
+
 export function oneOf<const Word extends string>(...words: Word[]): Option<Word> {
   const expected = words.map((word) => `'${word}'`).join(' or ')
   const read = (value: string, path: string): Word => {

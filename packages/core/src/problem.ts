@@ -14,8 +14,8 @@ const SUPERSEDED = [
 ]
 
 /** Sets the headers of an RFC 9457 problem report, and gives its status and body. */
-export function problem(exchange: Exchange, status: number, detail: string): Outgoing {
-  const body = JSON.stringify({ title: STATUS_CODES[status], status, detail })
+export function problem(exchange: Exchange, status: number, detail: string, more?: object): Outgoing {
+  const body = JSON.stringify({ title: STATUS_CODES[status], status, detail, ...more })
   for (const name of SUPERSEDED) exchange.removeHeader(name)
   exchange.setHeader('cache-control', 'no-store')
   exchange.setHeader('content-type', 'application/problem+json')

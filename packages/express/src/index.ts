@@ -11,6 +11,7 @@ export type MillpondRouteOptions = suite.SuiteRouteOptions<AppRequest, Response>
 export type CacheOptions = suite.CacheOptions<AppRequest, Response> & suite.SharedOptions
 export type RateLimitOptions = suite.RateLimitOptions<AppRequest, Response> & suite.SharedOptions
 export type SessionOptions = suite.SessionOptions & suite.SharedOptions
+export type AdminOptions = suite.AdminOptions & suite.SharedOptions
 export type HeadersOptions = suite.HeadersOptions<AppRequest, Response> & suite.SharedOptions
 
 declare global {
@@ -70,6 +71,11 @@ export function rateLimit(
 
 export function session(options: SessionOptions = {}): Middleware & suite.Millpond {
   return separate('session', options)
+}
+
+/** Goes at the top of the app, with the `redis` and `prefix` of the middleware that it is to work on. */
+export function admin(options: AdminOptions = {}): Middleware & suite.Millpond {
+  return separate('admin', options)
 }
 
 export function headers(options: HeadersOptions = {}): Middleware & suite.Millpond {

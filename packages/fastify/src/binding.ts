@@ -1,6 +1,6 @@
 import type { AddressInfo } from 'node:net'
 import { conflict } from '@millpond/core'
-import { joinPlugins, membersOf, type PluginName, Suite } from '@millpond/suite'
+import { joinPlugins, membersOf, type PluginName, Suite, targetOf } from '@millpond/suite'
 import type { FastifyInstance } from 'fastify'
 import { CachedPaths } from './cached-paths.ts'
 import { EXCHANGE, type Host, millpondOnRequest, millpondOnRoute, SCOPE, type Scope } from './hooks.ts'
@@ -55,7 +55,7 @@ function openScope(app: Host, { logger }: Suite): Scope {
 }
 
 /** Adds the suite, or one of its plugins, to an app. */
-export function bind(app: Host, options: object, only?: PluginName): void {
+export async function bind(app: Host, options: object, only?: PluginName): Promise<void> {
   const existing = Object.hasOwn(app, SCOPE) ? app[SCOPE] : undefined
   if (existing && registered.get(existing)?.some((suite) => !only || suite.plugins[only])) {
     throw conflict(only ?? 'millpond', 'it is registered twice in one Fastify context; register it once')
@@ -77,4 +77,8 @@ export function bind(app: Host, options: object, only?: PluginName): void {
   registered.get(scope)?.push(suite)
   if (suite.plugins.session?.isProvided) provideSession(app)
   scope.plugins = joinPlugins(scope.plugins, suite.plugins)
+  const { admin } = suite.plugins
+  if (!admin) return
+  admin.target = () => targetOf(scope.plugins, registered.get(scope) ?? [])
+  await admin.ready
 }

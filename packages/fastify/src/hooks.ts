@@ -58,9 +58,13 @@ function beginExchange(request: Request, reply: FastifyReply, config: Config, ro
   return exchange
 }
 
+/** The plugins that a route's `config` can have options for. */
+const routePluginsOf = (plugins: Plugins) =>
+  Object.keys(plugins).filter((name) => name !== 'admin') as PluginName[]
+
 /** The not-found handler, and routes declared before Millpond had loaded, get the suite's options. */
 function adopt({ plugins, logger }: Scope, config: Config): Route {
-  if (Object.keys(plugins).some((name) => config[name as PluginName] !== undefined)) {
+  if (routePluginsOf(plugins).some((name) => config[name] !== undefined)) {
     logger.error(
       `${config.method} ${config.url} was declared before Millpond had loaded, so its options do nothing. ` +
         'Write `await app.register(millpond)` above the routes.',
@@ -95,7 +99,7 @@ export function millpondOnRoute(this: Host, options: RouteOptions): void {
   const config = (options.config ?? {}) as Config
   if (config[ROUTE]) return
   const methods = [options.method].flat()
-  const own = Object.fromEntries(Object.keys(plugins).map((name) => [name, config[name as PluginName]]))
+  const own = Object.fromEntries(routePluginsOf(plugins).map((name) => [name, config[name]]))
   const route = compileRoute(plugins, own, {
     label: `${methods} ${options.url} config`,
     // A route's HEAD twin has the same place, and so the same counters.

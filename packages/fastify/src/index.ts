@@ -11,6 +11,7 @@ export type MillpondRouteOptions = suite.SuiteRouteOptions<Request, FastifyReply
 export type CacheOptions = suite.CacheOptions<Request, FastifyReply> & suite.SharedOptions
 export type RateLimitOptions = suite.RateLimitOptions<Request, FastifyReply> & suite.SharedOptions
 export type SessionOptions = suite.SessionOptions & suite.SharedOptions
+export type AdminOptions = suite.AdminOptions & suite.SharedOptions
 export type HeadersOptions = suite.HeadersOptions<Request, FastifyReply> & suite.SharedOptions
 
 declare module 'fastify' {
@@ -31,6 +32,7 @@ function pluginOf<Options extends object>(only?: suite.PluginName): FastifyPlugi
 export const cache: FastifyPluginAsync<CacheOptions> = pluginOf('cache')
 export const rateLimit: FastifyPluginAsync<RateLimitOptions> = pluginOf('rateLimit')
 export const session: FastifyPluginAsync<SessionOptions> = pluginOf('session')
+export const admin: FastifyPluginAsync<AdminOptions> = pluginOf('admin')
 export const headers: FastifyPluginAsync<HeadersOptions> = pluginOf('headers')
 
 /** The whole suite. Await its registration before declaring routes. */

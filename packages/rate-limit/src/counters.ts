@@ -53,6 +53,8 @@ export class Counters {
   readonly #memory: MemoryLimitStore
   readonly #redis: RedisLimitStore | undefined
   readonly #named = new Map<string, Limit>()
+  /** The suite's limits without a name, by what headers and metrics call them. */
+  readonly labelled = new Map<string, Limit>()
   readonly #held = new Set<Ticket>()
   readonly #warnedAt = new Map<string, number>()
 
@@ -84,7 +86,7 @@ export class Counters {
   }
 
   named(name: string): Limit | undefined {
-    return this.#named.get(name)
+    return this.#named.get(name) ?? this.labelled.get(name)
   }
 
   /** A charge that is let through uncounted, under `onStoreError: 'allow'`, has no ticket. */

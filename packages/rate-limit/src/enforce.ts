@@ -1,4 +1,15 @@
-import { andThen, DAY, type Exchange, isPromise, type MaybePromise, problem, type Step } from '@millpond/core'
+import {
+  andThen,
+  channels,
+  DAY,
+  type Events,
+  type Exchange,
+  isPromise,
+  type MaybePromise,
+  problem,
+  publish,
+  type Step,
+} from '@millpond/core'
 import { chargesFor } from './charges.ts'
 import { type Counters, Denial, type Ticket } from './counters.ts'
 import type { Limit, LimitCharge } from './limit.ts'
@@ -35,6 +46,24 @@ function refuse(exchange: Exchange, { charge, retryAfter, remaining, resetIn }: 
   })
 }
 
+function announce(
+  exchange: Exchange,
+  counters: Counters,
+  limits: readonly Limit[],
+  tickets: Ticket[] | Denial,
+): void {
+  const say = (name: string, decision: Events['rateLimit']['decision']): void =>
+    publish('rateLimit', counters, { route: exchange.route || '*', name, decision })
+  if (tickets instanceof Denial) {
+    for (const { name, onStoreError } of limits) if (onStoreError === 'deny') say(name, 'denied')
+    return
+  }
+  const refusing = tickets.filter(({ retryAfter }) => retryAfter > 0)
+  for (const { charge } of refusing) say(charge.of.name, counters.observes ? 'observed' : 'refused')
+  if (refusing.length === 0)
+    for (const { charge, delay } of tickets) say(charge.of.name, delay > 0 ? 'delayed' : 'allowed')
+}
+
 /** The step that charges a request to these limits, and refuses it, delays it or lets it through. */
 export function enforcement(counters: Counters, limits: readonly Limit[], next: Step): Step {
   if (limits.length === 0) return next
@@ -58,6 +87,7 @@ export function enforcement(counters: Counters, limits: readonly Limit[], next: 
 
   function act(exchange: Exchange, tickets: Ticket[] | Denial): MaybePromise<void> {
     const meter = Meter.of(exchange)
+    if (channels.rateLimit.hasSubscribers) announce(exchange, counters, limits, tickets)
     if (tickets instanceof Denial) {
       exchange.setHeader('retry-after', '1')
       return andThen(meter.refundAll(), () =>

@@ -1,5 +1,5 @@
 export { Counters } from './counters.ts'
-export { createLimiter } from './limiter.ts'
+export { createLimiter, limiterNamed } from './limiter.ts'
 export { limitFields, type RateLimitSettings, rateLimitFields } from './options.ts'
 export { Limits } from './plugin.ts'
 export type * from './types.ts'

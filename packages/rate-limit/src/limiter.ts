@@ -13,11 +13,11 @@ const limiterOptions = object(limiterFields)
 const tickets = new WeakMap<LimitResult, [Counters, Ticket] | null>()
 
 /** A limit that code consults by itself. With no counters the plugin is off, and all is allowed. */
-export function limiterOf(counters: Counters | undefined, of: Limit, limit: number): Limiter {
+function limiterOf(counters: Counters | undefined, of: Limit, limit: number): Limiter {
   /** An address means what it does to the route's limit of this name. */
   function clientFor(key: unknown, path: string): string {
     const text = keyText(key, path)
-    const byAddress = of.isNamed ? counters?.named(of.name) : undefined
+    const byAddress = counters?.named(of.name)
     return byAddress && !byAddress.key && isIPv6(text) ? clientOf(text, byAddress.ipv6Subnet) : text
   }
 
@@ -59,6 +59,22 @@ export function limiterOf(counters: Counters | undefined, of: Limit, limit: numb
       await counters?.reset(charge)
     },
   }
+}
+
+/** A limiter on the counters of one of the app's limits. `limit` stands in for one that is a function. */
+export function limiterNamed(
+  counters: Counters | undefined,
+  name: string,
+  limit: number | undefined,
+): Limiter {
+  const of = counters?.named(name)
+  if (!of) throw asArgumentError(invalid('name', name, "the name of a limit, or 'default' for the suite's"))
+  const most = typeof of.limit === 'number' ? of.limit : limit
+  if (most === undefined)
+    throw asArgumentError(
+      invalid('limit', limit, "this client's limit, as the app works it out for each request"),
+    )
+  return limiterOf(counters, { ...of, onStoreError: 'deny' }, most)
 }
 
 export function createLimiter(

@@ -73,7 +73,10 @@ export class Limits {
   /** Until this is called the plugin is off, and options are only checked. */
   start(counters: Counters): void {
     this.#counters = counters
-    for (const limit of this.#suite) if (limit.isNamed) counters.registerName(limit, 'rateLimit')
+    for (const limit of this.#suite) {
+      if (limit.isNamed) counters.registerName(limit, 'rateLimit')
+      else counters.labelled.set(limit.name, limit)
+    }
   }
 
   get counters(): Counters | undefined {

@@ -1,4 +1,14 @@
-import { type Logger, MillpondError, messageOf, monotonic, noop, SECOND, within } from '@millpond/core'
+import {
+  channels,
+  type Logger,
+  MillpondError,
+  messageOf,
+  monotonic,
+  noop,
+  publish,
+  SECOND,
+  within,
+} from '@millpond/core'
 import slotOf from 'cluster-key-slot'
 import type { Redis } from 'ioredis'
 import { Batch } from './batch.ts'
@@ -13,7 +23,6 @@ import type { RedisTarget } from './target.ts'
 const PROBE = defineScript('local function run() end')
 const PROBE_INTERVAL = SECOND / 4
 const PROBES_BEFORE_RECONNECTING = 20
-const SCAN_COUNT = 1000
 
 /** The one way to Redis: batched scripts, each under a deadline, behind a circuit breaker per server. */
 export class RedisAdapter {
@@ -57,6 +66,14 @@ export class RedisAdapter {
     return this.#connection.loggers
   }
 
+  get address(): string {
+    return this.#connection.address
+  }
+
+  get isUp(): boolean {
+    return this.#connection.isUp
+  }
+
   get timeout(): number {
     return this.#timeout
   }
@@ -92,19 +109,32 @@ export class RedisAdapter {
     return this.#serverOf(key).timeAt(monotonicTime)
   }
 
-  /** The keys that start with `prefix`, a page at a time. A key may come twice. */
-  async *scan(prefix: string): AsyncGenerator<string[]> {
+  /** A page of the keys that start with `prefix`. The first cursor is '', and a key may come twice. */
+  async scan(
+    prefix: string,
+    cursor: string,
+    count: number,
+  ): Promise<{ keys: string[]; next: string | null }> {
     const { client } = this.#connection
     if (!client || !this.#connection.isReady) throw this.#connection.unavailable()
+    const nameOf = ({ options }: Redis): string => `${options.host}:${options.port}`
+    const nodes = isCluster(client)
+      ? client.nodes('master').sort((a, b) => nameOf(a).localeCompare(nameOf(b)))
+      : [client]
+    const [index = '0', position = '0'] = cursor ? cursor.split('.') : []
+    const node = nodes[Number(index)]
+    if (!node) return { keys: [], next: null }
     const own = client.options.keyPrefix ?? ''
-    const match = `${(own + prefix).replace(/[\\*?[\]]/g, '\\$&')}*`
-    for (const node of isCluster(client) ? client.nodes('master') : [client]) {
-      let cursor = '0'
-      do {
-        const [next, keys] = await this.#scanPage(node, cursor, match)
-        cursor = next
-        if (keys.length > 0) yield keys.map((key) => key.slice(own.length))
-      } while (cursor !== '0')
+    const [next, keys] = await this.#scanPage(
+      node,
+      position,
+      `${(own + prefix).replace(/[\\*?[\]]/g, '\\$&')}*`,
+      count,
+    )
+    const following = Number(index) + 1 < nodes.length ? `${Number(index) + 1}.0` : null
+    return {
+      keys: keys.map((key) => key.slice(own.length)),
+      next: next === '0' ? following : `${index}.${next}`,
     }
   }
 
@@ -119,11 +149,11 @@ export class RedisAdapter {
     for (const server of this.#servers.values()) clearInterval(server.probing)
   }
 
-  #scanPage(node: Redis, cursor: string, match: string): Promise<[string, string[]]> {
+  #scanPage(node: Redis, cursor: string, match: string, count: number): Promise<[string, string[]]> {
     return new Promise((resolve, reject) => {
       const deadline = new Deadline(this.#timeout, () => reject(this.#timedOut()))
       node
-        .scan(cursor, 'MATCH', match, 'COUNT', SCAN_COUNT)
+        .scan(cursor, 'MATCH', match, 'COUNT', count)
         .then(resolve, (error) => reject(this.#connection.refused(error)))
         .finally(() => deadline.cancel())
     })
@@ -182,6 +212,12 @@ export class RedisAdapter {
     } finally {
       deadline.cancel()
       this.#inFlight.delete(batch)
+      if (channels.redis.hasSubscribers)
+        publish('redis', this, {
+          address: this.address,
+          durationMs: Math.min(monotonic() - beganAt, this.#timeout),
+          ok: !batch.hasFailed,
+        })
     }
   }
 

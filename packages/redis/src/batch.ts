@@ -17,6 +17,7 @@ export class Batch {
   readonly args: Argument[] = []
   #callers: Caller[] = []
   #bytes = 0
+  hasFailed = false
   #last: Promise<Reply> | undefined
 
   constructor(script: Script) {
@@ -54,6 +55,7 @@ export class Batch {
   }
 
   fail(error: Error): void {
+    this.hasFailed = true
     for (const caller of this.#callers) caller.reject(error)
     this.#callers = []
   }

@@ -1,4 +1,13 @@
-import { type Logger, MINUTE, MillpondError, messageOf, monotonic, noop, SECOND } from '@millpond/core'
+import {
+  type Logger,
+  MINUTE,
+  MillpondError,
+  messageOf,
+  monotonic,
+  noop,
+  publish,
+  SECOND,
+} from '@millpond/core'
 import { addressOf, type Client, isCluster, openClient } from './client.ts'
 import type { RedisTarget } from './target.ts'
 
@@ -51,6 +60,10 @@ export class Connection {
     return this.#endFirstAttempt !== undefined
   }
 
+  get isUp(): boolean {
+    return this.isReady && this.#outage === undefined
+  }
+
   get isReady(): boolean {
     return !this.#closed && this.client?.status === 'ready'
   }
@@ -89,12 +102,14 @@ export class Connection {
     this.#endFirstAttempt?.()
     if (this.#closed || this.#outage !== undefined) return
     this.#outage = cause
+    publish('breaker', this, { address: this.address, isOpen: true })
     this.#log('error', `${this.address} is unavailable: ${cause}. Carrying on without it until it is back.`)
   }
 
   up(): void {
     if (this.#outage === undefined) return
     this.#outage = undefined
+    publish('breaker', this, { address: this.address, isOpen: false })
     this.#log('info', `${this.address} is back.`)
   }
 

@@ -1,11 +1,14 @@
 import {
   andThen,
   asArgumentError,
+  channels,
+  type Events,
   type Exchange,
   invalid,
   type Logger,
   type MaybePromise,
   noop,
+  publish,
 } from '@millpond/core'
 import type { RedisAdapter } from '@millpond/redis'
 import { SessionCookie, type SignedId } from './cookie.ts'
@@ -71,6 +74,10 @@ export class Keeper {
     throw asArgumentError(invalid('session.user()', user, 'a string, a number or nothing'))
   }
 
+  note(operation: Events['session']['operation']): void {
+    if (channels.session.hasSubscribers) publish('session', this, { operation })
+  }
+
   barOldSessions(user: string): Promise<unknown> {
     return Promise.all(this.#old.map((each) => each.bar(user, this.policy.absolute)))
   }
@@ -87,6 +94,7 @@ export class Keeper {
     if (!signed) return this.#old.length > 0 ? this.#migrate(header) : undefined
     return andThen(this.store.load(signed.id), (stored) => {
       if (!stored) return this.#firstLive(rest, header)
+      this.note('load')
       if (stored.isDue) this.#touch(signed.id, stored).catch(noop)
       return { id: signed.id, stored, needsCookie: signed.isOutdated }
     })

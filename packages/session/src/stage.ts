@@ -80,6 +80,7 @@ class SessionStage implements Stage {
       this.#sendCookie(exchange, !!isLive)
     } catch (error) {
       this.#hasFailed = true
+      this.#keeper?.note('failure')
       exchange.removeHeader('location')
       if (!isOutage(error)) {
         this.#sendCookie(exchange, false)

@@ -190,6 +190,7 @@ export class SessionState implements Operations {
       })
       if (written === 'too-large') throw tooLarge(`${maxSize} bytes`)
       if (written === 'written') {
+        keeper.note(this.isStored ? 'write' : 'create')
         this.isStored = true
         this.#user = now
       }
@@ -208,6 +209,7 @@ export class SessionState implements Operations {
     return async () => {
       await this.#old?.remove()
       const last = id === undefined ? NEVER_STORED : await this.#keeper?.store.destroy(id)
+      if (last) this.#keeper?.note('destroy')
       this.hasEnded = true
       return last
     }

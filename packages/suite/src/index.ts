@@ -1,3 +1,4 @@
+export type { AdminOptions } from '@millpond/admin'
 export type { CacheOptions, CacheRouteOptions } from '@millpond/cache'
 export type { HeadersOptions } from '@millpond/headers'
 export type { RateLimitOptions } from '@millpond/rate-limit'
@@ -8,7 +9,7 @@ export {
   type SessionOptions,
   sessionOf,
 } from '@millpond/session'
-export { membersOf } from './members.ts'
+export { membersOf, targetOf } from './members.ts'
 export { compileRoute, compileSeparate, joinPlugins, type Plugins, type Route } from './route.ts'
 export type { PluginName } from './settings.ts'
 export { Suite } from './suite.ts'

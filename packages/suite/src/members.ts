@@ -1,12 +1,31 @@
+import type { Target } from '@millpond/admin'
 import { cacheApi } from '@millpond/cache'
 import { createLimiter } from '@millpond/rate-limit'
+import type { RedisAdapter } from '@millpond/redis'
 import { sessionsApi } from '@millpond/session'
 import type { Plugins } from './route.ts'
-import type { Suite } from './suite.ts'
 import type { Millpond } from './types.ts'
 
+interface Registration {
+  readonly adapters: readonly RedisAdapter[]
+  close(): Promise<void>
+}
+
+export function targetOf(plugins: Plugins, suites: readonly Registration[]): Target {
+  const { cache, sessions } = membersOf(() => plugins, suites)
+  const adapters = suites.flatMap((suite) => suite.adapters)
+  return {
+    cache,
+    sessions,
+    adapters,
+    engine: plugins.cache?.engine,
+    limits: plugins.rateLimit,
+    keeper: plugins.session?.keeper,
+  }
+}
+
 /** What apps and scripts see. Separate plugins may still join, so each member is looked up when it is used. */
-export function membersOf(pluginsOf: () => Plugins, suites: readonly Suite[]): Millpond {
+export function membersOf(pluginsOf: () => Plugins, suites: readonly Registration[]): Millpond {
   return {
     get cache() {
       const { engine, settings = {} } = pluginsOf().cache ?? {}

@@ -1,3 +1,4 @@
+import type { Admin } from '@millpond/admin'
 import { type CacheSettings, cacheRouteFields, cacheSteps, type Engine } from '@millpond/cache'
 import {
   boolean,
@@ -20,6 +21,7 @@ export interface Plugins {
   readonly cache?: { readonly engine: Engine | undefined; readonly settings: CacheSettings }
   readonly headers?: Switched<HeadersSettings> & { readonly defaults: HeadersRoute }
   readonly rateLimit?: Limits
+  readonly admin?: Admin | undefined
   readonly session?: {
     /** Requests have `session`, even if it is off and empty. */
     readonly isProvided: boolean
@@ -32,7 +34,7 @@ export interface Plugins {
 export function joinPlugins(earlier: Plugins, added: Plugins): Plugins {
   if (added.rateLimit) added.rateLimit.outer = earlier.rateLimit
   const session = added.session?.isProvided ? added.session : (earlier.session ?? added.session)
-  return { ...earlier, ...added, ...(session && { session }) }
+  return { ...earlier, ...added, ...(session && { session }), admin: added.admin ?? earlier.admin }
 }
 
 /** What the plugins do on one route, in order. */
@@ -133,12 +135,18 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
   const withSession = (next: Step): Step =>
     keeper ? sessionStep(keeper, headers ? next : guardingPrivacy(next)) : next
   const unlimited = cache?.early?.(withSession(proceed)) ?? withSession(proceed)
-  const arrive = limits?.onArrival(unlimited) ?? unlimited
+  const { admin } = plugins
+  const limited = (wrap: ((next: Step) => Step) | undefined, next: Step): Step => {
+    const guarded = admin?.guard(next) ?? next
+    const counted = wrap?.(guarded) ?? guarded
+    return admin?.serve(counted) ?? counted
+  }
+  const arrive = limited(limits?.onArrival, unlimited)
 
   return {
     prepare: headers ? (exchange) => headers.attach(exchange) : plugins.headers ? withoutHeaders : noop,
     arrive: arrive === proceed ? undefined : arrive,
-    admit: limits?.suiteOnArrival(withSession(proceed)) ?? withSession(proceed),
+    admit: limited(limits?.suiteOnArrival, withSession(proceed)),
     watchWrites,
     handle: withSession(limits?.beforeLookup(toCache) ?? toCache),
     isCached: cache?.lookUp !== undefined,
@@ -146,12 +154,20 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
     providesSession: plugins.session?.isProvided === true,
     optsOut: limits?.optsOut === true || keeper !== plugins.session?.keeper,
     isIdle:
-      !headers && !keeper && limits?.isIdle !== false && (!cache || (readsOnly === true && !given.cache)),
+      !admin &&
+      !headers &&
+      !keeper &&
+      limits?.isIdle !== false &&
+      (!cache || (readsOnly === true && !given.cache)),
   }
 }
 
 /** The route of a middleware that is one plugin, whose options are those of the route that it is put on. */
 export function compileSeparate(plugins: Plugins): Route {
+  if (plugins.admin) {
+    const { admin } = plugins
+    return { ...compileRoute({}, {}, { label: '', place: '' }), handle: admin.serve(admin.guard(proceed)) }
+  }
   const { invalidates, methods } = plugins.cache?.settings ?? {}
   const onlyInvalidates = invalidates !== undefined && !methods
   return compileRoute(plugins, { cache: onlyInvalidates ? { invalidates } : true }, { label: '', place: '' })

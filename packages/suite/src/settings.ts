@@ -1,3 +1,4 @@
+import { type AdminSettings, adminFields } from '@millpond/admin'
 import { type CacheSettings, cacheFields } from '@millpond/cache'
 import {
   boolean,
@@ -37,6 +38,7 @@ const pluginFields = {
   headers: headersFields,
   rateLimit: rateLimitFields,
   session: sessionFields,
+  admin: adminFields,
 }
 
 export type PluginName = keyof typeof pluginFields
@@ -48,6 +50,7 @@ const suiteOption = object({
   cache: switchOr(cacheFields),
   headers: switchOr(headersFields),
   session: switchOr(sessionFields),
+  admin: switchOr(adminFields),
   rateLimit: either(switchOr(rateLimitFields), list(object(rateLimitFields))),
 })
 
@@ -68,6 +71,7 @@ export interface Settings {
   readonly headers: Switched<HeadersSettings>
   /** Undefined where the app has said nothing of sessions, and may be using another package for them. */
   readonly session: Switched<SessionSettings> | undefined
+  readonly admin: Switched<AdminSettings>
   readonly rateLimit: Switched<RateLimitSettings[]> & { readonly observes: boolean }
 }
 
@@ -133,6 +137,7 @@ export function readSettings(
     cache: switched('cache', cacheFields, given.cache),
     headers: switched('headers', headersFields, given.headers),
     session: hasSessions ? { isOn: sessionSwitch ?? given.session !== false, settings: session } : undefined,
+    admin: switched('admin', adminFields, given.admin),
     rateLimit: {
       isOn: limitMode !== false,
       observes: limitMode === 'observe',

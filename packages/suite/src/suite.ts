@@ -1,10 +1,12 @@
 import { randomUUID } from 'node:crypto'
+import { Admin } from '@millpond/admin'
 import { createEngine, type Site } from '@millpond/cache'
 import { invalid, type Logger, stderrLogger } from '@millpond/core'
 import { HeadersRoute } from '@millpond/headers'
 import { Counters, Limits } from '@millpond/rate-limit'
 import { leaseRedis, type RedisAdapter, type RedisLease, type RedisTarget } from '@millpond/redis'
 import { directoryOn, Keeper } from '@millpond/session'
+import { targetOf } from './members.ts'
 import type { Plugins } from './route.ts'
 import { type PluginName, readSettings, type Settings } from './settings.ts'
 import { alone, type Closable, together } from './sharing.ts'
@@ -29,6 +31,7 @@ interface Placement {
 export class Suite {
   readonly plugins: Plugins = {}
   readonly logger: Logger
+  readonly adapters: RedisAdapter[] = []
   readonly #settings: Settings
   readonly #context: SuiteContext
   readonly #held: { release(): Promise<void> }[] = []
@@ -39,15 +42,20 @@ export class Suite {
     this.#settings = readSettings(options, only, logger)
     this.#context = context
     this.logger = this.#settings.logger
+    const { admin } = this.#settings
     const openers: Record<PluginName, () => unknown> = {
       headers: this.#openHeaders,
       rateLimit: this.#openRateLimit,
       cache: this.#openCache,
       session: this.#openSession,
+      admin: this.#openAdmin,
     }
+    // A separate admin middleware finds the others' state by its redis and prefix.
+    const reachesOthers = only === 'admin' && context.shared && admin.isOn && admin.settings.token
     try {
       for (const [name, open] of Object.entries(openers))
-        if (!only || only === name) Object.assign(this.plugins, { [name]: open.call(this) })
+        if (!only || only === name || (reachesOthers && name !== 'headers'))
+          Object.assign(this.plugins, { [name]: open.call(this) })
     } catch (error) {
       // An open connection would keep the process alive after start-up had failed.
       void this.close()
@@ -76,14 +84,36 @@ export class Suite {
     own: Placement,
     open: (lease: RedisLease | undefined) => T,
   ): T {
-    const { prefix, redisTimeout, logger, redis } = this.#settings
+    const { prefix, redis } = this.#settings
     const target = own.redis ?? redis
     const identity = { plugin, redis: target?.identity, prefix, maxSize: own.maxSize }
     const held = (this.#context.shared ? together : alone)(identity, () =>
-      open(target && leaseRedis(target, redisTimeout, logger)),
+      open(target && this.#lease(target)),
     )
     this.#held.push(held)
     return held.value
+  }
+
+  #lease(target: RedisTarget): RedisLease {
+    const lease = leaseRedis(target, this.#settings.redisTimeout, this.logger)
+    this.adapters.push(lease.adapter)
+    return lease
+  }
+
+  #openAdmin(): Plugins['admin'] {
+    const { admin, redis, prefix, logger } = this.#settings
+    const { token } = admin.settings
+    if (!admin.isOn || !token) return undefined
+    const lease = redis && this.#lease(redis)
+    const plugin = new Admin(
+      { ...admin.settings, token },
+      () => targetOf(this.plugins, [this]),
+      lease?.adapter,
+      prefix,
+      logger,
+    )
+    this.#held.push({ release: () => plugin.close().then(() => lease?.release()) })
+    return plugin
   }
 
   #openHeaders(): Plugins['headers'] {
@@ -103,10 +133,10 @@ export class Suite {
   }
 
   #openSession(): Plugins['session'] {
-    const { session, prefix, logger, redis, redisTimeout } = this.#settings
+    const { session, prefix, logger, redis } = this.#settings
     const connect = (own?: Placement): RedisAdapter | undefined => {
       const target = own?.redis ?? session?.settings.redis ?? redis
-      const lease = target && leaseRedis(target, redisTimeout, logger)
+      const lease = target && this.#lease(target)
       if (lease) this.#held.push(lease)
       return lease?.adapter
     }
@@ -129,7 +159,7 @@ export class Suite {
       : (first.redis ?? redis)
         ? rateLimit.settings.map(({ limit, key, skip, count }) => [limit, key, skip, count].join()).join()
         : randomUUID()
-    if (shared && rateLimit.isOn && first.limit === undefined)
+    if (shared && this.#context.only === 'rateLimit' && rateLimit.isOn && first.limit === undefined)
       throw invalid('rateLimit.limit', undefined, 'the number of requests to allow')
     const limits = new Limits(rateLimit.settings, `suite ${own}`)
     const open = (lease: RedisLease | undefined): Counters =>

@@ -1,3 +1,4 @@
+import type { AdminOptions } from '@millpond/admin'
 import type { Cache, CacheOptions, CacheRouteOptions } from '@millpond/cache'
 import type { Duration, Logger } from '@millpond/core'
 import type { HeadersOptions } from '@millpond/headers'
@@ -19,6 +20,7 @@ export interface SharedOptions {
 export interface SuiteOptions<Request = unknown, Reply = unknown> extends SharedOptions {
   rateLimit?: RateLimitOptions<Request, Reply> | readonly RateLimitOptions<Request, Reply>[] | boolean
   session?: SessionOptions | boolean
+  admin?: AdminOptions | boolean
   cache?: CacheOptions<Request, Reply> | boolean
   headers?: HeadersOptions<Request, Reply> | boolean
 }

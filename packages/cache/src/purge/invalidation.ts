@@ -58,7 +58,9 @@ class InvalidationStage implements Stage {
     return andThen(tagsFor(exchange, this.#tags, 'cache.invalidates()'), (tags) => {
       // No entry has a longer tag.
       const markers = [...named, ...tags.filter((tag) => tag.length <= MAX_TAG_LENGTH).map(tagMarker)]
-      if (markers.length > 0 && !this.#engine.isClosed) return this.#engine.purger.purgeOrOwe(markers)
+      const { purger, edges, isClosed } = this.#engine
+      if (markers.length > 0 && !isClosed)
+        return andThen(purger.purgeOrOwe(markers), () => edges?.purgeInBackground(tags))
     })
   }
 

@@ -69,6 +69,8 @@ export class Fill implements Stage {
   #capture: Capture | undefined
   #status = 0
   #stoodIn = false
+  /** For caches further out. */
+  #tags: string[] = []
   #sessionAtHead: Candidate['session']
 
   constructor(plan: FillPlan) {
@@ -93,6 +95,12 @@ export class Fill implements Stage {
     const { draft, stale, visit, engine, policy } = this.#plan
     setConditions(exchange, draft.requestHeaders)
     const tags = takeTags(exchange)
+    this.#tags = [
+      ...this.#plan.subject.tags,
+      ...tags,
+      ...(outgoing.status === 304 || outgoing.status >= 500 ? (stale?.record.tags ?? []) : []),
+    ]
+    engine.timeFill(exchange, Date.now() - this.#requestedAt)
     // A second response means that the first failed before its headers left.
     if (this.#status !== 0) this.#refuse('incomplete')
     this.#status = outgoing.status
@@ -126,6 +134,7 @@ export class Fill implements Stage {
       else draft.setHead(verdict)
       this.#sessionAtHead = sessionOf(exchange)
     }
+    engine.edges?.label(exchange, [...new Set(this.#tags)])
     if (draft.isLocal && !this.#stoodIn) {
       engine.report(exchange, 'BYPASS', 'store-unavailable')
       return

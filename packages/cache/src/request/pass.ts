@@ -1,22 +1,30 @@
-import type { Exchange, Stage } from '@millpond/core'
+import { andThen, type Exchange, type MaybePromise, type Stage } from '@millpond/core'
 import type { Engine } from '../engine.ts'
 import type { Outcome, Reason } from '../outcomes.ts'
-import { takeTags } from '../purge/tags.ts'
+import type { CachePolicy } from '../policy.ts'
+import { tagsFor, takeTags } from '../purge/tags.ts'
 
 /** A response that the cache neither supplies nor stores. */
 export class Pass implements Stage {
   readonly #engine: Engine
+  readonly #policy: CachePolicy
   readonly #outcome: Outcome
   readonly #reason: Reason
 
-  constructor(engine: Engine, outcome: Outcome, reason: Reason) {
+  constructor(engine: Engine, policy: CachePolicy, outcome: Outcome, reason: Reason) {
     this.#engine = engine
+    this.#policy = policy
     this.#outcome = outcome
     this.#reason = reason
   }
 
-  respond(exchange: Exchange): void {
-    takeTags(exchange)
+  respond(exchange: Exchange): MaybePromise<void> {
+    const fromHeaders = takeTags(exchange)
+    const { edges } = this.#engine
+    if (!edges) return
+    // A CDN may keep what we do not, and a purge has to find it there.
+    const own = this.#engine.orNothing(() => tagsFor(exchange, this.#policy.tags, 'cache.tags()'))
+    return andThen(own, (tags = []) => edges.label(exchange, [...tags, ...fromHeaders]))
   }
 
   leave(exchange: Exchange): void {

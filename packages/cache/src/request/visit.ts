@@ -103,7 +103,7 @@ function identify(
     scoped,
     credentialed,
     hasCookies,
-    skipsRead: !!refresh,
+    skipsRead: !!refresh || exchange.forcesRefresh,
     directives,
     body,
     variant: '',

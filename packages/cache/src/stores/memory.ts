@@ -6,7 +6,7 @@ import { ALL, type Marker } from '../purge/markers.ts'
 import { compact } from './compact.ts'
 import { footprintOf } from './footprint.ts'
 import { Ledger } from './ledger.ts'
-import type { Claim, Found, Listed, Store, Usage } from './store.ts'
+import type { Claim, Found, Listed, Page, Store, Usage } from './store.ts'
 
 /** The part of the store's memory that purge markers may take. */
 const LEDGER_SHARE = 1 / 32
@@ -71,14 +71,26 @@ export class MemoryStore implements Store {
     ledger.forget()
   }
 
-  *list(path: string): Iterable<Listed> {
-    const slots = [...this.#slots.entries()].filter(([, slot]) => pathOf(slot.record.target) === path)
-    for (const [id, slot] of slots) {
-      if (!this.#survives(id, slot)) continue
+  list(path: string): Listed[] {
+    return this.#listed([...this.#slots.entries()].filter(([, slot]) => pathOf(slot.record.target) === path))
+  }
+
+  /** In the order in which their requests began, which later hits do not disturb. */
+  page(cursor: string, limit: number): Page {
+    const later = [...this.#slots.entries()].filter(([, slot]) => slot.beganAt > Number(cursor || -1))
+    later.sort(([, a], [, b]) => a.beganAt - b.beganAt)
+    const last = later[limit - 1]?.[1].beganAt ?? Number.POSITIVE_INFINITY
+    const slots = later.filter(([, slot]) => slot.beganAt <= last)
+    return { found: this.#listed(slots), next: slots.length < later.length ? String(last) : null }
+  }
+
+  #listed(slots: [string, Slot][]): Listed[] {
+    return slots.flatMap(([id, slot]) => {
+      if (!this.#survives(id, slot)) return []
       const replace = (record: CacheRecord): unknown =>
         this.#slots.peek(id) === slot && this.#set(id, { ...slot, record })
-      yield { record: slot.record, expiredAt: slot.expiredAt, tier: 'memory', replace }
-    }
+      return { record: slot.record, expiredAt: slot.expiredAt, tier: 'memory', replace }
+    })
   }
 
   usage(): Usage {

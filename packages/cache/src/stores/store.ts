@@ -47,6 +47,11 @@ export interface Lock {
   release(landing: Landing): void
 }
 
+export interface Page {
+  found: Listed[]
+  next: string | null
+}
+
 export interface Usage {
   entries: number
   bytes: number
@@ -71,6 +76,8 @@ export interface Store {
   purge(markers: readonly Marker[], soft: boolean): MaybePromise<void>
   /** Every record whose key has this normalised path. */
   list(path: string): AsyncIterable<Listed> | Iterable<Listed>
+  /** Up to `limit` keys' records, from a cursor of digits and dots. The first cursor is ''. */
+  page?(cursor: string, limit: number): MaybePromise<Page>
   /** What the store holds in this process's memory. */
   usage(): Usage
   /** Settles once the store has had its chance to connect. */

@@ -8,7 +8,7 @@ import { MemoryStore } from './memory.ts'
 import { Lease } from './redis/lease.ts'
 import { FleetLocks } from './redis/locks.ts'
 import { RedisStore } from './redis/store.ts'
-import type { Claim, Found, Landing, Listed, Lock, Store, Usage } from './store.ts'
+import type { Claim, Found, Landing, Listed, Lock, Page, Store, Usage } from './store.ts'
 
 /** Another instance may have replaced a record that is no longer fresh. */
 function isCurrent({ record, expiredAt }: Found): boolean {
@@ -111,6 +111,10 @@ export class TieredStore implements Store {
       }
       yield { ...listed, tier: inMemory.has(nameOf(listed)) ? 'memory' : listed.tier, replace }
     }
+  }
+
+  page(cursor: string, limit: number): Promise<Page> {
+    return this.#shared.page(cursor, limit)
   }
 
   usage(): Usage {

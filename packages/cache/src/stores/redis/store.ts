@@ -3,7 +3,7 @@ import type { CacheRecord } from '../../entry.ts'
 import type { Marker } from '../../purge/markers.ts'
 import { pathOfKey } from '../../rules/key.ts'
 import { type Decoded, decode, encode, type Stamp } from '../codec.ts'
-import type { Claim, Found, Listed, Store, Usage } from '../store.ts'
+import type { Claim, Found, Listed, Page, Store, Usage } from '../store.ts'
 import { digest } from './digest.ts'
 import { LIST_RECORDS, PRIMARY, READ_RECORD, WRITE_RECORD } from './entry-scripts.ts'
 import { type Head, RedisLedger } from './ledger.ts'
@@ -15,6 +15,8 @@ interface Turn {
   readonly head: Promise<Head | undefined>
   readonly reads: Map<string, Promise<Found | undefined>>
 }
+
+const SCAN_COUNT = 1000
 
 export interface SharedClaim extends Claim {
   /** `write`, with what became of the record. */
@@ -75,9 +77,28 @@ export class RedisStore implements Store {
   }
 
   async *list(path: string): AsyncIterable<Listed> {
-    const head = await this.ledger.head()
     const keys = new Set<string>()
-    for await (const page of this.#redis.scan(this.#groupOf(path))) for (const key of page) keys.add(key)
+    for (let cursor: string | null = ''; cursor !== null; ) {
+      const page = await this.#redis.scan(this.#groupOf(path), cursor, SCAN_COUNT)
+      for (const key of page.keys) keys.add(key)
+      cursor = page.next
+    }
+    yield* this.#listed(keys)
+  }
+
+  /** SCAN gives about as many keys as it is asked for, so the cursor ends with how many of its keys are done. */
+  async page(cursor: string, limit: number): Promise<Page> {
+    const [server = '0', position = '0', done = '0'] = cursor ? cursor.split('.') : []
+    const from = `${server}.${position}`
+    const { keys, next } = await this.#redis.scan(`${this.#namespace}:entry:`, from, SCAN_COUNT)
+    const end = Number(done) + limit
+    const found: Listed[] = []
+    for await (const listed of this.#listed(keys.slice(Number(done), end))) found.push(listed)
+    return { found, next: end < keys.length ? `${from}.${end}` : next }
+  }
+
+  async *#listed(keys: Iterable<string>): AsyncIterable<Listed> {
+    const head = await this.ledger.head()
     for (const key of keys) {
       const rows = (await this.#redis.run(LIST_RECORDS, [key], [])) as [Buffer, Buffer | null, Buffer][]
       for (const [field, began, bytes] of rows) {

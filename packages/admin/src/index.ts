@@ -1,0 +1,3 @@
+export { Admin } from './admin.ts'
+export { type AdminOptions, type AdminSettings, adminFields } from './options.ts'
+export type { Target } from './target.ts'

@@ -1,0 +1,94 @@
+import type { Histogram, Metric, Registry } from 'prom-client'
+import type { MetricsRegistry } from './options.ts'
+import type { Tally } from './tally.ts'
+import type { Target } from './target.ts'
+
+export interface Metrics {
+  readonly registry: Registry
+  readonly fills: Histogram
+  readonly calls: Histogram
+  close(): void
+}
+
+type Sample = [labels: string[], value: number]
+
+/** prom-client is loaded here, so that an app without the admin plugin never pays for it. */
+export async function createMetrics(
+  tally: Tally,
+  target: () => Target,
+  apps: MetricsRegistry | undefined,
+): Promise<Metrics> {
+  const prom = await import('prom-client')
+  const registry = new prom.Registry()
+  const own = { registers: [registry] }
+
+  /** A metric that is read from elsewhere when it is scraped. */
+  function mirror(
+    kind: 'Counter' | 'Gauge',
+    name: string,
+    help: string,
+    labelNames: string[],
+    samples: () => Sample[],
+  ): void {
+    const Kind = prom[kind] as typeof prom.Counter
+    new Kind({
+      ...own,
+      name: `millpond_${name}`,
+      help,
+      labelNames,
+      collect() {
+        this.reset()
+        for (const [labels, value] of samples()) this.labels(...labels).inc(value)
+      },
+    })
+  }
+  const counted = (kind: string) => (): Sample[] =>
+    tally.own().flatMap(([[first, ...labels], count]): Sample[] => (first === kind ? [[labels, count]] : []))
+  const usage = (field: 'bytes' | 'entries' | 'evictions') => (): Sample[] => [
+    [[], target().cache.stats()[field]],
+  ]
+
+  mirror(
+    'Counter',
+    'cache_requests_total',
+    'Requests to cached routes.',
+    ['route', 'outcome', 'reason'],
+    counted('cache'),
+  )
+  mirror('Gauge', 'cache_bytes', "Bytes in this process's cache.", [], usage('bytes'))
+  mirror('Gauge', 'cache_entries', "Records in this process's cache.", [], usage('entries'))
+  mirror('Counter', 'cache_evictions_total', 'Records that gave way to others.', [], usage('evictions'))
+  mirror(
+    'Counter',
+    'rate_limit_decisions_total',
+    'Decisions of rate limits.',
+    ['route', 'name', 'decision'],
+    counted('rateLimit'),
+  )
+  mirror('Counter', 'session_operations_total', 'Operations on sessions.', ['operation'], counted('session'))
+  mirror('Gauge', 'redis_breaker_open', 'Whether calls to a Redis fail at once.', ['address'], () =>
+    [...new Map(target().adapters.map(({ address, isUp }) => [address, Number(!isUp)]))].map(
+      ([address, isOpen]) => [[address], isOpen],
+    ),
+  )
+  const fills = new prom.Histogram({
+    ...own,
+    name: 'millpond_cache_fill_seconds',
+    help: 'Time that handlers took on a miss.',
+    labelNames: ['route'],
+  })
+  const buckets = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1]
+  const calls = new prom.Histogram({
+    ...own,
+    name: 'millpond_redis_call_seconds',
+    help: 'Round trips to Redis.',
+    buckets,
+  })
+
+  const all = registry.getMetricsAsArray()
+  for (const metric of all) apps?.registerMetric(metric as unknown as Metric as never)
+  const close = (): void => {
+    for (const { name } of all) apps?.removeSingleMetric(name)
+  }
+  return { registry, fills, calls, close }
+}

@@ -1,0 +1,71 @@
+import { type Exchange, KB, type Logger, MillpondError, messageOf, SECOND, within } from '@millpond/core'
+import { type Edge, edgeTag, type Purge } from './edge.ts'
+
+/** Cloudflare's and Fastly's limit. They ignore the tags beyond it. */
+const LONGEST_TAG_HEADER = 16 * KB - 100
+const GRACE = 5 * SECOND
+
+/** The layers in front of the app. */
+export class Edges {
+  readonly #edges: readonly Edge[]
+  readonly #logger: Logger
+  readonly #closing = new AbortController()
+  readonly #running = new Set<Promise<unknown>>()
+  /** Tags from writes that wait for the call under way, and then go as one. */
+  readonly #queued = new Set<string>()
+  #isSending = false
+
+  constructor(edges: readonly Edge[], logger: Logger) {
+    this.#edges = edges
+    this.#logger = logger
+  }
+
+  /** Puts a response's tags in the header that each layer reads. */
+  label(exchange: Exchange, tags: readonly string[]): void {
+    if (tags.length === 0) return
+    for (const { tagHeader } of this.#edges) {
+      const field = tagHeader && tags.map(edgeTag).join(tagHeader.separator)
+      // What could not be purged there must not be cached there.
+      if (field && field.length > LONGEST_TAG_HEADER) exchange.isPersonal = true
+      else if (field) exchange.setHeader(tagHeader.name, field)
+    }
+  }
+
+  /** In order, from the innermost out, so that no layer refills from one that is still to be purged. */
+  async purge(purge: Purge): Promise<void> {
+    const failures: string[] = []
+    for (const edge of this.#edges) {
+      await edge
+        .purge(purge, this.#closing.signal)
+        .catch((error) => failures.push(`${edge.name}: ${messageOf(error)}`))
+    }
+    if (failures.length > 0)
+      throw new MillpondError(
+        'MILLPOND_CDN_PURGE_FAILED',
+        `The purge held here, but failed at ${failures.join('; ')}.`,
+      )
+  }
+
+  /** For a write, whose response should not wait for a third party. */
+  purgeInBackground(tags: readonly string[]): void {
+    for (const tag of tags) this.#queued.add(tag)
+    if (this.#isSending || tags.length === 0) return
+    const sending: Promise<unknown> = this.#sendQueued().finally(() => this.#running.delete(sending))
+    this.#running.add(sending)
+  }
+
+  async close(): Promise<void> {
+    await within(GRACE, Promise.all(this.#running))
+    this.#closing.abort()
+  }
+
+  async #sendQueued(): Promise<void> {
+    this.#isSending = true
+    while (this.#queued.size > 0) {
+      const tags = [...this.#queued]
+      this.#queued.clear()
+      await this.purge({ tags, soft: false }).catch((error) => this.#logger.error(messageOf(error)))
+    }
+    this.#isSending = false
+  }
+}

@@ -1,0 +1,3 @@
+export { Edges } from './edges.ts'
+export { cdnOption } from './options.ts'
+export type * from './types.ts'
