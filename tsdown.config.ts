@@ -5,6 +5,8 @@ export default defineConfig({
     index: 'packages/suite/src/public.ts',
     fastify: 'packages/fastify/src/index.ts',
     express: 'packages/express/src/index.ts',
+    disk: 'packages/disk/src/index.ts',
+    memcached: 'packages/memcached/src/index.ts',
   },
   platform: 'node',
   target: 'node20.19',

@@ -1,4 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises'
+import type { Values } from 'millpond'
 
 export interface Product {
   id: string
@@ -23,9 +24,14 @@ const products = new Map<string, Product>(
   ).map(([name, price], index) => [`${index + 1}`, { id: `${index + 1}`, name, price, revision: 1 }]),
 )
 
-export async function listProducts(): Promise<Product[]> {
+async function queryProducts(): Promise<Product[]> {
   await delay(LATENCY)
   return [...products.values()]
+}
+
+/** It has the front page's tag, so one purge clears both. */
+export function listProducts(values: Values): Promise<Product[]> {
+  return values.getOrSet('products', queryProducts, { ttl: '10m', tags: ['catalogue'] })
 }
 
 export async function findProduct(id: string): Promise<Product | undefined> {

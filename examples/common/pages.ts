@@ -10,7 +10,12 @@ const money = (cents: number): string => `€${(cents / 100).toFixed(2)}`
 const button = (action: string, label: string): string =>
   `<form method="post" action="${action}"><button>${label}</button></form>`
 
-function page(title: string, content: string): string {
+/** The catalogue's pages are cached for everyone, and this part is filled in for each visitor. */
+const GREETING = '<esi:include src="/greeting" onerror="continue"/>'
+
+export const greeting = (user: string | undefined): string => (user ? ` · Hello, ${escaped(user)}` : '')
+
+function page(title: string, content: string, isShell = false): string {
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -21,7 +26,7 @@ function page(title: string, content: string): string {
   body { font: 1.1rem/1.6 system-ui, sans-serif; max-width: 36rem; margin: 2rem auto; padding: 0 1rem }
   footer { margin-top: 2rem; font-size: .9rem; opacity: .75 }
 </style>
-<nav><a href="/">The Mill Shop</a> · <a href="/cart">Cart</a></nav>
+<nav><a href="/">The Mill Shop</a> · <a href="/cart">Cart</a>${isShell ? GREETING : ''}</nav>
 <h1>${escaped(title)}</h1>
 ${content}
 <footer>Rendered at ${new Date().toISOString()}</footer>
@@ -33,11 +38,11 @@ export function frontPage(products: Product[]): string {
   const items = products.map(
     ({ id, name, price }) => `<li><a href="/products/${id}">${escaped(name)}</a>, ${money(price)}</li>`,
   )
-  return page('Fresh from the mill', `<ul>\n${items.join('\n')}\n</ul>`)
+  return page('Fresh from the mill', `<ul>\n${items.join('\n')}\n</ul>`, true)
 }
 
 export function productPage({ id, name, price }: Product): string {
-  return page(name, `<p>${money(price)}</p>\n${button(`/cart/${id}`, 'Add to cart')}`)
+  return page(name, `<p>${money(price)}</p>\n${button(`/cart/${id}`, 'Add to cart')}`, true)
 }
 
 const LOGIN_FORM = `<form method="post" action="/login">

@@ -2,13 +2,15 @@ import { Router, urlencoded } from 'express'
 import type { Pond } from 'millpond/express'
 import { userFrom, withOneMore } from '../common/account.ts'
 import { listProducts, revisionOf } from '../common/catalogue.ts'
-import { cartPage, notFoundPage, wrongPasswordPage } from '../common/pages.ts'
+import { cartPage, greeting, notFoundPage, wrongPasswordPage } from '../common/pages.ts'
 
 export function accountRoutes(pond: Pond): Router {
   const router = Router()
 
+  router.get('/greeting', (req, res) => res.send(greeting(req.session.user)))
+
   router.get('/cart', pond.route({ headers: { cacheControl: 'no-store' } }), async (req, res) => {
-    res.send(cartPage(req.session, await listProducts()))
+    res.send(cartPage(req.session, await listProducts(pond.values)))
   })
 
   router.post('/cart/:id', async (req, res) => {

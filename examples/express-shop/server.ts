@@ -20,13 +20,15 @@ const pond = millpond({
 const app = express()
 app.use(pond)
 
-app.get('/', pond.route({ cache: { tags: ['catalogue'] } }), async (_req, res) => {
-  res.send(frontPage(await listProducts()))
+app.get('/', pond.route({ cache: { tags: ['catalogue'], esi: true } }), async (_req, res) => {
+  res.send(frontPage(await listProducts(pond.values)))
 })
 
 app.get(
   '/products/:id',
-  pond.route({ cache: { ttl: { 200: '10m', 404: '1m' }, tags: (req) => [`product:${req.params.id}`] } }),
+  pond.route({
+    cache: { ttl: { 200: '10m', 404: '1m' }, esi: true, tags: (req) => [`product:${req.params.id}`] },
+  }),
   async (req, res) => {
     const product = await findProduct(req.params.id)
     res.status(product ? 200 : 404).send(product ? productPage(product) : notFoundPage())

@@ -2,7 +2,7 @@ import { parse } from 'node:querystring'
 import type { FastifyInstance } from 'fastify'
 import { userFrom, withOneMore } from '../common/account.ts'
 import { listProducts, revisionOf } from '../common/catalogue.ts'
-import { cartPage, notFoundPage, wrongPasswordPage } from '../common/pages.ts'
+import { cartPage, greeting, notFoundPage, wrongPasswordPage } from '../common/pages.ts'
 
 const HTML = 'text/html; charset=utf-8'
 
@@ -13,8 +13,10 @@ export async function accountRoutes(app: FastifyInstance): Promise<void> {
     (_request, body, done) => done(null, parse(String(body))),
   )
 
+  app.get('/greeting', (request, reply) => reply.type(HTML).send(greeting(request.session.user)))
+
   app.get('/cart', { config: { headers: { cacheControl: 'no-store' } } }, async (request, reply) => {
-    return reply.type(HTML).send(cartPage(request.session, await listProducts()))
+    return reply.type(HTML).send(cartPage(request.session, await listProducts(app.millpond.values)))
   })
 
   app.post<{ Params: { id: string } }>('/cart/:id', async (request, reply) => {

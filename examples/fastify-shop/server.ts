@@ -22,15 +22,19 @@ await app.register(millpond, {
   admin: { token },
 })
 
-app.get('/', { config: { cache: { tags: ['catalogue'] } } }, async (_request, reply) => {
-  return reply.type(HTML).send(frontPage(await listProducts()))
+app.get('/', { config: { cache: { tags: ['catalogue'], esi: true } } }, async (_request, reply) => {
+  return reply.type(HTML).send(frontPage(await listProducts(app.millpond.values)))
 })
 
 app.get<ById>(
   '/products/:id',
   {
     config: {
-      cache: { ttl: { 200: '10m', 404: '1m' }, tags: (request) => [`product:${request.params.id}`] },
+      cache: {
+        ttl: { 200: '10m', 404: '1m' },
+        esi: true,
+        tags: (request) => [`product:${request.params.id}`],
+      },
     },
   },
   async (request, reply) => {

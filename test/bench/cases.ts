@@ -6,6 +6,8 @@ export interface Side {
   usesRedis?: boolean
   /** Each URL is requested in a session of its own. */
   logsIn?: boolean
+  /** What is measured is this proxy, in front of the server. */
+  proxy?: 'nginx' | 'varnish'
 }
 
 export interface Case {
@@ -73,6 +75,13 @@ export const cases: Case[] = [
     ),
   ),
   of(
+    'No limiter, the same three headers / @fastify/rate-limit',
+    undefined,
+    { server: 'fastify-limit-headers', expects: limited },
+    { server: 'fastify-limit-peer', expects: limited },
+    [[4096, 1000]],
+  ),
+  of(
     'Session read / @fastify/session',
     2,
     { server: 'fastify-session', ...inSession },
@@ -86,4 +95,10 @@ export const cases: Case[] = [
   ),
   of('All off / bare Fastify', 0.97, { server: 'fastify-off' }, { server: 'fastify' }),
   of('All off / bare Express', 0.97, { server: 'express-off' }, { server: 'express' }),
+  of('Fastify hit / nginx', undefined, ourHit, { server: 'fastify', proxy: 'nginx', expects: hit }),
+  of('Fastify hit / Varnish', undefined, ourHit, { server: 'fastify', proxy: 'varnish', expects: hit }),
+  of('Fastify hit, many entries / constant', undefined, ourHit, { server: 'fastify-constant' }, [
+    [200, 10_000],
+    [200, 100_000],
+  ]),
 ]

@@ -8,9 +8,10 @@ import { startProcess } from '../support/processes.ts'
 import { RedisServer } from '../support/redis-server.ts'
 import { cases, type Side } from './cases.ts'
 import { type Contender, LOAD_CORE, race, SERVER_CORE } from './measure.ts'
+import { proxies } from './proxies.ts'
 
 const rounds = Number(process.env.ROUNDS ?? 5)
-const seconds = Number(process.env.ROUND_SECONDS ?? 3)
+const seconds = Number(process.env.ROUND_SECONDS ?? 2)
 const scratch = mkdtempSync(join(tmpdir(), 'millpond-bench-'))
 const LISTENING = /listening on (\d+)\./
 
@@ -33,8 +34,9 @@ async function visitsTo(side: Side, port: number, spread: number) {
 
 async function check(side: Side, port: number, visits: Visit[], bytes: number) {
   const client = new Client(port)
-  try {
-    for (const [path, cookie] of visits) {
+  const queue = visits.values()
+  async function lane() {
+    for (const [path, cookie] of queue) {
       const { status, headers, bytes: body } = await client.get(path, cookie ? { cookie } : {})
       const unmet = Object.entries(side.expects ?? {}).filter(
         ([name, pattern]) => !pattern.test(headers[name]),
@@ -45,6 +47,9 @@ async function check(side: Side, port: number, visits: Visit[], bytes: number) {
         )
       }
     }
+  }
+  try {
+    await Promise.all(Array.from({ length: 16 }, lane))
   } finally {
     client.close()
   }
@@ -74,11 +79,15 @@ async function start(
     env: { PATH: process.env.PATH, NODE_ENV: 'production' },
   })
   cleanUps.push(() => server.stop())
-  const port = Number(LISTENING.exec(server.output())?.[1])
+  const origin = { port: Number(LISTENING.exec(server.output())?.[1]), pids: [server.child.pid as number] }
+  const proxy = side.proxy && (await proxies[side.proxy](origin.port))
+  if (proxy) cleanUps.push(proxy.stop)
+  const { port, pids } = proxy ?? origin
 
   const visits = await visitsTo(side, port, spread)
+  const sample = visits.filter((_, index) => index % Math.ceil(spread / 1000) === 0)
   await check({ server: side.server }, port, visits, bytes)
-  await check(side, port, visits, bytes)
+  await check(side, port, sample, bytes)
   const requests = join(scratch, `${port}`)
   writeFileSync(
     requests,
@@ -86,10 +95,10 @@ async function start(
   )
   return {
     port,
-    pids: [server.child.pid as number],
+    pids,
     requests,
     redisPid: redis?.pid,
-    check: () => check(side, port, visits, bytes),
+    check: () => check(side, port, sample, bytes),
   }
 }
 

@@ -21,6 +21,7 @@ const cached = { cache: { ttl: '1h' } }
 const store = url ? { redis: url, redisTimeout: '5s' } : {}
 /** Reached by no client within a run. */
 const LIMIT = 100_000
+const LIMIT_HEADERS = { 'x-ratelimit-limit': LIMIT, 'x-ratelimit-remaining': LIMIT, 'x-ratelimit-reset': 1 }
 
 const load = async (specifier) => (await import(specifier)).default
 const ioredis = async () => (url ? new (await load('ioredis'))(url) : undefined)
@@ -82,7 +83,7 @@ const servers = {
   fastify: () => onFastify({}),
   'fastify-constant': () =>
     onFastify({ handler: (_request, reply) => void reply.headers(HIT_HEADERS).send(constant) }),
-  'fastify-hit': () => onFastify({ plugins: ours(), config: cached }),
+  'fastify-hit': () => onFastify({ plugins: ours({ cache: { maxSize: '1gb' } }), config: cached }),
   'fastify-hit-redis-only': () =>
     onFastify({ plugins: ours({ cache: { memoryTier: false } }), config: cached }),
   'fastify-hand-written': () => onFastify({ setUp: handWrittenCache }),
@@ -100,6 +101,8 @@ const servers = {
         rateLimit: { algorithm: variant, limit: LIMIT, window: '1s', key: byClient },
       }),
     }),
+  'fastify-limit-headers': () =>
+    onFastify({ handler: (request, reply) => sendBody(request, reply.headers(LIMIT_HEADERS)) }),
   'fastify-limit-peer': async () =>
     onFastify({
       plugins: [

@@ -8,7 +8,8 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { MemoryStore } from '../../packages/cache/src/stores/memory.ts'
 import { RedisStore } from '../../packages/cache/src/stores/redis/store.ts'
 import { TieredStore } from '../../packages/cache/src/stores/tiered.ts'
-import { recordingLogger, until } from '../support/control.ts'
+import { hitRatio } from '../bench/traces.ts'
+import { freezeClock, recordingLogger, until } from '../support/control.ts'
 import { RedisServer } from '../support/redis-server.ts'
 import { useRedis } from '../support/site.ts'
 import { entryFor, keyFor, purge, stateOf, storeContract, write } from './store-contract.ts'
@@ -28,6 +29,33 @@ describe('the memory store', () => {
     expect(store.usage()).toMatchObject({ entries: 3, evictions: 1 })
   })
 
+  test('by default keeps more of what visitors want than plain LRU does, above all beside a crawler', () => {
+    const gain = (crawls: number) => hitRatio('slru', crawls, 20_000) - hitRatio('lru', crawls, 20_000)
+    expect(gain(0)).toBeGreaterThan(0)
+    expect(gain(1)).toBeGreaterThan(gain(0))
+  })
+
+  test.each([
+    [undefined, 'live'],
+    ['lru', 'absent'],
+  ])('with eviction %s, a page that was read is %s after a crawl', async (eviction: any, state) => {
+    const store = new MemoryStore(100_000, { eviction })
+    await write(store, '/read')
+    await stateOf(store, '/read')
+    for (let index = 0; index < 200; index++) await write(store, `/crawled/${index}`)
+    expect(await stateOf(store, '/read')).toBe(state)
+  })
+
+  test('drops what goes unread for `inactive`', async () => {
+    const clock = freezeClock()
+    const store = new MemoryStore(100_000, { inactive: 600_000 })
+    for (const path of ['/read', '/unread']) await write(store, path)
+    clock.advance('6m')
+    await stateOf(store, '/read')
+    clock.advance('6m')
+    expect([await stateOf(store, '/read'), await stateOf(store, '/unread')]).toEqual(['live', 'absent'])
+  })
+
   test('keeps its bound, and its other entries, under a flood of purges', async () => {
     const store = new MemoryStore(100_000)
     await write(store, '/kept')
@@ -45,7 +73,7 @@ describe('the two tiers', () => {
     const store = new TieredStore(
       leaseRedis(redisOption.parse(redis.url, ''), 5000, recordingLogger()),
       randomUUID(),
-      1 << 26,
+      new MemoryStore(1 << 26),
       true,
     )
     onTestFinished(() => store.close())

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { leaseRedis, redisOption } from '@millpond/redis'
 import { Cluster } from 'ioredis5'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { MemoryStore } from '../../packages/cache/src/stores/memory.ts'
 import { TieredStore } from '../../packages/cache/src/stores/tiered.ts'
 import { storeContract } from '../cache/store-contract.ts'
 import { limitStoreContract } from '../rate-limit/store-contract.ts'
@@ -34,7 +35,7 @@ describe.each([
       const store = new TieredStore(
         leaseRedis(redisOption.parse(topology.url, ''), 5000, recordingLogger()),
         randomUUID(),
-        1 << 26,
+        new MemoryStore(1 << 26),
         true,
       )
       onTestFinished(() => store.close())

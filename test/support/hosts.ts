@@ -7,6 +7,9 @@ import forExpress from 'millpond/express'
 import forFastify from 'millpond/fastify'
 import onHeaders from 'on-headers'
 
+/** A server that closed an idle connection could cross a client's next request on it. */
+const KEEP_ALIVE = 900_000
+
 /** What a test's handler sees, on any host. It returns the body. */
 export interface Context {
   request: any
@@ -59,7 +62,12 @@ function contextOf(request: any, reply: any): Context {
 
 function fastifyHost(name: string, isHttp2: boolean): Host {
   function create({ trustProxy = false }): Builder {
-    const app: any = Fastify({ http2: isHttp2, trustProxy, forceCloseConnections: true } as any)
+    const app: any = Fastify({
+      http2: isHttp2,
+      trustProxy,
+      forceCloseConnections: true,
+      keepAliveTimeout: KEEP_ALIVE,
+    } as any)
     const asHook = (handler: Handler) => async (request: any, reply: any) => {
       const body = await handler(contextOf(request, reply))
       if (typeof body === 'string') return reply.send(body)
@@ -129,6 +137,7 @@ function expressHost(name: string, express: any): Host {
       },
       async listen() {
         server = app.listen(0, '127.0.0.1')
+        server.keepAliveTimeout = KEEP_ALIVE
         await once(server, 'listening')
         return server.address().port
       },

@@ -34,5 +34,5 @@ export async function startVarnish(backend: number, vcl: string, launcher: strin
     await started.stop('SIGTERM')
     rmSync(folder, { recursive: true })
   }
-  return Object.assign(client, { stop, output: started.output })
+  return Object.assign(client, { stop, pid: started.child.pid as number, output: started.output })
 }

@@ -10,6 +10,7 @@ import {
   pathOf,
   problem,
   type Step,
+  subrequestOf,
   targetOf,
 } from '@millpond/core'
 import type { RedisAdapter } from '@millpond/redis'
@@ -35,7 +36,7 @@ const answerJson = (exchange: Exchange, value: unknown): void =>
 function statusOf(error: unknown): number | undefined {
   if (!(error instanceof MillpondError)) return undefined
   if (error.code === 'MILLPOND_CDN_PURGE_FAILED') return 502
-  return isOutage(error) ? 503 : 400
+  return error.code === 'MILLPOND_STORE_UNAVAILABLE' || isOutage(error) ? 503 : 400
 }
 
 /** Purges over HTTP, the JSON API, the metrics and the dashboard. */
@@ -73,7 +74,7 @@ export class Admin {
   serve(next: Step): Step {
     return (exchange) => {
       const { headers } = exchange
-      if (headers.authorization === undefined || exchange.subrequest) return next(exchange)
+      if (headers.authorization === undefined || subrequestOf(exchange.raw)) return next(exchange)
       const isAdmins = this.#isAdmins(exchange)
       const wantsRefresh = !isAdmins && exchange.isRead && headers['x-cache-refresh'] === '1'
       if (!(isAdmins || wantsRefresh) || !this.#isAllowed(exchange) || !this.#hasToken(exchange))

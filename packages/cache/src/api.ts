@@ -1,4 +1,4 @@
-import { argument, boolean, duration, MillpondError, object, pathOf, SECOND } from '@millpond/core'
+import { argument, boolean, duration, object, pathOf, SECOND } from '@millpond/core'
 import { type Engine, noOutcomes } from './engine.ts'
 import { ANY_HOST, type Entry } from './entry.ts'
 import type { CacheSettings } from './options.ts'
@@ -69,8 +69,7 @@ function statsOf(engine: Engine | undefined): CacheStats {
 /** The cache as apps and scripts see it. With no engine the cache is off, and each method does nothing. */
 export function cacheApi(engine: Engine | undefined, suite: CacheSettings): Cache {
   async function started(): Promise<Engine | undefined> {
-    if (engine?.isClosed) throw new MillpondError('MILLPOND_CLOSED', 'Millpond has been closed.')
-    await engine?.store.started()
+    await engine?.started()
     return engine
   }
 

@@ -8,13 +8,16 @@ import {
   type Logger,
   type MaybePromise,
   MINUTE,
+  MillpondError,
   messageOf,
   monotonic,
   publish,
+  Turns,
 } from '@millpond/core'
 import { announce, OUTCOMES, type Outcome, type Reason } from './outcomes.ts'
 import type { CachePolicy } from './policy.ts'
 import { Purger } from './purge/purger.ts'
+import { OpenWrites } from './purge/writes.ts'
 import { type Flight, Flights } from './request/flights.ts'
 import { Subrequests } from './request/subrequests.ts'
 import { originOf } from './rules/key.ts'
@@ -41,6 +44,9 @@ export class Engine {
   readonly purger: Purger
   readonly edges: Edges | undefined
   readonly subrequests = new Subrequests()
+  readonly writes = new OpenWrites()
+  /** Writes to values, by key. */
+  readonly turns = new Turns()
   readonly outcomes = noOutcomes()
   readonly queryRules = new Map<string, QueryRule>()
   /** The origins of the latest fills, for warming by path. */
@@ -65,6 +71,12 @@ export class Engine {
   /** While a purge is owed to the store, nothing in it can be trusted. */
   get isAvailable(): boolean {
     return !this.#isClosed && (!this.purger.isInDebt || this.store.isSuspect === true)
+  }
+
+  /** For a method that a script may call first of all. */
+  async started(): Promise<void> {
+    if (this.#isClosed) throw new MillpondError('MILLPOND_CLOSED', 'Millpond has been closed.')
+    await this.store.started()
   }
 
   addRoute({ query }: CachePolicy): void {
@@ -114,7 +126,7 @@ export class Engine {
   storeFailed(error: unknown): void {
     if (isOutage(error) || monotonic() - this.#complainedAt < MINUTE) return
     this.#complainedAt = monotonic()
-    this.logger.error(`A response could not be cached: ${messageOf(error)}`)
+    this.logger.error(`Something could not be cached: ${messageOf(error)}`)
   }
 
   /** Runs work that a request can do without. */
@@ -129,7 +141,7 @@ export class Engine {
   }
 
   async close(): Promise<void> {
-    await this.subrequests.close()
+    await Promise.all([this.subrequests.close(), this.writes.close()])
     this.#isClosed = true
     this.flights.close()
     await this.purger.close()

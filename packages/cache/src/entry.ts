@@ -1,3 +1,5 @@
+import type { Template } from './esi/parse.ts'
+
 /** What a purge can know of a record. */
 export interface Subject {
   /** Normalised, or `ANY_HOST`. */
@@ -55,6 +57,8 @@ export interface Entry extends Subject, Lifetime {
   readonly head?: readonly string[] | undefined
   readonly body: Buffer
   readonly encodings: Readonly<Partial<Record<Coding, Buffer>>> | undefined
+  /** The body's Edge Side Includes, on a route with `esi`. */
+  readonly template?: Template | undefined
   readonly text: boolean
   /** The request headers that ask the handler whether it is still good. */
   readonly conditions: Readonly<Record<string, string>> | undefined
@@ -71,7 +75,14 @@ export interface Fork extends Subject {
   readonly keepUntil: number
 }
 
-export type CacheRecord = Entry | Fork
+/** One of `values`. Its body is in V8's serialisation format. */
+export interface Value extends Subject, Lifetime {
+  readonly kind: 'value'
+  readonly body: Buffer
+  readonly encodings?: undefined
+}
+
+export type CacheRecord = Entry | Fork | Value
 
 export function headerOf(entry: Pick<Entry, 'headers'>, name: string): string | undefined {
   const value = entry.headers.find((header) => header[0] === name)?.[1]

@@ -1,4 +1,4 @@
-import { KB } from '@millpond/core'
+import { KB, MB } from '@millpond/core'
 
 // Each of these is in the table of limits in docs/cache.md.
 
@@ -13,3 +13,10 @@ export const MAX_PATTERN_LENGTH = 2 * KB
 export const MAX_PATTERN_MARKERS = 1000
 export const MAX_REDIS_MARKERS = 250_000
 export const MAX_BACKGROUND_REFRESHES = 100
+
+// These are in docs/values.md and docs/esi.md.
+
+export const MAX_VALUE_SIZE = 8 * MB
+export const MAX_QUEUED_WRITES = 100_000
+export const MAX_INCLUDES = 100
+export const MAX_INCLUDE_DEPTH = 5

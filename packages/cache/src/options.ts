@@ -17,6 +17,7 @@ import {
   oneOf,
   option,
   type Parsed,
+  positiveDuration,
   size,
   text,
   token,
@@ -26,6 +27,7 @@ import { redisOption } from '@millpond/redis'
 import { MAX_TAGS, MAX_TAGS_PER_PURGE } from './limits.ts'
 import { tagList } from './purge/tags.ts'
 import { NEVER_STORED } from './rules/storability.ts'
+import { storeOption } from './stores/plugged/contract.ts'
 
 /** Lifetimes by status, and under 'any' for the rest. */
 export type Ttl = ReadonlyMap<number | 'any', number>
@@ -96,6 +98,7 @@ export const cacheRouteFields = {
   maxBodySize: size('1b', '256mb'),
   compress: boolean,
   early: boolean,
+  esi: boolean,
 }
 
 export const cacheFields = {
@@ -103,6 +106,9 @@ export const cacheFields = {
   redis: redisOption,
   version: transform(either(text('one line of at most 128 characters', /^.{1,128}$/), integer(0)), String),
   memoryTier: boolean,
+  store: storeOption,
+  eviction: oneOf('slru', 'lru'),
+  inactive: positiveDuration,
   cdn: cdnOption,
   maxSize: size('16kb', '1024gb'),
 }

@@ -2,16 +2,30 @@ import { Edges } from '@millpond/cdn'
 import { type Exchange, type Logger, MB, type Step } from '@millpond/core'
 import type { RedisLease } from '@millpond/redis'
 import { Engine } from './engine.ts'
+import { Assembly } from './esi/assembly.ts'
 import type { CacheRouteSettings, CacheSettings } from './options.ts'
 import { policyOf } from './policy.ts'
 import { invalidationOf } from './purge/invalidation.ts'
 import { CacheRoute } from './route.ts'
 import { MemoryStore } from './stores/memory.ts'
+import { PluggedStore } from './stores/plugged/store.ts'
+import type { Store } from './stores/store.ts'
 import { TieredStore } from './stores/tiered.ts'
 
 const DEFAULT_MAX_SIZE = 64 * MB
 /** The part of `maxSize` that goes to remembering keys that are not stored. */
 const NOTES_SHARE = 1 / 32
+
+function storeOf(
+  settings: CacheSettings,
+  redis: RedisLease | undefined,
+  prefix: string,
+  size: number,
+): Store {
+  if (settings.store) return new PluggedStore(settings.store, prefix, redis)
+  const memory = new MemoryStore(size, settings)
+  return redis ? new TieredStore(redis, prefix, memory, settings.memoryTier ?? true) : memory
+}
 
 export function createEngine(
   settings: CacheSettings,
@@ -19,9 +33,8 @@ export function createEngine(
   prefix: string,
   logger: Logger,
 ): Engine {
-  const { maxSize = DEFAULT_MAX_SIZE, memoryTier = true } = settings
-  const size = maxSize * (1 - NOTES_SHARE)
-  const store = redis ? new TieredStore(redis, prefix, size, memoryTier) : new MemoryStore(size)
+  const { maxSize = DEFAULT_MAX_SIZE } = settings
+  const store = storeOf(settings, redis, prefix, maxSize * (1 - NOTES_SHARE))
   return new Engine(store, maxSize * NOTES_SHARE, logger, settings.cdn && new Edges(settings.cdn, logger))
 }
 
@@ -36,6 +49,16 @@ export interface RouteFacts {
   /** Names the route's options in errors. */
   readonly path: string
   readonly constraints?: string | undefined
+}
+
+/** With the cache off, a route's Edge Side Includes must still not reach the visitor. */
+export function assemblyAlone(settings: CacheSettings, logger: Logger, next: Step): Step {
+  if (!settings.esi) return next
+  const plan = { maxSize: policyOf(settings, 'cache').maxBodySize, hasCdn: !!settings.cdn, logger }
+  return (exchange) => {
+    Assembly.attach(exchange, plan)
+    next(exchange)
+  }
 }
 
 /** The cache's part in one route. The suite's options are defaults, and cache no route by themselves. */

@@ -35,6 +35,7 @@ export interface CachePolicy
   readonly clientDirectives: boolean
   readonly compress: boolean
   readonly early: boolean
+  readonly esi: boolean
 }
 
 export function policyOf(settings: CacheSettings, path: string, constraints = ''): CachePolicy {
@@ -73,7 +74,9 @@ export function policyOf(settings: CacheSettings, path: string, constraints = ''
     methods,
     lockWait: lock === true ? DEFAULT_LOCK_WAIT : lock || 0,
     maxBodySize: settings.maxBodySize ?? 8 * MB,
-    compress: settings.compress ?? false,
+    // An assembled page differs from any compressed copy of its shell.
+    compress: !settings.esi && (settings.compress ?? false),
+    esi: settings.esi ?? false,
     early: settings.early ?? false,
   }
 }

@@ -9,6 +9,7 @@ import {
 } from '@millpond/core'
 import { Answer, hasPreconditions, parseCacheControl } from '@millpond/headers'
 import type { Engine } from './engine.ts'
+import { Assembly, type AssemblyPlan } from './esi/assembly.ts'
 import type { Outcome, Reason } from './outcomes.ts'
 import type { CachePolicy } from './policy.ts'
 import { Flight } from './request/flights.ts'
@@ -27,11 +28,13 @@ export class CacheRoute {
   readonly #policy: CachePolicy
   /** The rest of the way to the handler. */
   readonly #next: Step
+  readonly #esi: AssemblyPlan | undefined
 
   constructor(engine: Engine, policy: CachePolicy, next: Step) {
     this.#engine = engine
     this.#policy = policy
     this.#next = next
+    if (policy.esi) this.#esi = { maxSize: policy.maxBodySize, hasCdn: !!engine.edges, logger: engine.logger }
     engine.addRoute(policy)
   }
 
@@ -46,6 +49,7 @@ export class CacheRoute {
   readonly #begin = (exchange: Exchange): MaybePromise<void> => {
     // On Express a request can meet a second cache, which then takes over.
     exchange.stage(Phase.store)?.close?.(exchange)
+    if (this.#esi) Assembly.attach(exchange, this.#esi)
     const visit = visitOf(exchange, this.#policy)
     return isPromise(visit)
       ? visit.then((known) => this.#enter(exchange, known))
@@ -93,6 +97,7 @@ export class CacheRoute {
 
   #serve({ exchange }: Visit, { record }: Copy, outcome: Outcome, reason?: Reason): void {
     exchange.attach(Phase.store, undefined)
+    if (this.#esi) Assembly.attach(exchange, this.#esi, record.template)
     if (hasPreconditions(exchange.headers) || exchange.headers.range !== undefined) Answer.ensure(exchange)
     else if (
       outcome === 'HIT' &&

@@ -2,6 +2,7 @@ import type { CdnOptions } from '@millpond/cdn'
 import type { Callback, Duration, MaybePromise, Size } from '@millpond/core'
 import type { RedisSource } from '@millpond/redis'
 import type { Outcome } from './outcomes.ts'
+import type { CacheStore } from './stores/plugged/contract.ts'
 
 export interface CacheKeyOptions {
   /** Which parameters count: none, those named, or all but those ignored. Names may hold `*`. */
@@ -46,6 +47,8 @@ export interface CacheRouteOptions<Request = unknown, Reply = unknown> {
   maxBodySize?: Size
   compress?: boolean
   early?: boolean
+  /** Assembles Edge Side Includes. */
+  esi?: boolean
 }
 
 export interface CacheOptions<Request = unknown, Reply = unknown> extends CacheRouteOptions<Request, Reply> {
@@ -56,6 +59,12 @@ export interface CacheOptions<Request = unknown, Reply = unknown> extends CacheR
   maxSize?: Size
   /** With Redis: whether hot entries are also kept in this process, and served with no call. */
   memoryTier?: boolean
+  /** Where entries are kept, in place of memory or Redis. */
+  store?: CacheStore
+  /** What gives way when memory is full. Under `'slru'`, entries that were never read go first. */
+  eviction?: 'slru' | 'lru'
+  /** How long an entry may go unread in memory. */
+  inactive?: Duration
   /** The layers in front that a purge should reach too, innermost first. */
   cdn?: CdnOptions | readonly CdnOptions[]
 }

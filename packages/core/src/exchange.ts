@@ -48,6 +48,8 @@ export interface Outgoing {
 export interface Stage {
   /** It has nothing to add to a plain hit: one with no conditions, and no headers but its own. */
   readonly ignoresPlainHits?: boolean
+  /** The most bytes that it needs of a streamed body all at once, or 0. */
+  gathers?(exchange: Exchange): number
   /** The response exists and nothing is sent. It runs again if the host replaces the response with an error. */
   respond?(exchange: Exchange, outgoing: Outgoing): MaybePromise<void>
   /** The app's hooks have run and the headers are about to leave: the last chance to read or mend them. */
@@ -57,8 +59,18 @@ export interface Stage {
 }
 
 /** The order of work on a response, whatever order the plugins were registered in. */
-export const Phase = { policy: 0, store: 1, invalidate: 2, limit: 3, session: 4, answer: 5 } as const
+export const Phase = {
+  policy: 0,
+  store: 1,
+  assemble: 2,
+  invalidate: 3,
+  limit: 4,
+  session: 5,
+  answer: 6,
+} as const
 export type Phase = (typeof Phase)[keyof typeof Phase]
+
+const NO_STAGES = Object.values(Phase).map((): Stage | undefined => undefined)
 
 /** One step of a request. It answers, or calls the step after it. */
 export type Step = (exchange: Exchange) => void
@@ -82,7 +94,7 @@ export abstract class Exchange<Request = unknown, Reply = unknown> {
   isSessionKnown = false
   /** A successful response was made, whatever became of it afterwards. */
   hadSuccess = false
-  readonly #stages: (Stage | undefined)[] = [undefined, undefined, undefined, undefined, undefined, undefined]
+  readonly #stages: (Stage | undefined)[] = NO_STAGES.slice()
 
   constructor(request: Request, reply: Reply, raw: IncomingMessage) {
     this.request = request
@@ -146,9 +158,15 @@ export abstract class Exchange<Request = unknown, Reply = unknown> {
     return this.raw.headers
   }
 
-  /** Set on a request that Millpond itself made. */
+  /** Set on a request that Millpond made for no visitor. A fragment's request is its visitor's. */
   get subrequest(): Subrequest | undefined {
-    return subrequestOf(this.raw)
+    const subrequest = subrequestOf(this.raw)
+    return subrequest?.purpose === 'fragment' ? undefined : subrequest
+  }
+
+  /** The most bytes of a streamed body that the host is to gather into one, or 0 to let it flow. */
+  get gatherLimit(): number {
+    return this.#stages[Phase.assemble]?.gathers?.(this) ?? 0
   }
 
   get isRead(): boolean {

@@ -9,9 +9,18 @@ import type { Socket } from 'node:net'
 import { Duplex } from 'node:stream'
 import { noop } from './maybe.ts'
 
+/** Where a fragment stands in the page that it is part of. */
+export interface Inclusion {
+  /** The URLs that include it, outermost first. */
+  readonly trail: readonly string[]
+  /** How many more the whole page may have. */
+  readonly budget: { includes: number }
+}
+
 /** A request that Millpond sends through the app's own routes, inside the process. */
 export interface Subrequest {
-  readonly purpose: 'refresh' | 'warm'
+  readonly purpose: 'refresh' | 'warm' | 'fragment'
+  readonly inclusion?: Inclusion
   readonly method: string
   readonly url: string
   readonly headers: OutgoingHttpHeaders

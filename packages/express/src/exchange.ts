@@ -21,9 +21,9 @@ import { makeDictionary } from './dictionary.ts'
 import { Interceptor, type Listener } from './interceptor.ts'
 import { mayReachCache, rootOf } from './routing.ts'
 
-const EXCHANGE = Symbol('millpond.exchange')
+export const EXCHANGE = Symbol('millpond.exchange')
 
-type Patched = Response & { [EXCHANGE]?: ExpressExchange }
+export type Patched = Response & { [EXCHANGE]?: ExpressExchange }
 
 /** What `res.send` was given, while it runs. */
 interface Sending {
@@ -38,6 +38,8 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
   /** The cached route that the request has reached, and whether it has passed the request on since. */
   place: { pattern: string; id: string } | undefined
   hasLeftRoute = false
+  /** What went wrong before Express had the request, for its error handlers. */
+  pendingError: unknown
   #watchesClose = false
   #watchesPipes = false
   #hasSent = false
@@ -229,16 +231,18 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
   }
 
   protected watch(stage: Stage): void {
-    const { reply } = this
     if (!this.#interceptor && (stage.respond || stage.leave)) this.#patch()
     if (stage === this.stage(Phase.store)) {
       this.#becomeOutermost()
       if (stage.close) this.#watchPipes()
     }
-    if (stage.close && !this.#watchesClose) {
-      this.#watchesClose = true
-      onceClosed(reply, () => this.close())
-    }
+    if (stage.close) this.watchClose()
+  }
+
+  protected watchClose(): void {
+    if (this.#watchesClose) return
+    this.#watchesClose = true
+    onceClosed(this.reply, () => this.close())
   }
 
   #patch(): void {

@@ -1,6 +1,7 @@
+import type { RequestListener } from 'node:http'
 import type * as suite from '@millpond/suite'
 import { compileSeparate, membersOf, Suite } from '@millpond/suite'
-import type { NextFunction, Request, Response } from 'express'
+import type { Application, NextFunction, Request, Response } from 'express'
 import { routeMiddleware, suiteMiddleware } from './middleware.ts'
 
 /** Express's request. A callback may annotate it with its route's own types. */
@@ -33,6 +34,8 @@ export type Middleware = <Params, ResBody, ReqBody, Query>(
 export interface Pond extends Middleware, suite.Millpond {
   /** A route's own options. Put it after the route's authentication. */
   route(options?: MillpondRouteOptions): Middleware
+  /** A listener for `http.createServer`. It answers `early` hits before Express, and so before all middleware. */
+  front(app: Application): RequestListener
 }
 
 /** The whole suite, for `app.use`. */

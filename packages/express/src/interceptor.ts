@@ -1,5 +1,5 @@
 import type { OutgoingHttpHeader, OutgoingHttpHeaders, ServerResponse } from 'node:http'
-import { type Body, isPromise, KB, type MaybePromise, type Outgoing } from '@millpond/core'
+import { type Body, Gathered, isPromise, KB, type MaybePromise, noop, type Outgoing } from '@millpond/core'
 import { putOffDestroying } from './socket.ts'
 
 /** How much a stream may write, while the response is held, before it is told to wait. */
@@ -10,6 +10,7 @@ type Methods = Record<'writeHead' | 'write' | 'end' | 'flushHeaders', Method>
 type Finished = (() => void) | undefined
 
 export interface Listener {
+  readonly gatherLimit: number
   /** Describes the response that the handler has begun. */
   describe(body: Body | undefined): Outgoing
   /** Runs the plugins' stages on it. */
@@ -71,6 +72,8 @@ export class Interceptor {
   #queue: (() => void)[] = []
   #heldBytes = 0
   readonly #drainListeners: (() => void)[] = []
+  /** The start of a streamed body that a stage needs whole. */
+  #gathered: Gathered | undefined
   #isShadowed = false
   #isStream = false
   #whenOver: (() => void) | undefined
@@ -136,6 +139,7 @@ export class Interceptor {
   }
 
   #onFlushHeaders(): void {
+    if (this.#state === 'idle' && this.#listener.gatherLimit > 0) return
     if (this.#state === 'idle') this.#begin(undefined)
     if (this.#state === 'held') this.#queue.push(() => this.#onFlushHeaders())
     else if (this.#state === 'flowing') this.#inner.flushHeaders.call(this.#res)
@@ -145,6 +149,10 @@ export class Interceptor {
     const [chunk, encoding] = args
     if (!isChunk(chunk)) return this.#inner.write.apply(this.#res, args)
     if (this.#state === 'over') return false
+    if (this.#state === 'idle' && this.#gather(chunk, encoding)) {
+      process.nextTick(callbackIn(args) ?? noop)
+      return true
+    }
     if (this.#state === 'idle') this.#begin(undefined)
     const tap = this.#outgoing?.tap
     if (this.#state === 'flowing' && !tap) return this.#inner.write.apply(this.#res, args)
@@ -164,6 +172,17 @@ export class Interceptor {
     return true
   }
 
+  /** Past the limit the body is a stream again, which the stage that wanted it whole refuses. */
+  #gather(chunk: string | Uint8Array, encoding: unknown): boolean {
+    const limit = this.#gathered ? 0 : this.#listener.gatherLimit
+    if (limit > 0) {
+      this.#gathered = new Gathered(limit)
+      this.#announced ??= this.#res.statusCode
+      this.#shadow()
+    }
+    return this.#gathered?.add(copyOf(chunk, encoding)) ?? false
+  }
+
   #replayWrite(bytes: Buffer, written: Finished): void {
     const hasRoom = this.#onWrite([bytes, written])
     const wasToldToWait = this.#heldBytes >= HELD_BYTES
@@ -176,6 +195,13 @@ export class Interceptor {
     const [chunk, encoding] = args
     if (chunk && typeof chunk !== 'function' && !isChunk(chunk)) return this.#inner.end.apply(res, args)
     if (this.#state === 'over') return res
+    if (this.#state === 'idle' && this.#gathered) {
+      const whole = Buffer.concat([this.#gathered.bytes, copyOf(isChunk(chunk) ? chunk : '', encoding)])
+      this.#gathered = undefined
+      // A change of status shows that the body broke off.
+      if (res.statusCode !== this.#announced) return res.destroy()
+      return this.#onEnd([whole, undefined, callbackIn(args)])
+    }
     if (this.#state === 'idle') this.#begin(bodyOf(chunk, encoding))
 
     const outgoing = this.#outgoing

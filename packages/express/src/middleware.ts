@@ -1,10 +1,17 @@
-import { noop } from '@millpond/core'
+import { argument, noop, option } from '@millpond/core'
 import { compileRoute, type Route, type Suite } from '@millpond/suite'
 import type { Application, RequestHandler } from 'express'
 import { EarlyPaths } from './early.ts'
 import { ExpressExchange } from './exchange.ts'
+import { frontOf } from './front.ts'
 import { followRoute, idOf, markOwnLayer, ownRoute, rootOf, routeAhead, routesOf } from './routing.ts'
 import { provideSession } from './session.ts'
+
+const expressApp = option(
+  'an Express app',
+  (app): app is Application => typeof app === 'function' && 'request' in app,
+  (app) => app,
+)
 
 export function routeMiddleware(route: Route, early?: EarlyPaths): RequestHandler {
   const millpondRoute: RequestHandler = (req, res, next) => {
@@ -34,6 +41,7 @@ export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?
   const millpond: RequestHandler = (req, res, next) => {
     const exchange = ExpressExchange.of(req, res)
     if (defaults.providesSession) provideSession(req)
+    if (exchange.pendingError) return next(exchange.pendingError)
     const known = early.find(req)
     // Finding the route costs as much as routing does, so it is done only where some route would differ.
     const ahead = hasOptOuts && !known ? routeAhead(req) : undefined
@@ -60,6 +68,7 @@ export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?
 
   return Object.assign(millpond, {
     route,
+    front: (app: Application) => frontOf(argument(expressApp, app, 'front(app)'), early),
     // With these three, `app.use` takes us for a sub-app and hands us the app, which `cache.warm` needs.
     handle: millpond,
     set: noop,

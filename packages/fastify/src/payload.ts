@@ -1,6 +1,6 @@
 import { finished, PassThrough, Readable, Writable } from 'node:stream'
 import type { ReadableStream } from 'node:stream/web'
-import { type BodyTap, noop, type Outgoing } from '@millpond/core'
+import { type BodyTap, Gathered, noop, type Outgoing } from '@millpond/core'
 import type { FastifyReply } from 'fastify'
 
 export type StreamPayload = Readable | ReadableStream
@@ -93,6 +93,14 @@ export function drain(stream: StreamPayload, tap: BodyTap): Promise<unknown> {
       resolve,
     )
   })
+}
+
+export async function gather(stream: StreamPayload, limit: number): Promise<Buffer> {
+  const gathered = new Gathered(limit)
+  for await (const chunk of stream)
+    if (!gathered.add(Buffer.from(chunk)))
+      throw new RangeError(`The body is over maxBodySize, ${limit} bytes.`)
+  return gathered.bytes
 }
 
 /** Undefined for a payload that Fastify is about to refuse. */

@@ -10,7 +10,16 @@ import {
 } from '@millpond/core'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { HookLayout } from './internals.ts'
-import { discard, drain, isStream, openResponse, outgoingOf, type StreamPayload, tapped } from './payload.ts'
+import {
+  discard,
+  drain,
+  gather,
+  isStream,
+  openResponse,
+  outgoingOf,
+  type StreamPayload,
+  tapped,
+} from './payload.ts'
 
 export type Done = (error?: Error | null, payload?: unknown) => void
 
@@ -47,6 +56,10 @@ export class Sender {
     this.answer = this.#lent = undefined
     this.hasBegun = true
     const payload = answer ? undefined : openResponse(sent, exchange.reply)
+    if (isStream(payload) && exchange.gatherLimit > 0) {
+      this.#gather(payload, done)
+      return
+    }
     const outgoing = answer ?? outgoingOf(payload, exchange.status)
     if (!outgoing) {
       done()
@@ -110,6 +123,16 @@ export class Sender {
       if (!overHttp2.headersSent) this.#leave(status)
       return writeHead.call(raw, status, ...rest)
     }
+  }
+
+  #gather(stream: StreamPayload, done: Done): void {
+    this.#isBusy = true
+    gather(stream, this.#exchange.gatherLimit)
+      .finally(() => {
+        this.#isBusy = false
+      })
+      .then((whole) => this.first(whole, done))
+      .catch(done)
   }
 
   /** Passes the response on to the next hook. */

@@ -13,7 +13,7 @@ import {
 import { selectRange } from './range.ts'
 
 /** Fields that a CDN obeys in place of Cache-Control. */
-const CDN_FIELDS = ['cdn-cache-control', 'cloudflare-cdn-cache-control', 'surrogate-control']
+export const CDN_FIELDS = ['cdn-cache-control', 'cloudflare-cdn-cache-control', 'surrogate-control']
 /** RFC 9110 §15.4.5. Content-Type stays a little longer: see `leave`. */
 const NOT_IN_304 = [
   'content-length',

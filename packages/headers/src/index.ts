@@ -1,4 +1,4 @@
-export { Answer } from './answer.ts'
+export { Answer, CDN_FIELDS } from './answer.ts'
 export {
   type Directives,
   invitesSharing,

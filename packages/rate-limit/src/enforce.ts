@@ -9,6 +9,7 @@ import {
   problem,
   publish,
   type Step,
+  subrequestOf,
 } from '@millpond/core'
 import { chargesFor } from './charges.ts'
 import { type Counters, Denial, type Ticket } from './counters.ts'
@@ -70,7 +71,7 @@ export function enforcement(counters: Counters, limits: readonly Limit[], next: 
 
   function begin(exchange: Exchange): MaybePromise<void> {
     // The visitor's own request has been charged for whatever Millpond requests on its behalf.
-    const unmet = exchange.subrequest ? [] : Meter.of(exchange).meet(limits)
+    const unmet = subrequestOf(exchange.raw) ? [] : Meter.of(exchange).meet(limits)
     if (unmet.length === 0) return next(exchange)
     const refunded = Meter.of(exchange).giveWayTo(unmet)
     const charges = refunded

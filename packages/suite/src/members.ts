@@ -1,5 +1,5 @@
 import type { Target } from '@millpond/admin'
-import { cacheApi } from '@millpond/cache'
+import { cacheApi, valuesApi } from '@millpond/cache'
 import { createLimiter } from '@millpond/rate-limit'
 import type { RedisAdapter } from '@millpond/redis'
 import { sessionsApi } from '@millpond/session'
@@ -30,6 +30,10 @@ export function membersOf(pluginsOf: () => Plugins, suites: readonly Registratio
     get cache() {
       const { engine, settings = {} } = pluginsOf().cache ?? {}
       return cacheApi(engine, settings)
+    },
+    get values() {
+      const { engine, settings = {}, queues } = pluginsOf().cache ?? {}
+      return valuesApi(engine, settings, queues)
     },
     get sessions() {
       return sessionsApi(pluginsOf().session?.directory)

@@ -5,10 +5,14 @@ import type { Millpond, SuiteOptions } from './types.ts'
 export type {
   Cache,
   CacheStats,
+  CacheStore,
   EntryInfo,
   Outcome as CacheOutcome,
   PurgeTarget,
+  ValueOptions,
+  Values,
   WarmResult,
+  WriteBehind,
 } from '@millpond/cache'
 export { type Duration, type ErrorCode, type Logger, MillpondError, type Size } from '@millpond/core'
 export type { Limiter, LimiterOptions, LimitResult } from '@millpond/rate-limit'

@@ -1,10 +1,19 @@
 import type { Admin } from '@millpond/admin'
-import { type CacheSettings, cacheRouteFields, cacheSteps, type Engine } from '@millpond/cache'
+import {
+  assemblyAlone,
+  type CacheSettings,
+  cacheRouteFields,
+  cacheSteps,
+  type Engine,
+  forgetInvalidation,
+  type Queues,
+} from '@millpond/cache'
 import {
   boolean,
   conflict,
   type Exchange,
   either,
+  type Logger,
   noop,
   object,
   oneOrMore,
@@ -18,7 +27,12 @@ import type { Switched } from './settings.ts'
 
 /** A plugin that is off is still here, so that its route options are still checked. */
 export interface Plugins {
-  readonly cache?: { readonly engine: Engine | undefined; readonly settings: CacheSettings }
+  readonly cache?: {
+    readonly engine: Engine | undefined
+    readonly settings: CacheSettings
+    readonly queues: Queues
+    readonly logger: Logger
+  }
   readonly headers?: Switched<HeadersSettings> & { readonly defaults: HeadersRoute }
   readonly rateLimit?: Limits
   readonly admin?: Admin | undefined
@@ -45,6 +59,8 @@ export interface Route {
   readonly arrive: Step | undefined
   /** The part of `arrive` that is the suite's, for a host that has yet to reach the route. */
   readonly admit: Step
+  /** The part of `arrive` that can run before the host has seen the request, on an early route. */
+  readonly ahead: Step | undefined
   /** Watches for a write whose route may never be known. It is part of `handle`. */
   readonly watchWrites: (exchange: Exchange) => void
   /** Runs after the app's hooks, in the handler's place. It makes up for whatever of `arrive` has not run. */
@@ -98,10 +114,6 @@ function guardingPrivacy(next: Step): Step {
   }
 }
 
-function withoutInvalidation(exchange: Exchange): void {
-  exchange.attach(Phase.invalidate, undefined)
-}
-
 /** rate limit → early lookup → session → the app's hooks → later limits → cache lookup → preconditions → handler */
 export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFacts): Route {
   const { label, place, constraints, readsOnly } = facts
@@ -117,10 +129,14 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
     engine && ownCache !== false
       ? cacheSteps(engine, settings, ownCache, { path: pathOf('cache'), constraints }, toHandler)
       : undefined
-  const watchWrites = cache?.watchWrites ?? (plugins.cache ? withoutInvalidation : noop)
+  const watchWrites = cache?.watchWrites ?? (plugins.cache ? forgetInvalidation : noop)
+  const uncached =
+    plugins.cache && ownCache && !engine
+      ? assemblyAlone({ ...settings, ...ownCache }, plugins.cache.logger, toHandler)
+      : toHandler
   const toCache: Step = (exchange) => {
     watchWrites(exchange)
-    ;(cache?.lookUp ?? toHandler)(exchange)
+    ;(cache?.lookUp ?? uncached)(exchange)
   }
 
   const ownLimits = given.rateLimit === true ? [] : (given.rateLimit ?? [])
@@ -147,6 +163,7 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
     prepare: headers ? (exchange) => headers.attach(exchange) : plugins.headers ? withoutHeaders : noop,
     arrive: arrive === proceed ? undefined : arrive,
     admit: limited(limits?.suiteOnArrival, withSession(proceed)),
+    ahead: cache?.early && limited(limits?.onArrival, cache.early(proceed)),
     watchWrites,
     handle: withSession(limits?.beforeLookup(toCache) ?? toCache),
     isCached: cache?.lookUp !== undefined,
@@ -157,6 +174,7 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
       !admin &&
       !headers &&
       !keeper &&
+      uncached === toHandler &&
       limits?.isIdle !== false &&
       (!cache || (readsOnly === true && !given.cache)),
   }

@@ -15,6 +15,7 @@ export interface Identity {
   readonly redis: unknown
   readonly prefix: string
   readonly maxSize: number | undefined
+  readonly store: unknown
 }
 
 interface Shared extends Identity {
@@ -31,15 +32,16 @@ export function alone<T extends Closable>(_identity: Identity, open: () => T): H
 
 /** Separate middleware with one `redis` and `prefix` have one state, so that any can purge for the others. */
 export function together<T extends Closable>(identity: Identity, open: () => T): Held<T> {
-  const { plugin, redis, prefix, maxSize } = identity
+  const { plugin, redis, prefix } = identity
   const found = [...shared].find(
     (other) => other.plugin === plugin && other.redis === redis && other.prefix === prefix,
   )
-  if (found && maxSize !== undefined && maxSize !== found.maxSize) {
-    throw conflict(
-      `${plugin}.maxSize`,
-      `an earlier ${plugin}() with this prefix has set the size; give it there, or use another prefix`,
-    )
+  for (const name of ['maxSize', 'store'] as const) {
+    if (found && identity[name] !== undefined && identity[name] !== found[name])
+      throw conflict(
+        `${plugin}.${name}`,
+        `an earlier ${plugin}() with this prefix has settled it; give it there, or use another prefix`,
+      )
   }
   const entry = found ?? { ...identity, value: open(), holders: 0 }
   shared.add(entry)

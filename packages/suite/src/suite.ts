@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { Admin } from '@millpond/admin'
-import { createEngine, type Site } from '@millpond/cache'
+import { createEngine, Queues, type Site } from '@millpond/cache'
 import { invalid, type Logger, stderrLogger } from '@millpond/core'
 import { HeadersRoute } from '@millpond/headers'
 import { Counters, Limits } from '@millpond/rate-limit'
@@ -25,6 +25,7 @@ export interface SuiteContext {
 interface Placement {
   redis?: RedisTarget
   maxSize?: number
+  store?: unknown
 }
 
 /** The plugins built from one set of options, and their shutdown. */
@@ -75,7 +76,9 @@ export class Suite {
   }
 
   async close(): Promise<void> {
-    this.#closing ??= Promise.all(this.#held.map((held) => held.release()))
+    const release = (): Promise<unknown> => Promise.all(this.#held.map((held) => held.release()))
+    // A queue's `persist` may use the cache.
+    this.#closing ??= this.plugins.cache?.queues.close()?.then(release) ?? release()
     await this.#closing
   }
 
@@ -86,7 +89,7 @@ export class Suite {
   ): T {
     const { prefix, redis } = this.#settings
     const target = own.redis ?? redis
-    const identity = { plugin, redis: target?.identity, prefix, maxSize: own.maxSize }
+    const identity = { plugin, redis: target?.identity, prefix, maxSize: own.maxSize, store: own.store }
     const held = (this.#context.shared ? together : alone)(identity, () =>
       open(target && this.#lease(target)),
     )
@@ -122,10 +125,14 @@ export class Suite {
   }
 
   #openCache(): Plugins['cache'] {
-    const { cache, prefix, logger } = this.#settings
+    const { cache, prefix, logger, redis } = this.#settings
     const { isOn, settings } = cache
+    // The cache's own Redis may evict, so queued writes go to the suite's where there is one.
+    const target = redis ?? settings.redis
     return {
       settings,
+      logger,
+      queues: new Queues(() => target && this.#lease(target), prefix, logger),
       engine: isOn
         ? this.#hold('cache', settings, (lease) => createEngine(settings, lease, prefix, logger))
         : undefined,

@@ -1,5 +1,5 @@
 import type { AdminOptions } from '@millpond/admin'
-import type { Cache, CacheOptions, CacheRouteOptions } from '@millpond/cache'
+import type { Cache, CacheOptions, CacheRouteOptions, Values } from '@millpond/cache'
 import type { Duration, Logger } from '@millpond/core'
 import type { HeadersOptions } from '@millpond/headers'
 import type { Limiter, LimiterOptions, LimitOptions, RateLimitOptions } from '@millpond/rate-limit'
@@ -34,6 +34,7 @@ export interface SuiteRouteOptions<Request = unknown, Reply = unknown> {
 
 export interface Millpond {
   readonly cache: Cache
+  readonly values: Values
   readonly sessions: Sessions
   limiter(options: LimiterOptions): Limiter
   /** Ends background work and closes Millpond's own connections. */

@@ -15,6 +15,7 @@ import { normalisedTargetOf } from '../rules/key.ts'
 import { groupMarker, type Marker, tagMarker } from './markers.ts'
 import { parseGroups, tagsFor } from './tags.ts'
 import { markersOfUrl } from './target.ts'
+import type { OpenWrite } from './writes.ts'
 
 const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS', 'TRACE', 'QUERY']
 
@@ -31,13 +32,16 @@ function urlsWritten(exchange: Exchange): string[] {
 }
 
 /** Purges what a write has changed, before its response leaves. */
-class InvalidationStage implements Stage {
+class InvalidationStage implements Stage, OpenWrite {
+  readonly #exchange: Exchange
   readonly #engine: Engine
   readonly #tags: CacheSettings['invalidates']
   readonly #isWrite: boolean
   #hasResponded = false
 
-  constructor(engine: Engine, tags: CacheSettings['invalidates'], isWrite: boolean) {
+  constructor(engine: Engine, exchange: Exchange, tags: CacheSettings['invalidates'], isWrite: boolean) {
+    this.#exchange = exchange
+    engine.writes.add(this)
     this.#engine = engine
     this.#tags = tags
     this.#isWrite = isWrite
@@ -48,9 +52,17 @@ class InvalidationStage implements Stage {
     if (status < 400 && !stored) return this.#purge(exchange)
   }
 
+  assumeDone(): MaybePromise<unknown> {
+    return this.#engine.orNothing(() => this.#purge(this.#exchange))
+  }
+
   /** The client left, or the handler answered on the raw response. The write may well have happened. */
-  close(exchange: Exchange): void {
-    if (!this.#hasResponded) this.#engine.orNothing(() => this.#purge(exchange))
+  close(): void {
+    andThen(this.#hasResponded || this.assumeDone(), () => this.#engine.writes.delete(this))
+  }
+
+  forget(): void {
+    this.#engine.writes.delete(this)
   }
 
   #purge(exchange: Exchange): MaybePromise<void> {
@@ -58,9 +70,11 @@ class InvalidationStage implements Stage {
     return andThen(tagsFor(exchange, this.#tags, 'cache.invalidates()'), (tags) => {
       // No entry has a longer tag.
       const markers = [...named, ...tags.filter((tag) => tag.length <= MAX_TAG_LENGTH).map(tagMarker)]
-      const { purger, edges, isClosed } = this.#engine
-      if (markers.length > 0 && !isClosed)
-        return andThen(purger.purgeOrOwe(markers), () => edges?.purgeInBackground(tags))
+      const { purger, edges, isClosed, logger } = this.#engine
+      if (markers.length === 0) return
+      if (isClosed)
+        return logger.error('A write ended after close(), and purged nothing. Close the server first.')
+      return andThen(purger.purgeOrOwe(markers), () => edges?.purgeInBackground(tags))
     })
   }
 
@@ -77,6 +91,13 @@ class InvalidationStage implements Stage {
   }
 }
 
+/** On Express a route's own options replace those that the request met on its way there. */
+export function forgetInvalidation(exchange: Exchange): void {
+  const earlier = exchange.stage(Phase.invalidate)
+  if (earlier instanceof InvalidationStage) earlier.forget()
+  exchange.attach(Phase.invalidate, undefined)
+}
+
 /** Watches a route's writes. `cachedMethods` are reads, even where HTTP does not call them safe. */
 export function invalidationOf(
   engine: Engine,
@@ -88,6 +109,7 @@ export function invalidationOf(
     const isRead = cachedMethods.includes(method)
     const isWrite = !isRead && !SAFE_METHODS.includes(method)
     const applies = isWrite || (tags !== undefined && !isRead && method !== 'OPTIONS')
-    exchange.attach(Phase.invalidate, applies ? new InvalidationStage(engine, tags, isWrite) : undefined)
+    forgetInvalidation(exchange)
+    if (applies) exchange.attach(Phase.invalidate, new InvalidationStage(engine, exchange, tags, isWrite))
   }
 }

@@ -11,6 +11,7 @@ export class Purger {
   readonly #store: Store
   readonly #flights: Flights
   readonly #logger: Logger
+  readonly #running = new Set<PromiseLike<void>>()
   #owed = new Set<Marker>()
   #retry: NodeJS.Timeout | undefined
 
@@ -26,8 +27,14 @@ export class Purger {
   }
 
   purge(markers: readonly Marker[], soft: boolean): MaybePromise<void> {
+    const purging = this.#store.purge(markers, soft)
+    if (isPromise(purging)) {
+      const forget = (): unknown => this.#running.delete(purging)
+      this.#running.add(purging)
+      purging.then(forget, forget)
+    }
     // A request that comes after the purge has nothing to gain from a fill that began before it.
-    return andThen(this.#store.purge(markers, soft), () => this.#flights.detachWhere(matcherOf(markers)))
+    return andThen(purging, () => this.#flights.detachWhere(matcherOf(markers)))
   }
 
   /** For a write that has already happened, and whose response should not fail for the cache's sake. */
@@ -44,6 +51,7 @@ export class Purger {
   }
 
   async close(): Promise<void> {
+    await Promise.allSettled(this.#running)
     if (!this.isInDebt) return
     clearTimeout(this.#retry)
     this.#retry = undefined

@@ -8,7 +8,7 @@ import type { Claim } from '../stores/store.ts'
 import { deposit, withdraw } from './deposit.ts'
 import type { Flight, Landing } from './flights.ts'
 
-export type EntryBody = Pick<Entry, 'body' | 'encodings'>
+export type EntryBody = Pick<Entry, 'body' | 'encodings' | 'template'>
 
 /** An entry on its way to the store. Its head and its body arrive in either order. */
 export class Draft {

@@ -11,6 +11,7 @@ import {
 import { Answer } from '@millpond/headers'
 import type { Engine } from '../engine.ts'
 import { type Entry, ownedCopy, type Subject } from '../entry.ts'
+import { templateOf } from '../esi/assembly.ts'
 import { MAX_KEY_LENGTH } from '../limits.ts'
 import type { Outcome, Reason } from '../outcomes.ts'
 import type { CachePolicy } from '../policy.ts'
@@ -257,7 +258,7 @@ export class Fill implements Stage {
     const { request, reply } = this.#exchange
     const keep = (encodings: Entry['encodings']): void => {
       if (outgoing && encodings) encodeFor(this.#exchange, outgoing, encodings)
-      draft.setBody({ body, encodings })
+      draft.setBody({ body, encodings, template: policy.esi ? templateOf(this.#exchange, body) : undefined })
     }
     const failed = (error: unknown): never => {
       this.#refuse('store-if')

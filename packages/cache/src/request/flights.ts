@@ -77,7 +77,7 @@ export class Flights {
 
   detachWhere(isPurged: (subject: Subject) => boolean): void {
     for (const flight of this.#joinable.values())
-      if (flight.subject && isPurged(flight.subject)) this.detach(flight)
+      if (flight.subject && isPurged(flight.subject)) this.detach(flight, 'overtaken')
   }
 
   isUnshared(key: string): boolean {
@@ -89,7 +89,11 @@ export class Flights {
   }
 
   close(): void {
-    for (const flight of this.#joinable.values()) flight.land('failed')
+    for (const flight of this.#joinable.values()) {
+      // Other instances should choose a new leader, not each run the handler.
+      flight.lock?.release('abandoned')
+      flight.land('failed')
+    }
   }
 
   #noteOf(key: string): Note {

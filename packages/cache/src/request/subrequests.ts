@@ -20,7 +20,7 @@ interface Job {
   reachedCache: boolean
 }
 
-function replayedHeaders({ headers }: Exchange): OutgoingHttpHeaders {
+export function replayedHeaders({ headers }: Exchange): OutgoingHttpHeaders {
   const kept = Object.entries(headers).filter(([name]) => !NOT_REPLAYED.test(name))
   return { host: headers[':authority'] ?? '', ...Object.fromEntries(kept) } as OutgoingHttpHeaders
 }

@@ -8,7 +8,7 @@ import { refreshKeyOf, startRefresh } from './refresh.ts'
 import { flightKeyOf, type Visit } from './visit.ts'
 
 /** However many flights come to nothing, a request waits for no more than this. */
-const MOST_WAITS = 3
+export const MOST_WAITS = 5
 
 /** A request's wait for another's run of the handler. */
 export interface Wait {

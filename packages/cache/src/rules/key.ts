@@ -18,7 +18,11 @@ export function normalisedTargetOf(url: string): string {
   return normaliseTarget(targetOf(/[^ -~]/.test(url) ? Buffer.from(url, 'latin1').toString() : url))
 }
 
-export const targetOfKey = (key: string): string => normalisedTargetOf(key.slice(0, key.indexOf('\n')))
+export function targetOfKey(key: string): string {
+  const [url = '', origin] = key.split('\n', 2)
+  // A value's key has no origin, and its first line is no URL.
+  return origin ? normalisedTargetOf(url) : url
+}
 
 export const pathOfKey = (key: string): string => pathOf(targetOfKey(key))
 

@@ -7,6 +7,8 @@ export interface Stamp {
   readonly epoch: number
   /** The position in that ledger at which its request began. */
   readonly since: number
+  /** When its request began, in a store that does not keep this beside the record. */
+  readonly began?: number
 }
 
 export interface Decoded {

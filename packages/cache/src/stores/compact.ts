@@ -40,6 +40,7 @@ const orNone = <T>(list: readonly T[]): readonly T[] => (list.length === 0 ? NON
  * class of its own, and a thousand such entries made a hit cost half as much again.
  */
 export function compact(record: CacheRecord): CacheRecord {
+  if (record.kind === 'value') return record
   const { keepUntil } = record
   const host = detached(record.host)
   const target = detached(record.target)
@@ -61,6 +62,7 @@ export function compact(record: CacheRecord): CacheRecord {
     vary: record.vary,
     asOrigin: record.asOrigin,
     body: record.body,
+    template: record.template,
     text: record.text,
     encodings: record.encodings,
     shareable: record.shareable,

@@ -12,8 +12,10 @@ const ofTexts = (texts: readonly string[]): number => texts.reduce((total, text)
 
 /** The bytes of memory that a record takes under this id, bookkeeping included. */
 export function footprintOf(id: string, record: CacheRecord): number {
-  const { host, target, alias, tags, variesBy } = record
-  let bytes = PER_RECORD + 2 * ofText(id) + ofTexts([host, target, alias?.target ?? '', ...tags, ...variesBy])
+  const { host, target, alias, tags } = record
+  let bytes = PER_RECORD + 2 * ofText(id) + ofTexts([host, target, alias?.target ?? '', ...tags])
+  if (record.kind === 'value') return bytes + PER_BUFFER + record.body.length
+  bytes += ofTexts(record.variesBy)
   if (record.kind === 'fork') return bytes
   bytes += ofTexts([
     record.vary ?? '',
@@ -23,6 +25,8 @@ export function footprintOf(id: string, record: CacheRecord): number {
     record.route,
     ...Object.values(record.conditions ?? {}),
   ])
+  for (const part of record.template ?? [])
+    bytes += PER_HEADER + ('src' in part ? ofTexts([part.src, part.alt ?? '']) : 0)
   for (const [name, value] of record.headers) bytes += PER_HEADER + ofTexts([name, value].flat())
   for (const body of [record.body, ...Object.values(record.encodings ?? {})])
     bytes += PER_BUFFER + body.length

@@ -1,17 +1,20 @@
-import { monotonic, noop, pathOf } from '@millpond/core'
-import { LRUCache } from 'lru-cache'
+import { MINUTE, monotonic, noop, pathOf } from '@millpond/core'
 import type { CacheRecord } from '../entry.ts'
 import { MAX_VARIANTS } from '../limits.ts'
 import { ALL, type Marker } from '../purge/markers.ts'
 import { compact } from './compact.ts'
 import { footprintOf } from './footprint.ts'
 import { Ledger } from './ledger.ts'
+import { type Eviction, Segments } from './segments.ts'
 import type { Claim, Found, Listed, Page, Store, Usage } from './store.ts'
 
 /** The part of the store's memory that purge markers may take. */
 const LEDGER_SHARE = 1 / 32
 
 interface Slot extends Found {
+  readonly id: string
+  readonly size: number
+  usedAt: number
   readonly key: string
   readonly beganAt: number
   expiredAt: number | undefined
@@ -21,32 +24,40 @@ interface Slot extends Found {
 
 const idOf = (key: string, variant: string): string => (variant ? `${key}\0${variant}` : key)
 
-/** Records in this process, bounded in bytes. The least recently used gives way. */
+export interface MemorySettings {
+  readonly eviction?: Eviction
+  /** How long a record may go unread. */
+  readonly inactive?: number
+}
+
+/** Records in this process, bounded in bytes. */
 export class MemoryStore implements Store {
-  readonly #slots: LRUCache<string, Slot>
+  readonly #slots: Segments<Slot>
   /** The ids of each key's variants, oldest first. */
   readonly #variants = new Map<string, Set<string>>()
   readonly #ledger = new Ledger()
   readonly #ledgerSize: number
-  #evictions = 0
+  readonly #inactive: number | undefined
+  readonly #sweeper: NodeJS.Timeout | undefined
 
-  constructor(maxSize: number) {
+  constructor(maxSize: number, { eviction = 'slru', inactive }: MemorySettings = {}) {
     this.#ledgerSize = Math.floor(maxSize * LEDGER_SHARE)
-    this.#slots = new LRUCache({
-      maxSize: Math.floor(maxSize) - this.#ledgerSize,
-      sizeCalculation: (slot, id) => footprintOf(id, slot.record),
-      dispose: (slot, id, reason) => {
-        if (reason === 'evict') this.#evictions++
-        const variants = this.#variants.get(slot.key)
-        if (variants?.delete(id) && variants.size === 0) this.#variants.delete(slot.key)
-      },
+    this.#slots = new Segments(Math.floor(maxSize) - this.#ledgerSize, eviction, ({ id, key }) => {
+      const variants = this.#variants.get(key)
+      if (variants?.delete(id) && variants.size === 0) this.#variants.delete(key)
     })
+    this.#inactive = inactive
+    if (inactive) this.#sweeper = setInterval(() => this.#sweep(), Math.min(inactive, MINUTE)).unref()
   }
 
   read(key: string, variant: string): (Found & { readonly beganAt: number }) | undefined {
-    const id = idOf(key, variant)
-    const slot = this.#slots.get(id)
-    return slot && (slot.checked >= this.#ledger.head || this.#survives(id, slot)) ? slot : undefined
+    const slot = this.#slots.get(idOf(key, variant))
+    if (!slot) return undefined
+    if (this.#inactive) {
+      if (this.#dropIfInactive(slot)) return undefined
+      slot.usedAt = Date.now()
+    }
+    return slot.checked >= this.#ledger.head || this.#survives(slot) ? slot : undefined
   }
 
   claim(beganAt: number): Claim {
@@ -64,29 +75,30 @@ export class MemoryStore implements Store {
     const ledger = this.#ledger
     const position = monotonic()
     for (const marker of markers) ledger.add(marker, soft, position, Date.now())
-    if (!soft && markers.includes(ALL)) this.#slots.clear()
+    if (!soft && markers.includes(ALL)) this.#clear()
     if (ledger.bytes <= this.#ledgerSize && !ledger.hasTooManyPatterns) return
     // Once every record has taken account of the markers, only the fills in flight miss them.
-    for (const [id, slot] of [...this.#slots.entries()]) this.#survives(id, slot)
+    for (const slot of this.#slots.all()) this.#survives(slot)
     ledger.forget()
   }
 
   list(path: string): Listed[] {
-    return this.#listed([...this.#slots.entries()].filter(([, slot]) => pathOf(slot.record.target) === path))
+    return this.#listed(this.#slots.all().filter((slot) => pathOf(slot.record.target) === path))
   }
 
   /** In the order in which their requests began, which later hits do not disturb. */
   page(cursor: string, limit: number): Page {
-    const later = [...this.#slots.entries()].filter(([, slot]) => slot.beganAt > Number(cursor || -1))
-    later.sort(([, a], [, b]) => a.beganAt - b.beganAt)
-    const last = later[limit - 1]?.[1].beganAt ?? Number.POSITIVE_INFINITY
-    const slots = later.filter(([, slot]) => slot.beganAt <= last)
+    const later = this.#slots.all().filter((slot) => slot.beganAt > Number(cursor || -1))
+    later.sort((a, b) => a.beganAt - b.beganAt)
+    const last = later[limit - 1]?.beganAt ?? Number.POSITIVE_INFINITY
+    const slots = later.filter((slot) => slot.beganAt <= last)
     return { found: this.#listed(slots), next: slots.length < later.length ? String(last) : null }
   }
 
-  #listed(slots: [string, Slot][]): Listed[] {
-    return slots.flatMap(([id, slot]) => {
-      if (!this.#survives(id, slot)) return []
+  #listed(slots: Slot[]): Listed[] {
+    return slots.flatMap((slot) => {
+      const { id } = slot
+      if (!this.#survives(slot)) return []
       const replace = (record: CacheRecord): unknown =>
         this.#slots.peek(id) === slot && this.#set(id, { ...slot, record })
       return { record: slot.record, expiredAt: slot.expiredAt, tier: 'memory', replace }
@@ -94,14 +106,30 @@ export class MemoryStore implements Store {
   }
 
   usage(): Usage {
-    const { size, calculatedSize } = this.#slots
-    return { entries: size, bytes: calculatedSize + this.#ledger.bytes, evictions: this.#evictions }
+    const { count, bytes, evictions } = this.#slots
+    return { entries: count, bytes: bytes + this.#ledger.bytes, evictions }
   }
 
   started(): void {}
 
   close(): void {
+    clearInterval(this.#sweeper)
+    this.#clear()
+  }
+
+  #clear(): void {
     this.#slots.clear()
+    this.#variants.clear()
+  }
+
+  #sweep(): void {
+    for (const slot of this.#slots.all()) this.#dropIfInactive(slot)
+  }
+
+  #dropIfInactive({ id, usedAt }: Slot): boolean {
+    const isInactive = Date.now() - usedAt >= (this.#inactive as number)
+    if (isInactive) this.#slots.delete(id)
+    return isInactive
   }
 
   #hasLater(id: string, beganAt: number): boolean {
@@ -116,10 +144,20 @@ export class MemoryStore implements Store {
     return expiredAt === undefined
   }
 
-  #set(id: string, { record, expiredAt, checked, key, beganAt }: Slot): void {
-    const slot: Slot = { record: compact(record), expiredAt, checked, key, beganAt }
-    this.#slots.set(id, slot)
-    if (id === slot.key || !this.#slots.has(id)) return
+  #set(id: string, { record, expiredAt, checked, key, beganAt }: Omit<Slot, 'id' | 'size' | 'usedAt'>): void {
+    const size = footprintOf(id, record)
+    const slot: Slot = {
+      record: compact(record),
+      expiredAt,
+      checked,
+      key,
+      beganAt,
+      id,
+      size,
+      usedAt: Date.now(),
+    }
+    this.#slots.set(slot)
+    if (id === slot.key || !this.#slots.peek(id)) return
     const variants = this.#variants.get(slot.key) ?? new Set()
     this.#variants.set(slot.key, variants.add(id))
     const [oldest = ''] = variants
@@ -127,10 +165,10 @@ export class MemoryStore implements Store {
   }
 
   /** Applies the purges that a slot has not yet seen. */
-  #survives(id: string, slot: Slot): boolean {
+  #survives(slot: Slot): boolean {
     const verdict = this.#ledger.verdictOn(slot.record, slot.checked)
     if (verdict === 'purged') {
-      this.#slots.delete(id)
+      this.#slots.delete(slot.id)
       return false
     }
     slot.expiredAt ??= verdict

@@ -4,7 +4,7 @@ import { type CacheRecord, ownedCopy } from '../entry.ts'
 import type { Marker } from '../purge/markers.ts'
 import { markersOfUrl } from '../purge/target.ts'
 import { targetOfKey } from '../rules/key.ts'
-import { MemoryStore } from './memory.ts'
+import type { MemoryStore } from './memory.ts'
 import { Lease } from './redis/lease.ts'
 import { FleetLocks } from './redis/locks.ts'
 import { RedisStore } from './redis/store.ts'
@@ -20,6 +20,7 @@ function isCurrent({ record, expiredAt }: Found): boolean {
 /** A record read from Redis is a view of the socket's buffer. */
 function owned(record: CacheRecord): CacheRecord {
   if (record.kind === 'fork') return record
+  if (record.kind === 'value') return { ...record, body: ownedCopy(record.body) }
   const copies = Object.entries(record.encodings ?? {}).map(([coding, body]) => [coding, ownedCopy(body)])
   return {
     ...record,
@@ -42,8 +43,8 @@ export class TieredStore implements Store {
   onPurge: (markers: readonly Marker[]) => void = noop
   isSuspect = false
 
-  constructor(redis: RedisLease, prefix: string, maxSize: number, usesMemory: boolean) {
-    this.#memory = new MemoryStore(maxSize)
+  constructor(redis: RedisLease, prefix: string, memory: MemoryStore, usesMemory: boolean) {
+    this.#memory = memory
     this.#shared = new RedisStore(redis, prefix)
     this.#locks = new FleetLocks(redis.adapter, `${prefix}:cache`)
     const apply = (markers: readonly Marker[], soft: boolean): void => {
@@ -54,7 +55,7 @@ export class TieredStore implements Store {
   }
 
   read(key: string, variant: string, arrivedAt: number): MaybePromise<Found | undefined> {
-    const isLeased = this.#lease?.heldAt(arrivedAt)
+    const isLeased = this.#lease?.heldAt(arrivedAt) && !this.isSuspect
     const held = this.#memory.read(key, variant)
     if (held && (isLeased || held.beganAt >= arrivedAt) && isCurrent(held)) return held
     if (this.isSuspect) return undefined

@@ -54,12 +54,13 @@ end
 
 -- The third key: instances, scored by the end of their lease. It may be evicted too, and whenever it is new,
 -- its member PRESENT is scored by the time at which any lease that went with it is over.
-local function openLeases(key)
+local function openLeases(state, key)
   -- This also lets the writes after it through when Redis is out of memory.
   if type(redis.pcall('ZREMRANGEBYSCORE', key, '(0', now - ${HOLD} * 1000)) == 'table' then redis.call('DEL', key) end
   local doubtUntil = tonumber(redis.call('ZSCORE', key, PRESENT) or now + ${LEASE} * 1000)
   redis.call('ZADD', key, doubtUntil > now and doubtUntil or 0, PRESENT)
-  redis.call('PEXPIRE', key, ${HOLD})
+  -- It lasts as long as the ledger, so that a quiet spell does not look like an eviction.
+  redis.call('PEXPIRE', key, math.max(${HOLD}, redis.call('PTTL', state)))
   return math.max(0, doubtUntil - now)
 end
 
@@ -120,6 +121,7 @@ local function run(keys, args)
     redis.call('HSET', ledger.state, 'longest', life)
   end
   keep(ledger, life)
+  redis.call('PEXPIRE', keys[3], redis.call('PTTL', keys[1]))
   trim(ledger, 4)
 end`)
 
@@ -127,7 +129,7 @@ end`)
 export const LEASE_SCRIPT = withLedger(`
 local function run(keys, args)
   if not args[2] then return redis.call('ZREM', keys[3], args[1]) end
-  openLeases(keys[3])
+  openLeases(keys[1], keys[3])
   redis.call('PUBLISH', args[2], 'grant ' .. positionOf(open(keys[1], keys[2])) .. ' ' .. args[3])
   redis.call('ZADD', keys[3], now + ${LEASE} * 1000, args[1])
 end`)
@@ -150,7 +152,7 @@ local function forgetOldestPattern(ledger)
 end
 
 local function run(keys, args)
-  local doubt, members = openLeases(keys[3]), { unpack(args, 3) }
+  local doubt, members = openLeases(keys[1], keys[3]), { unpack(args, 3) }
   local ledger = open(keys[1], keys[2])
   local previous, position = positionOf(ledger), math.max(now, ledger.head + 1)
   ledger.head = position

@@ -39,6 +39,8 @@ export class RedisLedger {
   readonly channels: { purges: string; own: string }
   readonly #pending = new Map<string, Confirmations>()
   #subscription: Subscription | undefined
+  #firstListen: Promise<void> | undefined
+  #hasListened = false
   #purges = 0
   #holders = 0
   /** The adapter's generation when the ledger was last verified. */
@@ -124,14 +126,20 @@ export class RedisLedger {
 
   /** Without the bus no confirmation is heard, and a purge waits out the leases. */
   async #listen(): Promise<void> {
-    if (this.#subscription) return
+    this.#firstListen ??= within(this.#redis.timeout, this.#subscribe().listening).then(() => {
+      this.#hasListened = true
+    })
+    // Asking for the head fails as soon as a purge would.
+    if (!this.#hasListened) await Promise.all([this.#firstListen, this.head()])
+  }
+
+  #subscribe(): Subscription {
     const message = (text: string): void => {
       const [kind, ticket = '', instance = ''] = text.split(' ')
       if (kind === 'confirm') this.#pending.get(ticket)?.add(instance)
     }
     this.#subscription = this.#redis.bus.subscribe(this.channels.own, { message, lost: noop })
-    // Asking for the head fails as soon as a purge would.
-    await Promise.all([within(this.#redis.timeout, this.#subscription.listening), this.head()])
+    return this.#subscription
   }
 
   /** Gives the function that waits for the fleet. */

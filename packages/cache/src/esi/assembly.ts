@@ -1,0 +1,116 @@
+import {
+  type Exchange,
+  fieldOf,
+  type Logger,
+  type MaybePromise,
+  messageOf,
+  type Outgoing,
+  Phase,
+  pathOf,
+  problem,
+  type Stage,
+} from '@millpond/core'
+import { Answer, CDN_FIELDS, mediaTypeOf, mergeVary } from '@millpond/headers'
+import { type Fragment, Fragments } from './fragments.ts'
+import { parseEsi, type Template } from './parse.ts'
+import { type FieldReader, strictestOf } from './strictest.ts'
+
+const CONDITIONS = ['if-none-match', 'if-modified-since', 'if-range', 'range']
+const VALIDATORS = ['etag', 'last-modified', 'accept-ranges']
+const UNKNOWN_PART: Fragment = { body: Buffer.alloc(0), headers: { 'cache-control': 'private, no-store' } }
+
+/** JSON and the like often hold users' text unescaped, so only markup and plain text are looked at. */
+const isMarkup = (exchange: Exchange): boolean =>
+  /^text\/(?:html|plain)$|[/+]xml$/.test(mediaTypeOf(exchange.getField('content-type') ?? '') ?? '')
+
+/** The template to store with a body. A fault in it is left for `Assembly` to report. */
+export function templateOf(exchange: Exchange, body: Buffer): Template | undefined {
+  try {
+    return isMarkup(exchange) ? parseEsi(body) : undefined
+  } catch {
+    return undefined
+  }
+}
+
+export interface AssemblyPlan {
+  readonly maxSize: number
+  readonly hasCdn: boolean
+  readonly logger: Logger
+}
+
+/** Puts a page together from its shell, stored or not, and its fragments. */
+export class Assembly implements Stage {
+  readonly #plan: AssemblyPlan
+  /** Set where the shell comes from the store. */
+  readonly #template: Template | undefined
+  #fragments: Fragment[] | undefined
+
+  static attach(exchange: Exchange, plan: AssemblyPlan, template?: Template): void {
+    // The shell's validators say nothing of the fragments.
+    if (exchange.isRead) for (const name of CONDITIONS) delete exchange.headers[name]
+    Answer.ensure(exchange)
+    exchange.attach(Phase.assemble, new Assembly(plan, template))
+  }
+
+  constructor(plan: AssemblyPlan, template: Template | undefined) {
+    this.#plan = plan
+    this.#template = template
+  }
+
+  gathers(exchange: Exchange): number {
+    return isMarkup(exchange) ? this.#plan.maxSize : 0
+  }
+
+  respond(exchange: Exchange, outgoing: Outgoing): MaybePromise<void> {
+    this.#fragments = undefined
+    // A refresh wants the shell alone. An error page may echo the request, which is no markup of ours.
+    if (exchange.subrequest || outgoing.foreign || outgoing.status >= 300 || !isMarkup(exchange)) return
+    for (const name of VALIDATORS) exchange.removeHeader(name)
+    if (exchange.method === 'HEAD' && !outgoing.body?.length) {
+      exchange.removeHeader('content-length')
+      this.#fragments = [UNKNOWN_PART]
+      return
+    }
+    return this.#assemble(exchange, outgoing).catch((error) => {
+      this.#plan.logger.error(`${pathOf(exchange.url)} could not be assembled: ${messageOf(error)}`)
+      Object.assign(outgoing, problem(exchange, 502, 'A part of the page could not be included.'))
+    })
+  }
+
+  /** The cache has judged the shell by now, so the page's own policy does not keep the shell out of it. */
+  leave(exchange: Exchange, status: number): void {
+    if (!this.#fragments?.length || status >= 300) return
+    const readers = this.#fragments.map(
+      ({ headers }): FieldReader =>
+        (name) =>
+          fieldOf(headers[name]),
+    )
+    const policy = strictestOf([(name) => exchange.getField(name), ...readers])
+    for (const name of ['expires', 'age', ...CDN_FIELDS]) exchange.removeHeader(name)
+    exchange.setHeader('cache-control', policy)
+    // A CDN would not know the fragments' tags, so no purge of them could reach its copy.
+    if (this.#plan.hasCdn) exchange.isPersonal = true
+    for (const { headers } of this.#fragments) {
+      if (headers.vary) exchange.setHeader('vary', mergeVary(exchange.getField('vary'), headers.vary))
+      const cookies = headers['set-cookie']
+      if (cookies)
+        exchange.setHeader('set-cookie', [exchange.getHeader('set-cookie') ?? [], cookies].flat().map(String))
+    }
+  }
+
+  async #assemble(exchange: Exchange, outgoing: Outgoing): Promise<void> {
+    if (outgoing.body === undefined) throw new Error('its shell is over maxBodySize')
+    if ((exchange.getField('content-encoding') ?? 'identity') !== 'identity')
+      throw new Error('its shell is compressed')
+    const shell = typeof outgoing.body === 'string' ? Buffer.from(outgoing.body) : outgoing.body
+    const source = new Fragments(exchange, this.#plan.maxSize - shell.length)
+    const parts = await Promise.all(
+      (this.#template ?? parseEsi(shell)).map(async (part) =>
+        'src' in part ? source.fetch(part) : shell.subarray(...part),
+      ),
+    )
+    this.#fragments = parts.filter((part): part is Fragment => !Buffer.isBuffer(part))
+    outgoing.body = Buffer.concat(parts.map((part) => (Buffer.isBuffer(part) ? part : part.body)))
+    exchange.setHeader('content-length', String(outgoing.body.length))
+  }
+}

@@ -1,0 +1,99 @@
+import { type MaybePromise, messageOf, monotonic, SECOND } from '@millpond/core'
+import type { Engine } from '../engine.ts'
+import type { Value } from '../entry.ts'
+import type { Flight, Landing } from '../request/flights.ts'
+import { MOST_WAITS } from '../request/waiting.ts'
+import { freshnessOf, mayStandIn } from '../rules/freshness.ts'
+import type { Found } from '../stores/store.ts'
+import { freeze, recordOf, type Slot, thaw } from './record.ts'
+
+export const PATIENCE = 10 * SECOND
+
+type Loader<T> = () => MaybePromise<T>
+
+/** What loaders threw, for the callers that waited on them. */
+const failures = new WeakMap<Flight, { error: unknown }>()
+
+export async function readValue(
+  engine: Engine,
+  { key }: Slot,
+  at = monotonic(),
+): Promise<Found<Value> | undefined> {
+  const found = engine.isAvailable ? await engine.orNothing(() => engine.store.read(key, '', at)) : undefined
+  return found?.record.kind === 'value' ? (found as Found<Value>) : undefined
+}
+
+export const isFresh = (copy: Found<Value> | undefined): copy is Found<Value> =>
+  copy !== undefined && freshnessOf(copy, Date.now()) === 'fresh'
+
+/** Runs the loader for a flight, stores what it gives, and lands the flight. */
+async function load<T>(engine: Engine, slot: Slot, loader: Loader<T>, flight: Flight): Promise<T> {
+  flight.subject = slot.subject
+  const claim = engine.isAvailable ? await engine.orNothing(() => engine.store.claim(monotonic())) : undefined
+  let landing: Landing = 'unshared'
+  try {
+    // Another load may have landed since this caller looked.
+    const latest = await readValue(engine, slot)
+    if (isFresh(latest)) {
+      landing = 'stored'
+      return thaw(latest.record.body)
+    }
+    const value = await loader()
+    if (value === undefined) return value
+    const body = freeze(value, "The loader's result")
+    const isStored = await engine.orNothing(() => claim?.write(slot.key, '', recordOf(slot, body)))
+    if (isStored !== undefined) landing = isStored ? 'stored' : 'overtaken'
+    return thaw(body)
+  } catch (error) {
+    failures.set(flight, { error })
+    landing = 'failed'
+    throw error
+  } finally {
+    claim?.release()
+    flight.land(landing)
+  }
+}
+
+async function refresh<T>(engine: Engine, slot: Slot, loader: Loader<T>): Promise<void> {
+  const flight = engine.flights.begin(slot.key)
+  try {
+    if (await engine.takeLock(flight, PATIENCE)) await load(engine, slot, loader, flight)
+  } catch (error) {
+    engine.logger.warn(`A value could not be refreshed: ${messageOf(error)}`)
+  }
+}
+
+async function findOrLoad<T>(engine: Engine, slot: Slot, loader: Loader<T>): Promise<T> {
+  const { flights } = engine
+  const arrivedAt = monotonic()
+  for (let waits = 0; ; waits++) {
+    const copy = await readValue(engine, slot, arrivedAt)
+    const freshness = copy && freshnessOf(copy, Date.now())
+    const underWay = flights.get(slot.key)
+    if (freshness === 'grace' && !underWay) void refresh(engine, slot, loader)
+    if (copy && freshness !== 'expired') return thaw(copy.record.body)
+
+    const mayWait = waits < MOST_WAITS && !flights.isUnshared(slot.key)
+    const patience = mayWait ? arrivedAt + PATIENCE - monotonic() : 0
+    if (underWay && patience > 0) {
+      if (!(await underWay.wait(patience))) flights.detach(underWay)
+      const failure = failures.get(underWay)
+      if (failure) throw failure.error
+    } else {
+      const flight = flights.begin(slot.key)
+      if (patience <= 0 || (await engine.takeLock(flight, patience)))
+        return load(engine, slot, loader, flight)
+    }
+  }
+}
+
+export async function getOrLoad<T>(engine: Engine, slot: Slot, loader: Loader<T>): Promise<T> {
+  try {
+    return await findOrLoad(engine, slot, loader)
+  } catch (error) {
+    // The copy is looked up again, as a purge may have removed it while the loader ran.
+    const stale = await readValue(engine, slot)
+    if (stale && mayStandIn(stale, Date.now(), undefined)) return thaw(stale.record.body)
+    throw error
+  }
+}

@@ -1,0 +1,108 @@
+import { setMaxListeners } from 'node:events'
+import { setTimeout as pause } from 'node:timers/promises'
+import { isOutage, type Logger, type MaybePromise, messageOf, noop, SECOND, within } from '@millpond/core'
+import type { Dead, Journal, Queued, Write } from './journal.ts'
+
+/** How often a process looks for writes that others queued and left. */
+const POLL_INTERVAL = SECOND
+const LONGEST_PAUSE = 30 * SECOND
+const CLOSE_WITHIN = 30 * SECOND
+/** How many keys are persisted at once. */
+const CONCURRENCY = 10
+
+export type Persist = (write: Write) => MaybePromise<unknown>
+
+export interface Retries {
+  readonly attempts?: number
+  readonly backoff?: number
+}
+
+/** Persists one queue's writes, each key's in order. */
+export class Queue {
+  readonly #journal: Journal
+  readonly #persist: Persist
+  readonly #retries: Retries
+  readonly #complain: (message: string) => void
+  readonly #closing = new AbortController()
+  readonly #poll: NodeJS.Timeout | undefined
+  #working: Promise<void> | undefined
+  #hasNews = false
+
+  constructor(name: string, journal: Journal, persist: Persist, retries: Retries, logger: Logger) {
+    setMaxListeners(CONCURRENCY + 1, this.#closing.signal)
+    this.#journal = journal
+    this.#persist = persist
+    this.#retries = retries
+    this.#complain = (message) => logger.error(`The write-behind queue ${name}: ${message}`)
+    if (journal.isDurable) this.#poll = setInterval(() => this.#wake(), POLL_INTERVAL).unref()
+    this.#wake()
+  }
+
+  async push(write: Write): Promise<void> {
+    await this.#journal.append(write)
+    this.#wake()
+  }
+
+  async deadLetters(): Promise<Dead[]> {
+    return this.#journal.deadLetters()
+  }
+
+  /** A durable queue stops after the writes in hand. One in memory is drained, with no pauses between attempts. */
+  async close(): Promise<void> {
+    clearInterval(this.#poll)
+    this.#closing.abort()
+    await within(CLOSE_WITHIN, this.#working ?? Promise.resolve())
+    if (this.#working) this.#complain(`closed with persist still running after ${CLOSE_WITHIN} ms.`)
+    await this.#journal.resign()
+  }
+
+  get #mustStop(): boolean {
+    return this.#closing.signal.aborted && this.#journal.isDurable
+  }
+
+  #wake(): void {
+    this.#hasNews = true
+    this.#working ??= Promise.resolve().then(() => this.#work())
+  }
+
+  async #work(): Promise<void> {
+    while (this.#hasNews && !this.#mustStop) {
+      this.#hasNews = false
+      await this.#persistBatch().catch((error) => isOutage(error) || this.#complain(messageOf(error)))
+      if (!this.#hasNews) await this.#journal.resign()
+    }
+    this.#working = undefined
+  }
+
+  async #persistBatch(): Promise<void> {
+    const byKey = new Map<string, Queued[]>()
+    for (const write of await this.#journal.take())
+      byKey.set(write.key, [...(byKey.get(write.key) ?? []), write])
+    const keys = byKey.values()
+    const worker = async (): Promise<void> => {
+      for (const writes of keys) for (const write of writes) if (!(await this.#settle(write))) return
+    }
+    const results = await Promise.allSettled(Array.from({ length: CONCURRENCY }, worker))
+    for (const result of results) if (result.status === 'rejected') throw result.reason
+    this.#hasNews ||= byKey.size > 0
+  }
+
+  /** Gives false if the write is left for another process. */
+  async #settle(write: Queued): Promise<boolean> {
+    const { attempts = 10, backoff = SECOND / 4 } = this.#retries
+    const { signal } = this.#closing
+    let failure: string | undefined
+    for (let attempt = 0; attempt < attempts; attempt++) {
+      if (attempt > 0)
+        await pause(Math.min(backoff * 2 ** (attempt - 1), LONGEST_PAUSE), undefined, { signal }).catch(noop)
+      if (this.#mustStop || !this.#journal.isLeader) return false
+      failure = await Promise.resolve(write)
+        .then(this.#persist)
+        .then(() => undefined, messageOf)
+      if (failure === undefined) break
+    }
+    await this.#journal.settle(write, failure)
+    if (failure !== undefined) this.#complain(`gave up on a write after ${attempts} attempts: ${failure}`)
+    return true
+  }
+}

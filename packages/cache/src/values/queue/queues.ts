@@ -1,0 +1,52 @@
+import { conflict, type Logger, MillpondError } from '@millpond/core'
+import type { RedisLease } from '@millpond/redis'
+import { MemoryJournal } from './journal.ts'
+import { type Persist, Queue, type Retries } from './queue.ts'
+import { RedisJournal } from './redis-journal.ts'
+
+/** An app's write-behind queues. They hold data, not copies, so they go on when the cache is off. */
+export class Queues {
+  readonly #connect: () => RedisLease | undefined
+  readonly #prefix: string
+  readonly #logger: Logger
+  readonly #open = new Map<string, Queue>()
+  #redis: RedisLease | undefined
+  #isClosed = false
+
+  constructor(connect: () => RedisLease | undefined, prefix: string, logger: Logger) {
+    this.#connect = connect
+    this.#prefix = prefix
+    this.#logger = logger
+  }
+
+  open(name: string, persist: Persist, retries: Retries): Pick<Queue, 'push' | 'deadLetters'> {
+    this.#refuseIfClosed()
+    if (this.#open.has(name)) throw conflict('writeBehind(name)', `the queue ${name} is open already`)
+    this.#redis ??= this.#connect()
+    const journal = this.#redis
+      ? new RedisJournal(this.#redis.adapter, this.#prefix, name)
+      : new MemoryJournal()
+    const queue = new Queue(name, journal, persist, retries, this.#logger)
+    this.#open.set(name, queue)
+    return {
+      push: async (write) => {
+        this.#refuseIfClosed()
+        await queue.push(write)
+      },
+      deadLetters: () => queue.deadLetters(),
+    }
+  }
+
+  /** Gives no promise where there is nothing to wait for. */
+  close(): Promise<unknown> | undefined {
+    this.#isClosed = true
+    if (this.#open.size === 0) return undefined
+    return Promise.all(Array.from(this.#open.values(), (queue) => queue.close())).then(() =>
+      this.#redis?.release(),
+    )
+  }
+
+  #refuseIfClosed(): void {
+    if (this.#isClosed) throw new MillpondError('MILLPOND_CLOSED', 'Millpond has been closed.')
+  }
+}

@@ -1,0 +1,151 @@
+import { randomUUID } from 'node:crypto'
+import { link, mkdir, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises'
+import { dirname, join, resolve } from 'node:path'
+import type { CacheStore } from '@millpond/cache'
+import { asArgumentError, invalid, KB, MINUTE, noop } from '@millpond/core'
+import { LRUCache } from 'lru-cache'
+
+const KEY = /^[\da-f]{64}$/
+const SUBFOLDER = /^[\da-f]{2}$/
+const UNFINISHED = /^[\da-f]{64}\.[\da-f-]{36}\.tmp$/
+const BLOCK = 4 * KB
+
+interface File {
+  readonly size: number
+  usedAt: number
+  /** Its modification time, which stands for `usedAt` after a restart. */
+  touchedAt: number
+}
+
+/** Rethrows any error but the one with this code. */
+const unless =
+  (code: string) =>
+  (error: NodeJS.ErrnoException): undefined => {
+    if (error.code !== code) throw error
+  }
+
+async function describe(path: string): Promise<File | undefined> {
+  const stats = await stat(path).catch(unless('ENOENT'))
+  return stats && { size: stats.size, usedAt: stats.mtimeMs, touchedAt: stats.mtimeMs }
+}
+
+/** One file for each key. A file gets its name only once it is whole. */
+export class DiskStore implements CacheStore {
+  readonly #folder: string
+  readonly #maxSize: number
+  readonly #inactive: number
+  readonly #files: LRUCache<string, File>
+  readonly #removals = new Set<Promise<unknown>>()
+  readonly #scanned: Promise<void>
+  readonly #sweeper: NodeJS.Timeout
+
+  constructor(folder: string, maxSize: number, inactive = Number.POSITIVE_INFINITY) {
+    this.#folder = resolve(folder)
+    this.#maxSize = maxSize
+    this.#inactive = inactive
+    this.#files = new LRUCache({
+      maxSize,
+      sizeCalculation: ({ size }) => Math.min(maxSize, Math.ceil((size || 1) / BLOCK) * BLOCK),
+      dispose: (_file, key, reason) => reason === 'evict' && this.#evict(key),
+    })
+    this.#scanned = this.#scan().catch(noop)
+    this.#sweeper = setInterval(() => this.#sweep(), Math.min(inactive, MINUTE)).unref()
+  }
+
+  async get(key: string): Promise<Buffer | undefined> {
+    const path = this.#pathOf(key)
+    const now = Date.now()
+    const known = this.#files.get(key)
+    // It may be another process's, or one that the scan has yet to reach.
+    const file = known ?? (await describe(path))
+    if (!file) return undefined
+    if (now - file.usedAt >= this.#inactive) return this.delete(key).then(() => undefined)
+    const bytes = await readFile(path).catch(unless('ENOENT'))
+    if (!bytes) return void this.#files.delete(key)
+    file.usedAt = now
+    if (!known) this.#files.set(key, file)
+    if (now - file.touchedAt >= Math.min(this.#inactive / 10, MINUTE)) {
+      file.touchedAt = now
+      await utimes(path, new Date(now), new Date(now)).catch(noop)
+    }
+    return bytes
+  }
+
+  async set(key: string, bytes: Uint8Array): Promise<void> {
+    // It would push out everything else, the purges included.
+    if (bytes.length > this.#maxSize / 2) await this.delete(key)
+    else await this.#write(key, bytes, rename)
+  }
+
+  async add(key: string, bytes: Uint8Array): Promise<boolean> {
+    return (await this.#write(key, bytes, link).then(() => true, unless('EEXIST'))) ?? false
+  }
+
+  async delete(key: string): Promise<void> {
+    this.#files.delete(key)
+    await rm(this.#pathOf(key), { force: true })
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.#sweeper)
+    await this.#scanned
+    await Promise.all(this.#removals)
+  }
+
+  #pathOf(key: string): string {
+    if (!KEY.test(key)) throw asArgumentError(invalid('key', key, '64 hexadecimal digits'))
+    return join(this.#folder, key.slice(0, 2), key)
+  }
+
+  async #write(
+    key: string,
+    bytes: Uint8Array,
+    publish: (from: string, to: string) => Promise<void>,
+  ): Promise<void> {
+    const path = this.#pathOf(key)
+    const unfinished = `${path}.${randomUUID()}.tmp`
+    await mkdir(dirname(path), { recursive: true, mode: 0o700 })
+    try {
+      await writeFile(unfinished, bytes, { mode: 0o600 })
+      await publish(unfinished, path)
+    } finally {
+      await rm(unfinished, { force: true })
+    }
+    this.#files.set(key, { size: bytes.length, usedAt: Date.now(), touchedAt: Date.now() })
+    await Promise.all(this.#removals)
+  }
+
+  #evict(key: string): void {
+    const removal: Promise<unknown> = rm(this.#pathOf(key), { force: true })
+      .catch(noop)
+      .then(() => this.#removals.delete(removal))
+    this.#removals.add(removal)
+  }
+
+  #sweep(): void {
+    const idle: string[] = []
+    for (const [key, { usedAt }] of this.#files.rentries() as Iterable<[string, File]>) {
+      if (Date.now() - usedAt < this.#inactive) break
+      idle.push(key)
+    }
+    for (const key of idle) if (this.#files.delete(key)) this.#evict(key)
+  }
+
+  /** Counts what an earlier run left. Files with other names are not ours, and are never touched. */
+  async #scan(): Promise<void> {
+    const found = new Map<string, File>()
+    for (const subfolder of (await readdir(this.#folder)).filter((name) => SUBFOLDER.test(name))) {
+      for (const name of await readdir(join(this.#folder, subfolder)).catch(() => [])) {
+        const path = join(this.#folder, subfolder, name)
+        const file = await describe(path)
+        if (file && KEY.test(name)) found.set(name, file)
+        else if (file && UNFINISHED.test(name) && Date.now() - file.usedAt > MINUTE)
+          await rm(path, { force: true })
+      }
+    }
+    for (const [key, file] of this.#files) found.set(key, file)
+    this.#files.clear()
+    for (const [key, file] of [...found].sort(([, a], [, b]) => a.usedAt - b.usedAt))
+      this.#files.set(key, file)
+  }
+}

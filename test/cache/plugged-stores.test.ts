@@ -1,0 +1,239 @@
+import { randomBytes, randomUUID } from 'node:crypto'
+import { readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { leaseRedis, redisOption } from '@millpond/redis'
+import { diskStore } from 'millpond/disk'
+import { memcachedStore } from 'millpond/memcached'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { PluggedStore } from '../../packages/cache/src/stores/plugged/store.ts'
+import { root } from '../support/checkout.ts'
+import { freezeClock, recordingLogger, thrownBy, times } from '../support/control.ts'
+import { startProcess } from '../support/processes.ts'
+import { onEveryHost, useRedis } from '../support/site.ts'
+import { Memcached, useFolders, useMemcached } from '../support/stores.ts'
+import { keyFor, purge, stateOf, storeContract, write } from './store-contract.ts'
+
+const newFolder = useFolders()
+const memcached = useMemcached()
+const redis = useRedis()
+
+const newLease = () => leaseRedis(redisOption.parse(redis.url, ''), 5000, recordingLogger())
+
+async function open(plugged: any, prefix = 'test', lease?: any) {
+  const store = new PluggedStore(plugged, prefix, lease)
+  onTestFinished(() => store.close())
+  await store.started()
+  return store
+}
+
+const statesOf = (store: any, ...paths: string[]) => Promise.all(paths.map((path) => stateOf(store, path)))
+
+const filesIn = (folder: string) =>
+  readdirSync(folder, { recursive: true })
+    .map((name) => join(folder, String(name)))
+    .filter((path) => statSync(path).isFile())
+
+/** A store as a user might write one. */
+function mapStore(items = new Map()) {
+  return {
+    items,
+    get: async (key: string) => items.get(key),
+    set: async (key: string, bytes: any) => items.set(key, bytes),
+    add: async (key: string, bytes: any) => !items.has(key) && !!items.set(key, bytes),
+    delete: async (key: string) => items.delete(key),
+  }
+}
+
+describe('the disk store', () => {
+  storeContract(() => open(diskStore({ path: newFolder() })))
+
+  test('keeps entries, and purges, over a restart', async () => {
+    const path = newFolder()
+    const first = await open(diskStore({ path }))
+    for (const url of ['/kept', '/purged', '/soft']) await write(first, url)
+    await purge(first, { url: '/purged' })
+    await purge(first, { url: '/soft' }, true)
+    await first.close()
+    const second = await open(diskStore({ path }))
+    expect(await statesOf(second, '/kept', '/purged', '/soft')).toEqual(['live', 'absent', 'expired'])
+  })
+
+  test("keeps within its size, an earlier run's files included, and leaves others' files alone", async () => {
+    const path = newFolder()
+    writeFileSync(join(path, 'notes.txt'), 'mine')
+    for (const run of ['a', 'b']) {
+      const store = await open(diskStore({ path, maxSize: '256kb' }))
+      for (let index = 0; index < 30; index++)
+        await write(store, `/${run}${index}`, { body: randomBytes(20_000) })
+      expect(await statesOf(store, `/${run}0`, `/${run}29`)).toEqual(['absent', 'live'])
+      await store.close()
+      expect(filesIn(path).reduce((sum, file) => sum + statSync(file).size, 0)).toBeLessThan(256 * 1024)
+    }
+    expect(readFileSync(join(path, 'notes.txt'), 'utf8')).toBe('mine')
+  })
+
+  test('drops what goes unread for `inactive`', async () => {
+    const clock = freezeClock()
+    const store = await open(diskStore({ path: newFolder(), inactive: '10m' }))
+    for (const url of ['/read', '/unread']) await write(store, url)
+    clock.advance('6m')
+    await stateOf(store, '/read')
+    clock.advance('6m')
+    expect(await statesOf(store, '/read', '/unread')).toEqual(['live', 'absent'])
+  })
+
+  test.each([
+    ['cut short', (path: string) => filesIn(path).map((file) => truncateSync(file, 20))],
+    ['removed', (path: string) => rmSync(path, { recursive: true })],
+  ])('gives a miss once its files are %s, and then works again', async (_, damage) => {
+    const path = newFolder()
+    const store = await open(diskStore({ path }))
+    await write(store, '/a')
+    damage(path)
+    expect(await stateOf(store, '/a')).toBe('absent')
+    await write(store, '/a')
+    expect([await write(store, '/a'), await stateOf(store, '/a')]).toEqual([true, 'live'])
+  })
+
+  const writer = (path: string, body: string) =>
+    `import { diskStore } from './packages/disk/src/index.ts'
+     const store = diskStore({ path: ${JSON.stringify(path)} }), key = 'a'.repeat(64)
+     ${body}`
+  const node = [process.execPath, '--import', 'tsx', '--input-type=module', '-e']
+
+  test('leaves a whole file when it is killed in the middle of a write', async () => {
+    const path = newFolder()
+    const script = writer(
+      path,
+      "for (let i = 0; ; i++) { await store.set(key, Buffer.alloc(4e6, i)); console.log('wrote', i) }",
+    )
+    await (await startProcess(node[0], [...node.slice(1), script], /wrote 3/, { cwd: root })).stop()
+    const bytes: any = await diskStore({ path }).get('a'.repeat(64))
+    expect(bytes.equals(Buffer.alloc(4e6, bytes[0]))).toBe(true)
+  })
+
+  test('leaves nothing behind when there is no room for a file', async () => {
+    const path = newFolder()
+    const script = writer(
+      path,
+      'await store.set(key, Buffer.alloc(8e6)).catch((error) => console.log(error.code))',
+    )
+    const limited = ['-c', 'ulimit -f 2000; exec "$@"', 'sh', ...node, script]
+    await (await startProcess('sh', limited, /EFBIG/, { cwd: root })).stop()
+    expect(filesIn(path)).toEqual([])
+  })
+
+  test('lets no URL or key name a path', async () => {
+    const path = newFolder()
+    const disk = diskStore({ path })
+    await write(await open(disk, '../..'), '/../../escape')
+    for (const file of filesIn(path)) expect(file.slice(path.length)).toMatch(/^\/[\da-f]{2}\/[\da-f]{64}$/)
+    await expect(disk.set('../escape', Buffer.of(1))).rejects.toMatchObject({
+      code: 'MILLPOND_INVALID_ARGUMENT',
+    })
+    expect(thrownBy(() => diskStore({} as any)).path).toBe('diskStore.path')
+  })
+})
+
+describe('the disk store with Redis', () => {
+  storeContract(() => open(diskStore({ path: newFolder() }), randomUUID(), newLease()))
+
+  test("a purge reaches another machine's disk", async () => {
+    const [here, there] = await times(2, () =>
+      open(diskStore({ path: newFolder() }), 'two-disks', newLease()),
+    )
+    await write(there, '/a')
+    await purge(here, { url: '/a' })
+    expect(await stateOf(there, '/a')).toBe('absent')
+  })
+})
+
+describe('the memcached store', () => {
+  const onMemcached = (prefix: string = randomUUID(), server = memcached) =>
+    open(memcachedStore({ servers: [server.address] }), prefix)
+
+  storeContract(onMemcached)
+
+  test('takes long keys, large bodies and long lives', async () => {
+    const store = await onMemcached()
+    const url = `/${'long '.repeat(500)}`
+    const body = randomBytes(3_500_000)
+    await write(store, url, { body, keepUntil: Date.now() + 60 * 86_400_000 })
+    const found: any = await store.read(keyFor(url), '')
+    expect(found.record.body.equals(body)).toBe(true)
+  })
+
+  test('shares entries and purges between instances, however they race', async () => {
+    const stores = await times(3, () => onMemcached('fleet'))
+    for (let index = 0; index <= 30; index++) await write(stores[0], `/${index}`)
+    await times(30, async (index) => purge(stores[index % 3], { url: `/${index}` }))
+    for (const store of stores)
+      expect(await times(31, (index) => stateOf(store, `/${index}`))).toEqual([
+        ...Array(30).fill('absent'),
+        'live',
+      ])
+  })
+
+  test('fails within its deadline while the server is frozen, and recovers after a restart', async () => {
+    const server = await new Memcached().start()
+    onTestFinished(() => server.stop())
+    const store = await onMemcached('outage', server)
+    await write(store, '/a')
+    server.process?.child.kill('SIGSTOP')
+    await expect(stateOf(store, '/a')).rejects.toMatchObject({ code: 'MILLPOND_STORE_UNAVAILABLE' })
+    await server.stop()
+    await server.start()
+    await expect.poll(() => write(store, '/b').catch(String)).toBe(true)
+    expect(await statesOf(store, '/a', '/b')).toEqual(['absent', 'live'])
+  })
+})
+
+describe("a user's own store", () => {
+  storeContract(() => open(mapStore()))
+
+  test('revives nothing, whichever one key it forgets', async () => {
+    const full = mapStore()
+    const first = await open(full)
+    await write(first, '/a', { tags: ['t'] })
+    await purge(first, { tags: ['t'] })
+    await purge(first, { tags: ['other'] })
+    expect(full.items.size).toBe(5)
+    for (const key of full.items.keys()) {
+      const items = new Map(full.items)
+      items.delete(key)
+      expect(await stateOf(await open(mapStore(items)), '/a')).toBe('absent')
+    }
+  })
+
+  test('still purges when it has no room to write', async () => {
+    const plugged = mapStore()
+    const store = await open(plugged)
+    await write(store, '/a')
+    const { add } = plugged
+    plugged.add = () => Promise.reject(new Error('no space left'))
+    await purge(store, { url: '/a' })
+    plugged.add = add
+    expect(await store.read(keyFor('/a'), '')).toBeUndefined()
+  })
+})
+
+onEveryHost(({ cached }) => {
+  test.each([
+    ['disk', () => diskStore({ path: newFolder() })],
+    ['memcached', () => memcachedStore({ servers: memcached.address })],
+  ])('pages are served from %s, and purged there', async (_, make) => {
+    const options = { prefix: randomUUID(), cache: { store: make() } }
+    const site = await cached({ ttl: '1h', tags: ['t'] }, undefined, { options })
+    expect([await site.see('/a'), await site.see('/a')]).toEqual(['MISS v1', 'HIT v1'])
+    expect(await site.cache.inspect('/a')).toMatchObject([{ tier: 'store', tags: ['t'] }])
+    await site.cache.purge({ tags: ['t'] })
+    expect([await site.see('/a'), await site.see('/a')]).toEqual(['MISS v2', 'HIT v2'])
+  })
+
+  test('a broken store is bypassed, and logged once', async () => {
+    const store = { ...mapStore(), get: () => Promise.reject(new Error('on fire')) }
+    const site = await cached({ ttl: '1h' }, undefined, { options: { cache: { store } } })
+    expect([await site.see('/a'), await site.see('/a')]).toEqual(['BYPASS v1', 'BYPASS v2'])
+    expect(site.logs).toEqual([expect.stringContaining('on fire')])
+  })
+})
