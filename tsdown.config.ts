@@ -12,6 +12,8 @@ export default defineConfig({
   target: 'node20.19',
   fixedExtension: false,
   dts: true,
+  // An app that imports only its host can then still augment `SessionData` in 'millpond'.
+  footer: { dts: "import './index.js'" },
   deps: { neverBundle: ['express', 'express-serve-static-core', 'fastify'] },
   logLevel: 'warn',
 })

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs'
 import { createServer } from 'node:http'
 import { join } from 'node:path'
 import { createMillpond } from 'millpond'
+import { Registry } from 'prom-client'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { root } from '../support/checkout.ts'
 import { hosts } from '../support/hosts.ts'
@@ -87,6 +88,48 @@ test.each([
   })
 })
 
+test('CloudFront invalidates by tag once it is told the header', async () => {
+  const batches: any[] = []
+  const client = {
+    createInvalidation: async (input: any) => batches.push(input.InvalidationBatch.Paths.Items),
+  }
+  const tags = Array.from({ length: 101 }, (_, index) => `a ${index}`)
+  await purgeAt({ provider: 'cloudfront', distributionId: 'D1', client, tagHeader: 'X-Tags' }, { tags })
+  expect([batches[0].length, batches[1]]).toEqual([100, ['#a%20100']])
+})
+
+test("a URL is purged in the caller's spelling too, past a call that is refused", async () => {
+  const { fastly, calls } = await standIn(403)
+  await expect(purgeAt(fastly, { url: "/%7Ea?q='" })).rejects.toThrow('403')
+  expect(calls.map(([path]) => path).slice(1)).toEqual([
+    "/purge/shop.example/%7Ea?q='",
+    "/purge/www.shop.example/%7Ea?q='",
+  ])
+})
+
+test.each(['/a/../../../service/svc/purge_all', '/%2e%2E/x'])(
+  '%s chooses no endpoint of Fastly',
+  async (url) => {
+    const { fastly, calls } = await standIn()
+    await expect(purgeAt(fastly, { url })).rejects.toThrow('dot segment')
+    expect(calls).toEqual([])
+  },
+)
+
+test.each([{ code: 'ECONNRESET' }, { $metadata: { httpStatusCode: 500 } }])(
+  'CloudFront is tried again after %j',
+  async (fields) => {
+    let attempts = 0
+    const createInvalidation = async () =>
+      ++attempts === 1 && Promise.reject(Object.assign(new Error('no'), fields))
+    await purgeAt(
+      { provider: 'cloudfront', distributionId: 'D1', client: { createInvalidation } },
+      { all: true },
+    )
+    expect(attempts).toBe(2)
+  },
+)
+
 test('a 429 or a 5xx is tried again', async () => {
   const { cloudflare, calls } = await standIn(429, 503)
   await purgeAt(cloudflare, { all: true })
@@ -117,6 +160,33 @@ onEveryHost(({ cached }) => {
       message: 'The purge held here, but failed at Cloudflare: it answered 403.',
     })
     expect([await site.see('/a'), calls.length]).toEqual(['MISS page', 1])
+  })
+
+  test('a stale answer is not for the layers to keep', async () => {
+    const { cloudflare } = await standIn()
+    const page = (c: any) => c.set('cache-control', 'public, max-age=600') && 'page'
+    const site = await cached({ ...cache, staleWhileRevalidate: '1m' }, page, {
+      options: { cache: { cdn: cloudflare } },
+    })
+    await site.get('/a')
+    await site.cache.purge({ url: '/a' }, { soft: true })
+    expect(await site.get('/a')).toMatchObject({
+      outcome: 'STALE',
+      headers: { 'cache-control': 'private, max-age=600' },
+    })
+  })
+
+  test("an app's OpenMetrics registry leaves our names alone", async () => {
+    const registry: any = new Registry()
+    registry.setContentType(Registry.OPENMETRICS_CONTENT_TYPE)
+    const token = 'a-token-long-enough'
+    const site = await cached(cache, tagged, { options: { admin: { token, registry } } })
+    await expect.poll(() => registry.metrics()).toContain('\nmillpond_cache_evictions_total 0')
+    expect((await site.get('/_millpond/metrics', { authorization: `Bearer ${token}` })).text).toContain(
+      '\nmillpond_cache_evictions_total 0',
+    )
+    await site.pond.close()
+    expect(registry.getMetricsAsArray()).toEqual([])
   })
 
   test('invalidates reaches the layers', async () => {

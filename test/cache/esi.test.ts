@@ -110,7 +110,9 @@ describe.each(hosts)('$name', (host) => {
   test('alt and onerror stand in for a fragment that fails', async () => {
     const site = await siteOf(setting, {
       a: `${include('/broken', 'alt="/say/alt"')}[${include('/none', 'onerror="continue"')}]`,
+      b: include('/broken', 'alt="/stamp"'),
     })
+    expect((await site.get('/pages/b')).headers['cache-control']).toBe('no-store')
     expect(await site.get('/pages/a')).toMatchObject({
       text: 'alt[]',
       headers: { 'cache-control': 'no-store' },

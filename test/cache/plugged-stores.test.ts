@@ -1,5 +1,7 @@
 import { randomBytes, randomUUID } from 'node:crypto'
+import { once } from 'node:events'
 import { readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs'
+import { connect, createServer } from 'node:net'
 import { join } from 'node:path'
 import { leaseRedis, redisOption } from '@millpond/redis'
 import { diskStore } from 'millpond/disk'
@@ -80,6 +82,19 @@ describe('the disk store', () => {
     await stateOf(store, '/read')
     clock.advance('6m')
     expect(await statesOf(store, '/read', '/unread')).toEqual(['live', 'absent'])
+  })
+
+  test('keeps an entry that is in use over a restart, though its purges have gone unread', async () => {
+    const clock = freezeClock()
+    const options = { path: newFolder(), inactive: '10m' } as const
+    const first = await open(diskStore(options))
+    await write(first, '/hot')
+    await purge(first, { url: '/other' })
+    for (const _ of [1, 2, 3]) {
+      clock.advance('6m')
+      await stateOf(first, '/hot')
+    }
+    expect(await stateOf(await open(diskStore(options)), '/hot')).toBe('live')
   })
 
   test.each([
@@ -174,6 +189,25 @@ describe('the memcached store', () => {
       ])
   })
 
+  test('recovers from a reply that was cut in half', async () => {
+    let cuts = 1
+    const proxy = createServer((near) => {
+      const far = connect(memcached.port, '127.0.0.1').on('error', () => {})
+      near.on('error', () => {}).pipe(far)
+      far.on('data', (bytes) =>
+        bytes.length > 5000 && cuts-- > 0
+          ? near.end(bytes.subarray(0, 2000))
+          : near.writable && near.write(bytes),
+      )
+    })
+    await once(proxy.listen(0, '127.0.0.1'), 'listening')
+    onTestFinished(() => void proxy.close())
+    const store = await onMemcached('cut', { address: `127.0.0.1:${(proxy.address() as any).port}` } as any)
+    await write(store, '/a', { body: randomBytes(500_000) })
+    await expect(stateOf(store, '/a')).rejects.toMatchObject({ code: 'MILLPOND_STORE_UNAVAILABLE' })
+    await expect.poll(() => stateOf(store, '/a').catch(String)).toBe('live')
+  })
+
   test('fails within its deadline while the server is frozen, and recovers after a restart', async () => {
     const server = await new Memcached().start()
     onTestFinished(() => server.stop())
@@ -197,7 +231,7 @@ describe("a user's own store", () => {
     await write(first, '/a', { tags: ['t'] })
     await purge(first, { tags: ['t'] })
     await purge(first, { tags: ['other'] })
-    expect(full.items.size).toBe(5)
+    expect(full.items.size).toBe(6)
     for (const key of full.items.keys()) {
       const items = new Map(full.items)
       items.delete(key)

@@ -98,6 +98,14 @@ describe.each([
     expect(await site.see('/early/1', { 'x-forwarded-host': 'b.example' })).toBe(expected)
   })
 
+  test('gives callbacks a session, and the errors of sendFile to the app', async () => {
+    const onLimit = (_req: any, res: any) => res.sendFile('/no/such/file')
+    const rateLimit = { algorithm: 'sliding-log', limit: 2, window: '1h', onLimit }
+    const site = await start({ session: { secret }, rateLimit }, { bypass: (req: any) => req.session.admin })
+    expect([await site.see('/early/1'), await site.see('/early/1')]).toEqual(['MISS v1', 'HIT v1'])
+    expect((await site.get('/early/1')).text).toContain('caught ENOENT')
+  })
+
   test('refreshes a stale copy through the app', async () => {
     const clock = freezeClock()
     const site = await start({}, { staleWhileRevalidate: '1h' })

@@ -145,6 +145,20 @@ describe.each([
   })
 })
 
+test("a set holds against another instance's loader, on a store that cannot order them", async () => {
+  const path = newFolder()
+  const [one, other] = [0, 1].map(() => open({ cache: { store: diskStore({ path }) } }).values)
+  for (let round = 0; round < 20; round++) {
+    let setting: unknown
+    await one.getOrSet(`k${round}`, () => {
+      setting = other.set(`k${round}`, 'new')
+      return 'old'
+    })
+    await setting
+    expect(await one.get(`k${round}`)).not.toBe('old')
+  }
+})
+
 test('with Redis down the loader runs, and what could mislead is refused', async () => {
   const { values } = open({ redis: (await new RedisServer().reserve()).url })
   const persist = vi.fn()

@@ -79,6 +79,17 @@ test('in memory, close() drains the queue', async () => {
   await expect(queue.set('late', 1)).rejects.toMatchObject({ code: 'MILLPOND_CLOSED' })
 })
 
+test('in memory, close() waits out a short fault of the database', async () => {
+  const pond = open({})
+  const saved: unknown[] = []
+  const isUpAt = performance.now() + 100
+  const persist = (key: string) =>
+    performance.now() < isUpAt ? Promise.reject(new Error('down')) : saved.push(key)
+  await pond.values.writeBehind('q', persist).set('k', 1)
+  await pond.close()
+  expect(saved).toEqual(['k'])
+})
+
 test('another process persists, in order, all that a killed one had queued', async () => {
   const options = onRedis(redis)
   const script = `import { createMillpond } from './packages/suite/src/public.ts'

@@ -85,8 +85,13 @@ export async function createMetrics(
     buckets,
   })
 
-  const all = registry.getMetricsAsArray()
-  for (const metric of all) apps?.registerMetric(metric as unknown as Metric as never)
+  const all = registry.getMetricsAsArray() as unknown as (Metric & { name: string })[]
+  // An OpenMetrics registry renames the counters that it is given, so it gets stand-ins.
+  for (const metric of all) {
+    const get = async (): Promise<object> => ({ ...(await metric.get()), name: standIn.name })
+    const standIn: { name: string } = Object.create(metric, { get: { value: get } })
+    apps?.registerMetric((String(metric.name).endsWith('_total') ? standIn : metric) as never)
+  }
   const close = (): void => {
     for (const { name } of all) apps?.removeSingleMetric(name)
   }

@@ -14,6 +14,7 @@ import {
   publish,
   Turns,
 } from '@millpond/core'
+import { Answer } from '@millpond/headers'
 import { announce, OUTCOMES, type Outcome, type Reason } from './outcomes.ts'
 import type { CachePolicy } from './policy.ts'
 import { Purger } from './purge/purger.ts'
@@ -104,6 +105,13 @@ export class Engine {
     flight.lock = result
     if (this.flights.get(flight.key) !== flight) result?.release('abandoned')
     return true
+  }
+
+  /** After a soft purge, a CDN would refill from a stale answer and keep it for a whole lifetime. */
+  keepFromEdges(exchange: Exchange): void {
+    if (!this.edges) return
+    exchange.isPersonal = true
+    Answer.ensure(exchange)
   }
 
   report(exchange: Exchange, outcome: Outcome, reason?: Reason, stored = false): void {

@@ -1,3 +1,4 @@
+export type { CdnOptions } from '@millpond/cdn'
 export { cacheApi, listEntries } from './api.ts'
 export type { Engine, Site } from './engine.ts'
 export { type CacheRouteSettings, type CacheSettings, cacheFields, cacheRouteFields } from './options.ts'

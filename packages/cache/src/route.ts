@@ -98,6 +98,7 @@ export class CacheRoute {
   #serve({ exchange }: Visit, { record }: Copy, outcome: Outcome, reason?: Reason): void {
     exchange.attach(Phase.store, undefined)
     if (this.#esi) Assembly.attach(exchange, this.#esi, record.template)
+    if (outcome === 'STALE' || outcome === 'UPDATING') this.#engine.keepFromEdges(exchange)
     if (hasPreconditions(exchange.headers) || exchange.headers.range !== undefined) Answer.ensure(exchange)
     else if (
       outcome === 'HIT' &&

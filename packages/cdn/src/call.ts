@@ -4,7 +4,7 @@ import { MINUTE, SECOND } from '@millpond/core'
 
 const ATTEMPTS = 4
 const FIRST_BACKOFF = 250
-const CALL_LIMIT = 10 * SECOND
+export const CALL_LIMIT = 10 * SECOND
 const LONGEST_REPLY = 2000
 
 export class Refusal extends Error {
@@ -47,6 +47,8 @@ async function send({ method, url, headers, json, isDone }: Call, signal: AbortS
   const request = url.startsWith('https:') ? (await import('node:https')).request : overHttp
   const options = {
     method,
+    // A URL parser would respell it.
+    path: url.replace(/^https?:\/\/[^/]+/, ''),
     signal,
     timeout: CALL_LIMIT,
     agent: false,
@@ -62,7 +64,9 @@ async function send({ method, url, headers, json, isDone }: Call, signal: AbortS
         const status = response.statusCode ?? 0
         if (isDone ? isDone(status, body) : status >= 200 && status < 300) return resolve()
         const reset = Number(response.headers['fastly-ratelimit-reset']) * SECOND - Date.now()
-        const wait = Number(response.headers['retry-after']) * SECOND || (status === 429 && reset) || 0
+        const { 'retry-after': asked = '' } = response.headers
+        const wait =
+          Number(asked) * SECOND || Date.parse(asked) - Date.now() || (status === 429 && reset) || 0
         reject(
           new Refusal(
             `it answered ${status}`,
@@ -76,7 +80,14 @@ async function send({ method, url, headers, json, isDone }: Call, signal: AbortS
   })
 }
 
-/** One after another, so as to stay within rate limits. */
+/** One after another, so as to stay within rate limits. A call that is refused for good does not stop the rest. */
 export async function callAll(calls: Call[], signal: AbortSignal): Promise<void> {
-  for (const call of calls) await withRetries(signal, () => send(call, signal))
+  const refusals: Refusal[] = []
+  for (const call of calls) {
+    await withRetries(signal, () => send(call, signal)).catch((error) => {
+      if (!(error instanceof Refusal) || error.retryAfter !== undefined) throw error
+      refusals.push(error)
+    })
+  }
+  if (refusals[0]) throw refusals[0]
 }

@@ -2,6 +2,7 @@
 export interface Place {
   readonly host: string
   readonly target: string
+  readonly spelling?: string
 }
 
 export interface Purge {
@@ -16,7 +17,9 @@ export interface Purge {
 export interface Edge {
   readonly name: string
   /** The response header in which it reads tags. */
-  readonly tagHeader: { readonly name: string; readonly separator: string } | undefined
+  readonly tagHeader:
+    | { readonly name: string; readonly separator: string; readonly most?: number; readonly longest?: number }
+    | undefined
   purge(purge: Purge, signal: AbortSignal): Promise<void>
 }
 
@@ -25,6 +28,16 @@ export function edgeTag(tag: string): string {
   return tag.replace(/[^\w:/=@-]/gu, (character) =>
     Buffer.from(character).toString('hex').toUpperCase().replace(/../g, '%$&'),
   )
+}
+
+/** A CDN takes two spellings of one URL for two URLs, so the caller's is purged beside the normal one. */
+export function spellingsOf(purge: Purge): Purge[] {
+  for (const kind of ['url', 'prefix', 'pattern'] as const) {
+    const { host, target, spelling = '' } = purge[kind] ?? {}
+    if (spelling !== target && /^[!-~]+$/.test(spelling))
+      return [purge, { ...purge, [kind]: { host, target: spelling } }]
+  }
+  return [purge]
 }
 
 export function batchesOf<T>(items: readonly T[], size: number): T[][] {

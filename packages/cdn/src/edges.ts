@@ -1,5 +1,5 @@
 import { type Exchange, KB, type Logger, MillpondError, messageOf, SECOND, within } from '@millpond/core'
-import { type Edge, edgeTag, type Purge } from './edge.ts'
+import { type Edge, edgeTag, type Purge, spellingsOf } from './edge.ts'
 
 /** Cloudflare's and Fastly's limit. They ignore the tags beyond it. */
 const LONGEST_TAG_HEADER = 16 * KB - 100
@@ -24,25 +24,33 @@ export class Edges {
   label(exchange: Exchange, tags: readonly string[]): void {
     if (tags.length === 0) return
     for (const { tagHeader } of this.#edges) {
-      const field = tagHeader && tags.map(edgeTag).join(tagHeader.separator)
+      if (!tagHeader) continue
+      const { name, separator, most = tags.length, longest = LONGEST_TAG_HEADER } = tagHeader
+      const sent = tags.map(edgeTag)
+      const field = sent.join(separator)
+      const fits =
+        field.length <= LONGEST_TAG_HEADER &&
+        sent.length <= most &&
+        sent.every((tag) => tag.length <= longest)
       // What could not be purged there must not be cached there.
-      if (field && field.length > LONGEST_TAG_HEADER) exchange.isPersonal = true
-      else if (field) exchange.setHeader(tagHeader.name, field)
+      if (fits) exchange.setHeader(name, field)
+      else exchange.isPersonal = true
     }
   }
 
   /** In order, from the innermost out, so that no layer refills from one that is still to be purged. */
   async purge(purge: Purge): Promise<void> {
-    const failures: string[] = []
+    const failures = new Set<string>()
     for (const edge of this.#edges) {
-      await edge
-        .purge(purge, this.#closing.signal)
-        .catch((error) => failures.push(`${edge.name}: ${messageOf(error)}`))
+      for (const spelt of spellingsOf(purge))
+        await edge
+          .purge(spelt, this.#closing.signal)
+          .catch((error) => failures.add(`${edge.name}: ${messageOf(error)}`))
     }
-    if (failures.length > 0)
+    if (failures.size > 0)
       throw new MillpondError(
         'MILLPOND_CDN_PURGE_FAILED',
-        `The purge held here, but failed at ${failures.join('; ')}.`,
+        `The purge held here, but failed at ${[...failures].join('; ')}.`,
       )
   }
 
@@ -64,7 +72,9 @@ export class Edges {
     while (this.#queued.size > 0) {
       const tags = [...this.#queued]
       this.#queued.clear()
-      await this.purge({ tags, soft: false }).catch((error) => this.#logger.error(messageOf(error)))
+      await this.purge({ tags, soft: false }).catch((error) =>
+        this.#logger.error(`${messageOf(error)} Its tags: ${JSON.stringify(tags)}`),
+      )
     }
     this.#isSending = false
   }

@@ -75,8 +75,14 @@ function edgeOf(given: Record<string, unknown>, path: string): Edge {
       return fastly({ ...rest, id: serviceId, endpoint })
     }
     case 'cloudfront': {
-      const own = read(given, path, { distributionId: id, client }, 'distributionId', 'client')
-      return cloudFront(own.distributionId, own.client)
+      const own = read(
+        given,
+        path,
+        { distributionId: id, client, tagHeader: token('a header name') },
+        'distributionId',
+        'client',
+      )
+      return cloudFront(own.distributionId, own.client, own.tagHeader?.toLowerCase())
     }
     case 'proxy': {
       const own = read(

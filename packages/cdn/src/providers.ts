@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
-import { messageOf } from '@millpond/core'
-import { type Call, callAll, Refusal, withRetries } from './call.ts'
+import { messageOf, within } from '@millpond/core'
+import { CALL_LIMIT, type Call, callAll, Refusal, withRetries } from './call.ts'
 import { batchesOf, type Edge, edgeTag, type Purge, prefixOf, urlsOf } from './edge.ts'
 import type { CloudFrontClient } from './types.ts'
 
@@ -8,6 +8,9 @@ import type { CloudFrontClient } from './types.ts'
 
 const CLOUDFLARE_BATCH = 100
 const FASTLY_BATCH = 256
+const CLOUDFRONT_BATCH = 100
+/** The tags that CloudFront keeps for one object, and the length of each. */
+const CLOUDFRONT_TAGS = { most: 50, longest: 256 }
 /** Few enough for Varnish's and nginx's limits on a header. */
 const PROXY_BATCH = 16
 
@@ -57,6 +60,9 @@ export function fastly({ id, token, origins, endpoint = 'https://api.fastly.com'
       headers: { 'fastly-key': token, ...(isSoft && { 'fastly-soft-purge': '1' }) },
       json,
     })
+    // The URL becomes part of the API's own path, which these could climb out of.
+    if (url && /(?:[/\\]|%2f|%5c)(?:\.|%2e){1,2}(?:[/\\?]|%2f|%5c|$)/i.test(url.target))
+      throw new Refusal('a URL with a dot segment cannot be purged there')
     if (url)
       return [...new Set(urlsOf(url, origins).map(withoutScheme))].map((each) => post(`/purge/${each}`, soft))
     if (!tags) return [post(`/service/${id}/purge_all`, false)]
@@ -67,27 +73,48 @@ export function fastly({ id, token, origins, endpoint = 'https://api.fastly.com'
   return {
     name: 'Fastly',
     tagHeader: { name: 'surrogate-key', separator: ' ' },
-    purge: (purge, signal) => callAll(callsOf(purge), signal),
+    purge: async (purge, signal) => callAll(callsOf(purge), signal),
   }
 }
 
-export function cloudFront(id: string, client: CloudFrontClient): Edge {
-  async function purge(given: Purge, signal: AbortSignal): Promise<void> {
-    if (given.tags?.length === 0) return
-    const path = given.url?.target ?? `${prefixOf(given)?.target.split('*', 1)[0] ?? '/'}*`
+/** Turns an error of the AWS SDK into a refusal. One with a `code` and no status is the network's. */
+function refuse(error: Error & { code?: string; $metadata?: { httpStatusCode?: number } }): never {
+  const status = error.$metadata?.httpStatusCode
+  const mayPass =
+    /Throttl|TooManyInvalidationsInProgress|ServiceUnavailable|Timeout/.test(error.name) ||
+    (status === undefined ? error.code !== undefined : status === 429 || status >= 500)
+  throw new Refusal(messageOf(error), mayPass ? 0 : undefined)
+}
+
+export function cloudFront(id: string, client: CloudFrontClient, tagHeader: string | undefined): Edge {
+  function itemsOf(purge: Purge): string[] {
+    if (purge.tags && (tagHeader || purge.tags.length === 0)) {
+      const tags = purge.tags.map(edgeTag)
+      return tags.filter((tag) => tag.length <= CLOUDFRONT_TAGS.longest).map((tag) => `#${tag}`)
+    }
+    return [purge.url?.target ?? `${prefixOf(purge)?.target.split('*', 1)[0] ?? '/'}*`]
+  }
+  async function invalidate(items: string[], signal: AbortSignal): Promise<void> {
     // With the same reference, a call that is repeated makes no second invalidation.
     const input = {
       DistributionId: id,
-      InvalidationBatch: { CallerReference: randomUUID(), Paths: { Quantity: 1, Items: [path] } },
+      InvalidationBatch: { CallerReference: randomUUID(), Paths: { Quantity: items.length, Items: items } },
     }
-    await withRetries(signal, () =>
-      client.createInvalidation(input).catch((error) => {
-        const mayPass = /Throttl|TooManyInvalidationsInProgress|ServiceUnavailable/.test(String(error?.name))
-        throw new Refusal(messageOf(error), mayPass ? 0 : undefined)
-      }),
-    )
+    await withRetries(signal, async () => {
+      const isAnswered = await within(
+        CALL_LIMIT,
+        client.createInvalidation(input).then(() => true, refuse),
+      )
+      if (!isAnswered) throw new Error('it did not answer')
+    })
   }
-  return { name: 'CloudFront', tagHeader: undefined, purge }
+  return {
+    name: 'CloudFront',
+    tagHeader: tagHeader ? { name: tagHeader, separator: ',', ...CLOUDFRONT_TAGS } : undefined,
+    async purge(purge, signal) {
+      for (const items of batchesOf(itemsOf(purge), CLOUDFRONT_BATCH)) await invalidate(items, signal)
+    },
+  }
 }
 
 export function proxy(

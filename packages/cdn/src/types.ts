@@ -17,7 +17,7 @@ interface Service {
 export type CdnOptions =
   | ({ provider: 'cloudflare'; zoneId: string } & Service)
   | ({ provider: 'fastly'; serviceId: string } & Service)
-  | { provider: 'cloudfront'; distributionId: string; client: CloudFrontClient }
+  | { provider: 'cloudfront'; distributionId: string; client: CloudFrontClient; tagHeader?: string }
   | {
       provider: 'proxy'
       url: string

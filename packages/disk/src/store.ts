@@ -9,6 +9,8 @@ const KEY = /^[\da-f]{64}$/
 const SUBFOLDER = /^[\da-f]{2}$/
 const UNFINISHED = /^[\da-f]{64}\.[\da-f-]{36}\.tmp$/
 const BLOCK = 4 * KB
+/** The modification time of a file that was given no life. Such files hold the purges, and are never inactive. */
+const LASTING = new Date('2100-01-01')
 
 interface File {
   readonly size: number
@@ -37,7 +39,7 @@ export class DiskStore implements CacheStore {
   readonly #files: LRUCache<string, File>
   readonly #removals = new Set<Promise<unknown>>()
   readonly #scanned: Promise<void>
-  readonly #sweeper: NodeJS.Timeout
+  readonly #sweeper: NodeJS.Timeout | undefined
 
   constructor(folder: string, maxSize: number, inactive = Number.POSITIVE_INFINITY) {
     this.#folder = resolve(folder)
@@ -49,7 +51,8 @@ export class DiskStore implements CacheStore {
       dispose: (_file, key, reason) => reason === 'evict' && this.#evict(key),
     })
     this.#scanned = this.#scan().catch(noop)
-    this.#sweeper = setInterval(() => this.#sweep(), Math.min(inactive, MINUTE)).unref()
+    if (Number.isFinite(inactive))
+      this.#sweeper = setInterval(() => this.#sweep().catch(noop), Math.min(inactive, MINUTE)).unref()
   }
 
   async get(key: string): Promise<Buffer | undefined> {
@@ -57,13 +60,12 @@ export class DiskStore implements CacheStore {
     const now = Date.now()
     const known = this.#files.get(key)
     // It may be another process's, or one that the scan has yet to reach.
-    const file = known ?? (await describe(path))
-    if (!file) return undefined
-    if (now - file.usedAt >= this.#inactive) return this.delete(key).then(() => undefined)
+    const file = known && !this.#isIdle(known) ? known : await describe(path)
+    if (!file || this.#isIdle(file)) return void (known && (await this.delete(key)))
     const bytes = await readFile(path).catch(unless('ENOENT'))
     if (!bytes) return void this.#files.delete(key)
-    file.usedAt = now
-    if (!known) this.#files.set(key, file)
+    file.usedAt = Math.max(now, file.usedAt)
+    if (file !== known) this.#files.set(key, file)
     if (now - file.touchedAt >= Math.min(this.#inactive / 10, MINUTE)) {
       file.touchedAt = now
       await utimes(path, new Date(now), new Date(now)).catch(noop)
@@ -71,14 +73,14 @@ export class DiskStore implements CacheStore {
     return bytes
   }
 
-  async set(key: string, bytes: Uint8Array): Promise<void> {
+  async set(key: string, bytes: Uint8Array, life?: number): Promise<void> {
     // It would push out everything else, the purges included.
     if (bytes.length > this.#maxSize / 2) await this.delete(key)
-    else await this.#write(key, bytes, rename)
+    else await this.#write(key, bytes, life === undefined, rename)
   }
 
   async add(key: string, bytes: Uint8Array): Promise<boolean> {
-    return (await this.#write(key, bytes, link).then(() => true, unless('EEXIST'))) ?? false
+    return (await this.#write(key, bytes, true, link).then(() => true, unless('EEXIST'))) ?? false
   }
 
   async delete(key: string): Promise<void> {
@@ -100,6 +102,7 @@ export class DiskStore implements CacheStore {
   async #write(
     key: string,
     bytes: Uint8Array,
+    isLasting: boolean,
     publish: (from: string, to: string) => Promise<void>,
   ): Promise<void> {
     const path = this.#pathOf(key)
@@ -107,11 +110,13 @@ export class DiskStore implements CacheStore {
     await mkdir(dirname(path), { recursive: true, mode: 0o700 })
     try {
       await writeFile(unfinished, bytes, { mode: 0o600 })
+      if (isLasting) await utimes(unfinished, LASTING, LASTING)
       await publish(unfinished, path)
     } finally {
       await rm(unfinished, { force: true })
     }
-    this.#files.set(key, { size: bytes.length, usedAt: Date.now(), touchedAt: Date.now() })
+    const usedAt = isLasting ? LASTING.getTime() : Date.now()
+    this.#files.set(key, { size: bytes.length, usedAt, touchedAt: usedAt })
     await Promise.all(this.#removals)
   }
 
@@ -122,13 +127,17 @@ export class DiskStore implements CacheStore {
     this.#removals.add(removal)
   }
 
-  #sweep(): void {
-    const idle: string[] = []
-    for (const [key, { usedAt }] of this.#files.rentries() as Iterable<[string, File]>) {
-      if (Date.now() - usedAt < this.#inactive) break
-      idle.push(key)
+  #isIdle({ usedAt }: File): boolean {
+    return Date.now() - usedAt >= this.#inactive
+  }
+
+  /** Another process may be using a file that this one is not. */
+  async #sweep(): Promise<void> {
+    for (const [key, known] of [...this.#files].filter(([, file]) => this.#isIdle(file))) {
+      const file = await describe(this.#pathOf(key))
+      if (!file || this.#isIdle(file)) await this.delete(key)
+      else known.usedAt = file.usedAt
     }
-    for (const key of idle) if (this.#files.delete(key)) this.#evict(key)
   }
 
   /** Counts what an earlier run left. Files with other names are not ours, and are never touched. */

@@ -15,6 +15,13 @@ interface Known {
 export class EarlyPaths {
   readonly #known = new Map<string, Known>()
 
+  /** The app at whose top Millpond stands, or null if it is ever met below a path or in another. */
+  root: Request['app'] | null | undefined
+
+  noteEntry({ app, baseUrl }: Request): void {
+    this.root = baseUrl === '' && (this.root === undefined || this.root === app) ? app : null
+  }
+
   learn({ originalUrl, params }: Request, route: Route, place: Known['place']): void {
     const path = pathOf(originalUrl)
     if (path.length > LONGEST_PATH) return

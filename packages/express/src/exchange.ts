@@ -23,7 +23,7 @@ import { mayReachCache, rootOf } from './routing.ts'
 
 export const EXCHANGE = Symbol('millpond.exchange')
 
-export type Patched = Response & { [EXCHANGE]?: ExpressExchange }
+type Patched = Response & { [EXCHANGE]?: ExpressExchange }
 
 /** What `res.send` was given, while it runs. */
 interface Sending {

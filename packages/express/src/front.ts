@@ -4,7 +4,16 @@ import { andThen, type Callback, type MaybePromise, type Outgoing, Phase, type S
 import type { Application, Request, Response } from 'express'
 import { makeDictionary } from './dictionary.ts'
 import type { EarlyPaths } from './early.ts'
-import { EXCHANGE, ExpressExchange, type Patched } from './exchange.ts'
+import { EXCHANGE, ExpressExchange } from './exchange.ts'
+import { provideSession } from './session.ts'
+
+/** Express 4 parses the query in a middleware. Parsed on demand, a parser's error is a callback's error. */
+const LATE_QUERY: PropertyDescriptor = {
+  configurable: true,
+  get(this: Request) {
+    return this.app.get('query parser fn')?.(/\?(.*)/.exec(this.url)?.[1] ?? '') ?? {}
+  },
+}
 
 /**
  * A request that Express has not seen yet. Most of Express's cost lies in changing the prototypes of the request
@@ -12,14 +21,16 @@ import { EXCHANGE, ExpressExchange, type Patched } from './exchange.ts'
  */
 class FrontExchange extends ExpressExchange {
   readonly #app: Application
+  readonly #providesSession: boolean
   #isAhead = true
   #isDressed = false
   /** Express's own getters are needed only behind a proxy. */
   readonly #isDirect: boolean
 
-  constructor(req: IncomingMessage, res: ServerResponse, app: Application) {
+  constructor(req: IncomingMessage, res: ServerResponse, app: Application, providesSession: boolean) {
     super(req as Request, res as Response, req)
     this.#app = app
+    this.#providesSession = providesSession
     this.#isDirect = !app.get('trust proxy')
     if (!this.#isDirect) this.#dress()
   }
@@ -92,9 +103,9 @@ class FrontExchange extends ExpressExchange {
     if (!this.#isAhead) return
     this.#isAhead = false
     this.#dress()
+    if (Object.hasOwn(this.request, 'query')) Reflect.deleteProperty(this.request, 'query')
     makeDictionary(this.request)
     makeDictionary(this.reply)
-    ;(this.reply as Patched)[EXCHANGE] = this
     for (const phase of Object.values(Phase)) this.attach(phase, this.stage(phase))
   }
 
@@ -111,13 +122,15 @@ class FrontExchange extends ExpressExchange {
       string,
       object
     >
-    Object.setPrototypeOf(Object.assign(request, { res: reply }), requestPrototype as object)
-    Object.setPrototypeOf(Object.assign(reply, { locals: Object.create(null) }), responsePrototype as object)
-    // Express 4 parses the query in a middleware.
-    if (!('query' in request))
-      Object.assign(request, {
-        query: this.#app.get('query parser fn')?.(/\?(.*)/.exec(this.url)?.[1] ?? '') ?? {},
-      })
+    // `sendFile` and `render` report their errors through `next`.
+    const next = (error: unknown): void => this.fail(error)
+    Object.setPrototypeOf(Object.assign(request, { res: reply, next }), requestPrototype as object)
+    Object.setPrototypeOf(
+      Object.assign(reply, { locals: Object.create(null), [EXCHANGE]: this }),
+      responsePrototype as object,
+    )
+    if (this.#providesSession) provideSession(request)
+    if (!('query' in request)) Object.defineProperty(request, 'query', LATE_QUERY)
   }
 }
 
@@ -127,9 +140,9 @@ export function frontOf(app: Application, early: EarlyPaths): RequestListener {
     const request = req as Request
     request.originalUrl = req.url as string
     const known = early.find(request)
-    if (!known?.route.ahead) return void app(request, res as Response)
+    if (!known?.route.ahead || early.root !== app) return void app(request, res as Response)
 
-    const exchange = new FrontExchange(req, res, app)
+    const exchange = new FrontExchange(req, res, app, known.route.providesSession)
     request.params = { ...known.params }
     exchange.place = known.place
     known.route.prepare(exchange)

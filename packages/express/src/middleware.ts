@@ -42,6 +42,7 @@ export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?
     const exchange = ExpressExchange.of(req, res)
     if (defaults.providesSession) provideSession(req)
     if (exchange.pendingError) return next(exchange.pendingError)
+    early.noteEntry(req)
     const known = early.find(req)
     // Finding the route costs as much as routing does, so it is done only where some route would differ.
     const ahead = hasOptOuts && !known ? routeAhead(req) : undefined

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import type { CacheStore } from '@millpond/cache'
-import { DAY, noop, SECOND } from '@millpond/core'
-import memjs from 'memjs'
+import { DAY, SECOND } from '@millpond/core'
+import { Connection } from './connection.ts'
 
 /** Under the default limit of 1 MB an item, with room for its key and header. */
 const PART_SIZE = 1_000_000
@@ -17,37 +17,44 @@ function expiryOf(life: number | undefined): { expires: number } {
 
 export class MemcachedStore implements CacheStore {
   readonly isShared = true
-  readonly #client: memjs.Client
+  readonly #connection: Connection
 
   constructor(servers: readonly string[]) {
-    // With failover, a server that came back would give what had since been replaced or purged.
-    const options = { retries: 1, failover: false, timeout: 1, conntimeout: 1, logger: { log: noop } }
-    this.#client = memjs.Client.create(servers.join(), options)
+    this.#connection = new Connection(servers)
   }
 
   async get(key: string): Promise<Buffer | undefined> {
-    const { value } = await this.#client.get(key)
+    const value = await this.#read(key)
     if (value?.[0] === WHOLE) return value.subarray(1)
     if (value?.[0] !== PARTED) return undefined
     const names = String(value.subarray(1)).split(' ')
-    const parts = await Promise.all(names.map(async (name) => (await this.#client.get(name)).value))
+    const parts = await Promise.all(names.map((name) => this.#read(name)))
     return parts.every((part) => part !== null) ? Buffer.concat(parts) : undefined
   }
 
   async set(key: string, bytes: Uint8Array, life?: number): Promise<unknown> {
-    return this.#client.set(key, await this.#itemOf(bytes, life), expiryOf(life))
+    return this.#write(key, await this.#itemOf(bytes, life), life)
   }
 
   async add(key: string, bytes: Uint8Array): Promise<boolean> {
-    return this.#client.add(key, await this.#itemOf(bytes, undefined), expiryOf(undefined))
+    const item = await this.#itemOf(bytes, undefined)
+    return this.#connection.use((client) => client.add(key, item, expiryOf(undefined)))
   }
 
   delete(key: string): Promise<unknown> {
-    return this.#client.delete(key)
+    return this.#connection.use((client) => client.delete(key))
   }
 
   async close(): Promise<void> {
-    this.#client.close()
+    this.#connection.close()
+  }
+
+  async #read(key: string): Promise<Buffer | null> {
+    return (await this.#connection.use((client) => client.get(key))).value
+  }
+
+  #write(key: string, item: Buffer, life: number | undefined): Promise<unknown> {
+    return this.#connection.use((client) => client.set(key, item, expiryOf(life)))
   }
 
   /** Parts get names of their own, so that no reader can join those of two writes. */
@@ -57,7 +64,7 @@ export class MemcachedStore implements CacheStore {
     for (let start = 0; start < bytes.length; start += PART_SIZE) {
       const name = randomUUID()
       names.push(name)
-      await this.#client.set(name, Buffer.from(bytes.subarray(start, start + PART_SIZE)), expiryOf(life))
+      await this.#write(name, Buffer.from(bytes.subarray(start, start + PART_SIZE)), life)
     }
     return Buffer.concat([Buffer.of(PARTED), Buffer.from(names.join(' '))])
   }

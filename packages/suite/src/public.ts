@@ -6,17 +6,24 @@ export type {
   Cache,
   CacheStats,
   CacheStore,
+  CdnOptions,
+  DeadLetter,
   EntryInfo,
   Outcome as CacheOutcome,
+  PurgeOptions,
   PurgeTarget,
+  PutOptions,
+  PutResponse,
   ValueOptions,
   Values,
+  WarmOptions,
   WarmResult,
   WriteBehind,
+  WriteBehindOptions,
 } from '@millpond/cache'
 export { type Duration, type ErrorCode, type Logger, MillpondError, type Size } from '@millpond/core'
-export type { Limiter, LimiterOptions, LimitResult } from '@millpond/rate-limit'
-export type { Session, SessionData, SessionInfo } from '@millpond/session'
+export type { Limiter, LimiterOptions, LimitResult, Refusal } from '@millpond/rate-limit'
+export type { Session, SessionData, SessionInfo, Sessions } from '@millpond/session'
 export type { Millpond, SuiteOptions as MillpondOptions }
 
 /** Millpond without a server, for jobs and scripts. It takes the same options as the app. */

@@ -39,4 +39,10 @@ label.check { display: flex; flex: none; align-items: center; min-height: 2.3rem
 input, select, button { min-width: 0; padding: .45rem .6rem; border: 1px solid var(--quiet); border-radius: .35rem; background: var(--card); color: var(--ink); font: inherit; font-size: 1rem }
 button { border-color: var(--accent); background: var(--accent); color: var(--card); font-weight: 600; cursor: pointer }
 :focus-visible { outline: 3px solid var(--accent); outline-offset: 2px }
+main:focus-visible { outline: none }
+@media (max-width: 600px) {
+  table:has(#routes) tr { display: grid; grid-template-columns: 1fr 5.5rem 3rem }
+  table:has(#routes) tr > * { overflow-wrap: anywhere; border: 0; padding-right: 0 }
+  table:has(#routes) tr > :last-child { grid-column: 1 / -1; padding-top: 0; border-bottom: 1px solid var(--line) }
+}
 `

@@ -90,6 +90,13 @@ export class Assembly implements Stage {
     exchange.setHeader('cache-control', policy)
     // A CDN would not know the fragments' tags, so no purge of them could reach its copy.
     if (this.#plan.hasCdn) exchange.isPersonal = true
+    const names = this.#fragments
+      .flatMap(({ headers }) => headers['set-cookie'] ?? [])
+      .map((cookie) => cookie.split('=', 1)[0])
+    if (new Set(names).size < names.length)
+      this.#plan.logger.warn(
+        `Two fragments of ${pathOf(exchange.url)} set one cookie, and only the last counts.`,
+      )
     for (const { headers } of this.#fragments) {
       if (headers.vary) exchange.setHeader('vary', mergeVary(exchange.getField('vary'), headers.vary))
       const cookies = headers['set-cookie']

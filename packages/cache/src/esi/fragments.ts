@@ -21,8 +21,12 @@ export interface Fragment {
   readonly headers: IncomingHttpHeaders
 }
 
-/** A page with a hole in it should not be kept. */
-const LEFT_OUT: Fragment = { body: Buffer.alloc(0), headers: { 'cache-control': 'no-store' } }
+/** A fragment may have failed for this visitor alone, so a page with a stand-in is not for others. */
+const standIn = ({ body, headers }: Fragment): Fragment => ({
+  body,
+  headers: { ...headers, 'cache-control': 'no-store' },
+})
+const LEFT_OUT = standIn({ body: Buffer.alloc(0), headers: {} })
 
 /** Fetches one page's fragments through the app's own routes, as its visitor. */
 export class Fragments {
@@ -40,7 +44,9 @@ export class Fragments {
 
   async fetch({ src, alt, isOptional }: Include): Promise<Fragment> {
     try {
-      return await this.#get(src).catch((error) => (alt ? this.#get(alt) : Promise.reject(error)))
+      return await this.#get(src).catch((error) =>
+        alt ? this.#get(alt).then(standIn) : Promise.reject(error),
+      )
     } catch (error) {
       if (isOptional) return LEFT_OUT
       throw new Error(`${JSON.stringify(src.slice(0, 200))} could not be included: ${messageOf(error)}`)

@@ -20,6 +20,8 @@ export interface Place {
   /** Empty for every host. */
   readonly host: string
   readonly target: string
+  /** The target as the caller wrote it, which is how a CDN has it. */
+  readonly spelling?: string
 }
 
 const AUTHORITY = /^https?:\/\/([^/?#@]+)(?=[/?#]|$)/i
@@ -30,7 +32,8 @@ function placeOption(expected: string, longest: number, start: RegExp): Option<P
     const authority = AUTHORITY.exec(url)?.[1]
     if (authority === undefined && !start.test(url)) return undefined
     const host = authority?.replace(/^[^:]*[^ -~][^:]*/, domainToASCII) ?? ''
-    return { host: normaliseHost(host), target: normaliseTarget(url.startsWith('*') ? url : targetOf(url)) }
+    const spelling = url.startsWith('*') ? url : targetOf(url)
+    return { host: normaliseHost(host), target: normaliseTarget(spelling), spelling }
   }
   return option(`${expected}, of at most ${longest} characters`, (value) => typeof value === 'string', read)
 }

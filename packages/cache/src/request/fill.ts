@@ -161,6 +161,7 @@ export class Fill implements Stage {
     this.#reason = 'stale-if-error'
     this.#outcome = 'STALE'
     this.#stoodIn = true
+    this.#plan.engine.keepFromEdges(exchange)
     for (const name of Object.keys(exchange.getHeaders())) exchange.removeHeader(name)
     for (const [name, value] of this.#before) exchange.setHeader(name, value)
     Object.assign(outgoing, present(exchange, record))

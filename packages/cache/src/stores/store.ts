@@ -69,8 +69,8 @@ export interface Store {
   claim(beganAt: number, overwrites?: boolean): MaybePromise<Claim>
   /** Gives the lock, or how its holder's run ended, or nothing once `patience` milliseconds have passed. */
   lock?(key: string, patience: number): Promise<Lock | Landing | undefined>
-  /** Other instances have records of their own, which only a purge can reach. */
-  readonly isPartial?: boolean
+  /** It cannot order the writes of different instances, so only a purge is sure to remove a record. */
+  readonly isUnordered?: boolean
   /** The cache sets this, to hear of purges that others made. */
   onPurge?: (markers: readonly Marker[]) => void
   /** Where a store has this, the cache sets it while it owes a purge, rather than bypass the store. */

@@ -1,7 +1,7 @@
 import { isOutage, type MaybePromise, monotonic, noop } from '@millpond/core'
 import type { RedisLease } from '@millpond/redis'
 import { type CacheRecord, ownedCopy } from '../entry.ts'
-import type { Marker } from '../purge/markers.ts'
+import { ALL, type Marker } from '../purge/markers.ts'
 import { markersOfUrl } from '../purge/target.ts'
 import { targetOfKey } from '../rules/key.ts'
 import type { MemoryStore } from './memory.ts'
@@ -47,9 +47,10 @@ export class TieredStore implements Store {
     this.#memory = memory
     this.#shared = new RedisStore(redis, prefix)
     this.#locks = new FleetLocks(redis.adapter, `${prefix}:cache`)
-    const apply = (markers: readonly Marker[], soft: boolean): void => {
-      this.#memory.purge(markers, soft)
-      this.onPurge(markers)
+    const apply = (markers?: readonly Marker[], soft = false): void => {
+      this.#memory.purge(markers ?? [ALL], soft)
+      // Were a mere doubt to break up flights, a starting instance would give its locks away.
+      if (markers) this.onPurge(markers)
     }
     this.#lease = usesMemory ? new Lease(redis.adapter, this.#shared.ledger, apply) : undefined
   }

@@ -52,7 +52,7 @@ export function valuesApi(
     async set(key, value, options) {
       const body = freeze(value, 'set(value)')
       const slot = await open('set', key, options)
-      await engine?.turns.take(slot.key, () => replace(engine, slot, body))
+      await engine?.turns.take(`set ${slot.key}`, () => replace(engine, slot, body))
     },
 
     async add(key, value, options) {

@@ -33,8 +33,8 @@ export async function replace({ store, purger }: Engine, slot: Slot, body: Buffe
       claim.release()
     }
   }
-  if (!store.isPartial && (await write())) return
-  // A purge has overtaken the write, or the store is down, in which case this says so.
+  if (!store.isUnordered && (await write())) return
+  // The write was overtaken or could be, or the store is down, in which case this says so.
   await purger.purge(markersOf(slot), false)
   await write()
 }

@@ -5,14 +5,15 @@ import type { Subject } from '../../entry.ts'
 import { ALL, type Marker } from '../../purge/markers.ts'
 import type { Stamp } from '../codec.ts'
 import { Ledger, type Verdict } from '../ledger.ts'
-import { jsonBytes, type Shelf } from './shelf.ts'
+import { jsonBytes, type Shelf, unavailable } from './shelf.ts'
 
 /** A process that is further behind than this many purges takes everything older as purged. */
 const LOG_LENGTH = 10_000
 const READ_AHEAD = 50
 const LEDGER_SIZE = 32 * MB
 const MOST_SIGHTINGS = 1000
-const HEAD = 'purges 1 head'
+/** Only ever added or deleted, so that no late write can bring an old epoch back. */
+const EPOCH = 'purges 1 epoch'
 
 interface Head {
   readonly epoch: number
@@ -25,6 +26,7 @@ interface Line {
   readonly at: number
 }
 
+const headName = (epoch: number): string => `purges 1 ${epoch} head`
 const lineName = (epoch: number, position: number): string => `purges 1 ${epoch} ${position}`
 
 /**
@@ -48,7 +50,7 @@ export class PurgeLog {
 
   /** Learns of every purge that had resolved before this call. */
   catchUp(): Promise<void> {
-    this.#nextReading ??= this.#shelf.turns.take(HEAD, () => {
+    this.#nextReading ??= this.#shelf.turns.take(EPOCH, () => {
       this.#nextReading = undefined
       return this.#read().finally(() => {
         this.#openedAt = undefined
@@ -70,9 +72,9 @@ export class PurgeLog {
 
   add(markers: readonly Marker[], soft: boolean): Promise<void> {
     const line: Line = { markers, soft, at: Date.now() }
-    // Where nothing can be written, as on a full disk, losing the head purges everything instead.
-    return this.#shelf.turns.take(HEAD, () =>
-      this.#append(line).catch(() => this.#shelf.delete(HEAD).then(noop)),
+    // Where nothing can be written, as on a full disk, ending the epoch purges everything instead.
+    return this.#shelf.turns.take(EPOCH, () =>
+      this.#append(line).catch(() => this.#shelf.delete(EPOCH).then(noop)),
     )
   }
 
@@ -85,7 +87,7 @@ export class PurgeLog {
     // Another instance may have written a later head just before ours, so we look again after each.
     for (let written = 0; epoch === this.#epoch && written < this.#position; await this.#read()) {
       written = this.#position
-      await this.#shelf.set(HEAD, jsonBytes({ epoch, position: written }))
+      await this.#shelf.set(headName(epoch), jsonBytes(written))
     }
     if (own > LOG_LENGTH) await this.#shelf.delete(lineName(epoch, own - LOG_LENGTH))
   }
@@ -108,13 +110,19 @@ export class PurgeLog {
   }
 
   async #head(): Promise<Head> {
-    const head = await this.#shelf.getJson<Head>(HEAD)
-    if (head) return head
-    const fresh = { epoch: randomInt(1, 2 ** 47), position: 0 }
-    if (await this.#shelf.add(HEAD, jsonBytes(fresh))) return fresh
-    const rival = await this.#shelf.getJson<Head>(HEAD)
-    if (!rival) await this.#shelf.set(HEAD, jsonBytes(fresh))
-    return rival ?? fresh
+    const shelf = this.#shelf
+    const positionIn = (epoch: number) => shelf.getJson<number>(headName(epoch))
+    for (let attempt = 0; attempt < 5; attempt++) {
+      const known = this.#epoch
+      const [epoch, latest] = await Promise.all([shelf.getJson<number>(EPOCH), positionIn(known)])
+      const position = epoch === known ? latest : epoch ? await positionIn(epoch) : undefined
+      if (epoch && typeof position === 'number') return { epoch, position }
+      if (epoch !== undefined) await shelf.delete(EPOCH)
+      const fresh = randomInt(1, 2 ** 47)
+      await shelf.set(headName(fresh), jsonBytes(0))
+      if (!(await shelf.add(EPOCH, jsonBytes(fresh)))) await shelf.delete(headName(fresh))
+    }
+    throw unavailable('it does not keep what it is given')
   }
 
   #line(position: number): Promise<Line | null | undefined> {

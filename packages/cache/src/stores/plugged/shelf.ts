@@ -6,7 +6,7 @@ const DEADLINE = SECOND
 /** After a call has missed its deadline, others fail at once for this long. */
 const REST = SECOND
 
-const unavailable = (why: string, cause?: unknown): MillpondError =>
+export const unavailable = (why: string, cause?: unknown): MillpondError =>
   new MillpondError('MILLPOND_STORE_UNAVAILABLE', `The cache's store failed: ${why}`, { cause })
 
 /** How many shelves have each store open. The last to leave closes it. */

@@ -26,7 +26,7 @@ export class PluggedStore implements Store {
   readonly #shelf: Shelf
   readonly #history: History
   readonly #locks: FleetLocks | undefined
-  readonly isPartial: boolean
+  readonly isUnordered = true
   readonly lock: Store['lock']
 
   constructor(store: CacheStore, prefix: string, redis?: RedisLease) {
@@ -35,7 +35,6 @@ export class PluggedStore implements Store {
     const locks = redis && store.isShared ? new FleetLocks(redis.adapter, `${prefix}:cache`) : undefined
     this.#locks = locks
     this.lock = locks && ((key, patience) => locks.take(key, patience))
-    this.isPartial = redis !== undefined && !store.isShared
   }
 
   /** A visitor who has just been sent a response finds it here, though it may still be on its way to the store. */
@@ -118,12 +117,14 @@ export class PluggedStore implements Store {
 
   #unlessSuperseded(
     name: string,
-    { epoch, began = 0 }: Stamp,
+    { epoch, since, began = 0 }: Stamp,
     change: () => Promise<unknown>,
   ): Promise<void> {
     return this.#shelf.turns.take(name, async () => {
       const held = (await this.#load(name))?.stamp
-      if (held?.epoch !== epoch || (held.began ?? 0) <= began) await change()
+      // Instances' clocks may differ, so the purges that each request had seen count first.
+      const isLater = held?.epoch === epoch && (held.since - since || (held.began ?? 0) - began) > 0
+      if (!isLater) await change()
     })
   }
 

@@ -1,8 +1,11 @@
 import { monotonic, noop } from '@millpond/core'
 import type { RedisAdapter, Subscription } from '@millpond/redis'
-import { ALL, type Marker } from '../../purge/markers.ts'
+import type { Marker } from '../../purge/markers.ts'
 import type { RedisLedger } from './ledger.ts'
 import { LEASE } from './ledger-scripts.ts'
+
+/** With no markers, the instance cannot tell what it has missed. */
+type Apply = (markers?: readonly Marker[], soft?: boolean) => void
 
 const RENEWAL_INTERVAL = LEASE / 3
 /** Our clock and Redis's need not run at quite the same rate. */
@@ -20,7 +23,7 @@ const SILENCE_LIMIT = 3 * LEASE
 export class Lease {
   readonly #redis: RedisAdapter
   readonly #ledger: RedisLedger
-  readonly #apply: (markers: readonly Marker[], soft: boolean) => void
+  readonly #apply: Apply
   #subscriptions: Subscription[] = []
   #timer: NodeJS.Timeout | undefined
   #until = 0
@@ -31,11 +34,7 @@ export class Lease {
   #heard = ''
   #isEnded = false
 
-  constructor(
-    redis: RedisAdapter,
-    ledger: RedisLedger,
-    apply: (markers: readonly Marker[], soft: boolean) => void,
-  ) {
+  constructor(redis: RedisAdapter, ledger: RedisLedger, apply: Apply) {
     this.#redis = redis
     this.#ledger = ledger
     this.#apply = apply
@@ -94,7 +93,7 @@ export class Lease {
   #onGrant(text: string): void {
     const [kind, latest = '', askedAt] = text.split(' ')
     if (kind !== 'grant' || this.#isEnded) return
-    if (latest !== this.#heard) this.#apply([ALL], false)
+    if (latest !== this.#heard) this.#apply()
     this.#heard = latest
     this.#askedAt = undefined
     this.#until = Number(askedAt) + LEASE - MARGIN
@@ -105,10 +104,10 @@ export class Lease {
     const [previous, latest = '', purger = '', ticket = '', mode] = text.slice(0, lineEnd).split(' ')
     try {
       // We have missed one, or the ledger has been replaced.
-      if (previous !== this.#heard) this.#apply([ALL], false)
+      if (previous !== this.#heard) this.#apply()
       else if (purger !== this.#ledger.id) this.#apply(JSON.parse(text.slice(lineEnd)), mode === 's')
     } catch {
-      this.#apply([ALL], false)
+      this.#apply()
     }
     this.#heard = latest
     this.#ledger.confirm(purger, ticket)

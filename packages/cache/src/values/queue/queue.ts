@@ -6,6 +6,7 @@ import type { Dead, Journal, Queued, Write } from './journal.ts'
 /** How often a process looks for writes that others queued and left. */
 const POLL_INTERVAL = SECOND
 const LONGEST_PAUSE = 30 * SECOND
+const LONGEST_PAUSE_AT_CLOSE = 2 * SECOND
 const CLOSE_WITHIN = 30 * SECOND
 /** How many keys are persisted at once. */
 const CONCURRENCY = 10
@@ -47,7 +48,7 @@ export class Queue {
     return this.#journal.deadLetters()
   }
 
-  /** A durable queue stops after the writes in hand. One in memory is drained, with no pauses between attempts. */
+  /** A durable queue stops after the writes in hand. One in memory is drained, with short pauses between attempts. */
   async close(): Promise<void> {
     clearInterval(this.#poll)
     this.#closing.abort()
@@ -87,14 +88,18 @@ export class Queue {
     this.#hasNews ||= byKey.size > 0
   }
 
+  async #pause(milliseconds: number): Promise<void> {
+    const { signal } = this.#closing
+    await pause(Math.min(milliseconds, LONGEST_PAUSE), undefined, { signal }).catch(noop)
+    if (signal.aborted && !this.#mustStop) await pause(Math.min(milliseconds, LONGEST_PAUSE_AT_CLOSE))
+  }
+
   /** Gives false if the write is left for another process. */
   async #settle(write: Queued): Promise<boolean> {
     const { attempts = 10, backoff = SECOND / 4 } = this.#retries
-    const { signal } = this.#closing
     let failure: string | undefined
     for (let attempt = 0; attempt < attempts; attempt++) {
-      if (attempt > 0)
-        await pause(Math.min(backoff * 2 ** (attempt - 1), LONGEST_PAUSE), undefined, { signal }).catch(noop)
+      if (attempt > 0) await this.#pause(backoff * 2 ** (attempt - 1))
       if (this.#mustStop || !this.#journal.isLeader) return false
       failure = await Promise.resolve(write)
         .then(this.#persist)

@@ -1,0 +1,63 @@
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { Client } from '../support/client.ts'
+import { useRedis } from '../support/site.ts'
+import { useFolders } from '../support/stores.ts'
+import { ALGORITHMS, host, openApp, rich } from './app.ts'
+
+const newFolder = useFolders()
+const fixtures = readdirSync(import.meta.dirname).filter((name) => name.endsWith('.json'))
+
+async function open(where: any) {
+  const app = await openApp(where)
+  const client = new Client(app.port)
+  onTestFinished(() => {
+    client.close()
+    return app.close()
+  })
+  return { ...app, client }
+}
+
+describe.each(fixtures)('what is stored in %s', (name) => {
+  const { cookie, keys, files } = JSON.parse(readFileSync(join(import.meta.dirname, name), 'utf8'))
+  const redis = useRedis()
+  const folder = newFolder()
+  beforeAll(async () => {
+    for (const [key, dump] of Object.entries<string>(keys))
+      await redis.call('RESTORE', key, 3_600_000, Buffer.from(dump, 'base64'))
+    for (const [path, bytes] of Object.entries<string>(files)) {
+      mkdirSync(dirname(join(folder, path)), { recursive: true })
+      writeFileSync(join(folder, path), bytes, 'base64')
+    }
+  })
+
+  test.each(['Redis', 'disk'])('entries, values and purges on %s still hold', async (store) => {
+    const { client, pond } = await open(store === 'disk' ? { folder } : { redis: redis.url })
+    expect(await client.see('/pages/kept', host)).toBe('HIT page part')
+    expect(await client.see('/pages/purged', host)).toBe('MISS page part')
+    expect(await pond.values.get('rich')).toStrictEqual(rich())
+  })
+
+  test('the session opens, and is listed for its user', async () => {
+    const { client, pond } = await open({ redis: redis.url })
+    expect(JSON.parse((await client.get('/session', { cookie })).text)).toEqual({ user: 'ann', cart: [1] })
+    expect(await pond.sessions.list('ann')).toHaveLength(1)
+  })
+
+  test.each(ALGORITHMS)('the %s counter keeps its count', async (algorithm) => {
+    const { limiter } = await open({ redis: redis.url })
+    const left = async (key: string) => (await limiter(algorithm).peek(key)).remaining
+    expect(await left('ann')).toBe((await left('bob')) - 3)
+  })
+
+  test('queued writes are persisted, and dead letters read', async () => {
+    const { values } = (await open({ redis: redis.url })).pond
+    const saved: unknown[] = []
+    values.writeBehind('waiting', (...write: unknown[]) => saved.push(write))
+    await expect.poll(() => saved).toEqual([['k', rich()]])
+    expect(await values.writeBehind('dead', () => {}).deadLetters()).toEqual([
+      { key: 'k', value: rich(), error: 'refused' },
+    ])
+  })
+})
