@@ -42,7 +42,15 @@ async function nginx(backend: number) {
 async function varnish(backend: number) {
   const vcl = `sub vcl_backend_response { set beresp.ttl = 1h; }
     sub vcl_deliver { if (obj.hits > 0) { set resp.http.X-Cache-Status = "HIT"; } }`
-  const { port, pid, stop } = await startVarnish(backend, vcl, ['taskset', '-c', SERVER_CORE])
+  // At equal priority its 64 busy threads would starve the one thread beside it.
+  const { port, pid, stop } = await startVarnish(backend, vcl, [
+    'nice',
+    '-n',
+    '19',
+    'taskset',
+    '-c',
+    SERVER_CORE,
+  ])
   return { port, pids: withChildren(pid), stop }
 }
 

@@ -1,4 +1,4 @@
-import hashOf from 'etag'
+import { hash } from 'node:crypto'
 
 const COMPLETE = /^(?:W\/)?"[!#-~]*"$/
 /** An entity tag has no escapes and may hold commas, so it is not read like other lists. */
@@ -12,7 +12,11 @@ export const weakened = (tag: string): string => (isWeak(tag) ? tag : `W/${tag}`
 
 export const strengthened = (tag: string): string => (isWeak(tag) ? tag.slice(2) : tag)
 
-export const bodyTagOf = (body: string | Buffer, weak = false): string => hashOf(body, { weak })
+/** The tag that Express gives the same body. Its `etag` package makes a Hash object each time, which profiles show. */
+export function bodyTagOf(body: string | Buffer, weak = false): string {
+  const tag = `"${Buffer.byteLength(body).toString(16)}-${hash('sha1', body, 'base64').slice(0, 27)}"`
+  return weak ? `W/${tag}` : tag
+}
 
 export const isBodyTag = (tag: string): boolean => /^(?:W\/)?"[\da-f]+-[\w+/]{27}"$/.test(tag)
 

@@ -43,19 +43,26 @@ function limitFrom(given: unknown, { algorithm }: Limit): number {
   return limit
 }
 
+function clientFrom(key: unknown, exchange: Exchange, of: Limit, counters: Counters): string {
+  return key === undefined || key === null || key === ''
+    ? addressKey(exchange, of, counters)
+    : keyText(key, 'rateLimit.key()')
+}
+
 function counted(exchange: Exchange, of: Limit, counters: Counters): MaybePromise<LimitCharge | undefined> {
   const { key, limit, cost } = of
-  if (!key && typeof limit === 'number' && typeof cost === 'number')
-    return chargeOf(of, addressKey(exchange, of, counters), limit, cost)
+  if (typeof limit === 'number' && typeof cost === 'number') {
+    const who = key && exchange.call(key)
+    return isPromise(who)
+      ? who.then((known) => chargeOf(of, clientFrom(known, exchange, of, counters), limit, cost))
+      : chargeOf(of, clientFrom(who, exchange, of, counters), limit, cost)
+  }
 
   const ask = (value: Limit['limit'] | undefined) => (): unknown =>
     typeof value === 'function' ? exchange.call(value) : value
   return andThen(all<unknown[]>(ask(key), ask(limit), ask(cost)), ([who, most, price]) => {
     if (most === Number.POSITIVE_INFINITY) return undefined
-    const client =
-      who === undefined || who === null || who === ''
-        ? addressKey(exchange, of, counters)
-        : keyText(who, 'rateLimit.key()')
+    const client = clientFrom(who, exchange, of, counters)
     return chargeOf(of, client, limitFrom(most, of), argument(amount, price, 'rateLimit.cost()'))
   })
 }
