@@ -7,12 +7,12 @@ import { leaseRedis, redisOption } from '@millpond/redis'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { MemoryStore } from '../../packages/cache/src/stores/memory.ts'
 import { RedisStore } from '../../packages/cache/src/stores/redis/store.ts'
-import { TieredStore } from '../../packages/cache/src/stores/tiered.ts'
 import { hitRatio } from '../bench/traces.ts'
 import { freezeClock, recordingLogger, until } from '../support/control.ts'
 import { RedisServer } from '../support/redis-server.ts'
 import { useRedis } from '../support/site.ts'
 import { entryFor, keyFor, purge, stateOf, storeContract, write } from './store-contract.ts'
+import { openTieredStore } from './tiered-store.ts'
 
 describe('the memory store', () => {
   storeContract(async () => new MemoryStore(64 * 1024 * 1024))
@@ -69,17 +69,7 @@ describe('the memory store', () => {
 const redis = useRedis()
 
 describe('the two tiers', () => {
-  storeContract(async () => {
-    const store = new TieredStore(
-      leaseRedis(redisOption.parse(redis.url, ''), 5000, recordingLogger()),
-      randomUUID(),
-      new MemoryStore(1 << 26),
-      true,
-    )
-    onTestFinished(() => store.close())
-    await store.started()
-    return store
-  })
+  storeContract(() => openTieredStore(redis.url))
 })
 
 describe('the Redis store', () => {

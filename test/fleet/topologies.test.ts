@@ -1,14 +1,12 @@
 import { randomUUID } from 'node:crypto'
-import { leaseRedis, redisOption } from '@millpond/redis'
 import { Cluster } from 'ioredis5'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
-import { MemoryStore } from '../../packages/cache/src/stores/memory.ts'
-import { TieredStore } from '../../packages/cache/src/stores/tiered.ts'
 import { storeContract } from '../cache/store-contract.ts'
+import { openTieredStore } from '../cache/tiered-store.ts'
 import { limitStoreContract } from '../rate-limit/store-contract.ts'
 import { timedRedisStore } from '../rate-limit/timed-redis.ts'
 import { sessionContract } from '../session/contract.ts'
-import { recordingLogger, times } from '../support/control.ts'
+import { times } from '../support/control.ts'
 import { hosts } from '../support/hosts.ts'
 import { settingOf } from '../support/site.ts'
 import { startCluster, startSentinel, type Topology } from '../support/topologies.ts'
@@ -30,18 +28,7 @@ describe.each([
     redisTimeout: '5s',
   }))
 
-  describe('the cache store', () =>
-    storeContract(async () => {
-      const store = new TieredStore(
-        leaseRedis(redisOption.parse(topology.url, ''), 5000, recordingLogger()),
-        randomUUID(),
-        new MemoryStore(1 << 26),
-        true,
-      )
-      onTestFinished(() => store.close())
-      await store.started()
-      return store
-    }))
+  describe('the cache store', () => storeContract(() => openTieredStore(topology.url)))
   describe('the limit store', () => limitStoreContract(() => timedRedisStore(topology.url)))
   describe('sessions', () => sessionContract(setting))
 

@@ -2,13 +2,13 @@ import type { RequestListener } from 'node:http'
 import type { Edges } from '@millpond/cdn'
 import {
   channels,
+  closedError,
   type Exchange,
   isOutage,
   isPromise,
   type Logger,
   type MaybePromise,
   MINUTE,
-  MillpondError,
   messageOf,
   monotonic,
   publish,
@@ -76,7 +76,7 @@ export class Engine {
 
   /** For a method that a script may call first of all. */
   async started(): Promise<void> {
-    if (this.#isClosed) throw new MillpondError('MILLPOND_CLOSED', 'Millpond has been closed.')
+    if (this.#isClosed) throw closedError()
     await this.store.started()
   }
 

@@ -84,6 +84,9 @@ export interface Value extends Subject, Lifetime {
 
 export type CacheRecord = Entry | Fork | Value
 
+/** The whole milliseconds, at least one, for which a store is to keep something. */
+export const lifeUntil = (keepUntil: number): number => Math.max(1, Math.ceil(keepUntil - Date.now()))
+
 export function headerOf(entry: Pick<Entry, 'headers'>, name: string): string | undefined {
   const value = entry.headers.find((header) => header[0] === name)?.[1]
   return typeof value === 'object' ? value.join(', ') : value

@@ -1,3 +1,5 @@
+import { percentEncoded } from '@millpond/core'
+
 /** A URL, or the start or pattern of some. `host` is empty for every host. */
 export interface Place {
   readonly host: string
@@ -25,9 +27,7 @@ export interface Edge {
 
 /** A tag with nothing in it that a header, a separator or a regular expression could take for syntax. */
 export function edgeTag(tag: string): string {
-  return tag.replace(/[^\w:/=@-]/gu, (character) =>
-    Buffer.from(character).toString('hex').toUpperCase().replace(/../g, '%$&'),
-  )
+  return tag.replace(/[^\w:/=@-]/gu, percentEncoded)
 }
 
 /** A CDN takes two spellings of one URL for two URLs, so the caller's is purged beside the normal one. */

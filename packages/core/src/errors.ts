@@ -42,6 +42,9 @@ export class MillpondError extends Error {
   }
 }
 
+export const closedError = (): MillpondError =>
+  new MillpondError('MILLPOND_CLOSED', 'Millpond has been closed.')
+
 /** Redis could not be used. The adapter has logged why. */
 export function isOutage(error: unknown): error is MillpondError {
   return error instanceof MillpondError && /^MILLPOND_(?:REDIS_|CLOSED)/.test(error.code)

@@ -1,3 +1,5 @@
+import { percentEncoded } from './text.ts'
+
 const ABSOLUTE = /^https?:\/\/[^/?#]*/i
 const NEEDS_NORMALISING = /%[\dA-Fa-f]{2}|[^\w!$%&(-/:;=?@~]/gu
 const UNRESERVED = /[\w.~-]/
@@ -20,7 +22,7 @@ export function pathOf(url: string): string {
 /** One ASCII spelling for all that mean the same (RFC 3986 §6.2.2): `/café`, `/caf%c3%a9`, `/c%61f%C3%A9`. */
 export function normaliseTarget(target: string): string {
   return target.replace(NEEDS_NORMALISING, (found) => {
-    if (found[0] !== '%') return Buffer.from(found).toString('hex').toUpperCase().replace(/../g, '%$&')
+    if (found[0] !== '%') return percentEncoded(found)
     const character = String.fromCharCode(Number.parseInt(found.slice(1), 16))
     return UNRESERVED.test(character) ? character : found.toUpperCase()
   })

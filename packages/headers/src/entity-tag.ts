@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto'
+import { percentEncoded } from '@millpond/core'
 
 const COMPLETE = /^(?:W\/)?"[!#-~]*"$/
 /** An entity tag has no escapes and may hold commas, so it is not read like other lists. */
@@ -27,9 +28,7 @@ export function parseEntityTags(field: string): string[] {
 /** Keeps a complete entity tag, and quotes anything else so that no two versions share a tag. */
 export function entityTagOf(version: string): string {
   if (COMPLETE.test(version)) return version
-  const escaped = version.replace(/[^!#$&-*,-~]/gu, (character) =>
-    Buffer.from(character).toString('hex').toUpperCase().replace(/../g, '%$&'),
-  )
+  const escaped = version.replace(/[^!#$&-*,-~]/gu, percentEncoded)
   return `"${escaped}"`
 }
 

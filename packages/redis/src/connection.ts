@@ -1,4 +1,5 @@
 import {
+  closedError,
   type Logger,
   MINUTE,
   MillpondError,
@@ -114,7 +115,7 @@ export class Connection {
   }
 
   unavailable(): MillpondError {
-    if (this.#closed) return new MillpondError('MILLPOND_CLOSED', 'Millpond has been closed.')
+    if (this.#closed) return closedError()
     const cause = this.#outage ?? 'it is not connected'
     return new MillpondError('MILLPOND_REDIS_UNAVAILABLE', `${this.address} is unavailable: ${cause}.`)
   }

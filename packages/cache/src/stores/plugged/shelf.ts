@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto'
 import { MillpondError, messageOf, monotonic, SECOND, Turns, within } from '@millpond/core'
+import { lifeUntil } from '../../entry.ts'
 import type { CacheStore } from './contract.ts'
 
 const DEADLINE = SECOND
@@ -42,7 +43,7 @@ export class Shelf {
   }
 
   set(name: string, bytes: Buffer, keepUntil?: number): Promise<unknown> {
-    const life = keepUntil && Math.max(1, Math.ceil(keepUntil - Date.now()))
+    const life = keepUntil && lifeUntil(keepUntil)
     return this.#call(name, (key) => this.#store.set(key, bytes, life))
   }
 

@@ -1,5 +1,5 @@
 import type { RedisLease } from '@millpond/redis'
-import type { CacheRecord } from '../../entry.ts'
+import { type CacheRecord, lifeUntil } from '../../entry.ts'
 import { MAX_VARIANTS } from '../../limits.ts'
 import type { Marker } from '../../purge/markers.ts'
 import { pathOfKey } from '../../rules/key.ts'
@@ -110,7 +110,7 @@ export class PluggedStore implements Store {
     return this.#unlessSuperseded(name, stamp, () =>
       Promise.all([
         this.#shelf.set(name, encode(record, stamp), record.keepUntil),
-        this.#history.outlive(Math.max(1, Math.ceil(record.keepUntil - Date.now()))),
+        this.#history.outlive(lifeUntil(record.keepUntil)),
       ]),
     )
   }

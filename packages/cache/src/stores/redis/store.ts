@@ -1,5 +1,5 @@
 import type { RedisAdapter, RedisLease } from '@millpond/redis'
-import type { CacheRecord } from '../../entry.ts'
+import { type CacheRecord, lifeUntil } from '../../entry.ts'
 import type { Marker } from '../../purge/markers.ts'
 import { pathOfKey } from '../../rules/key.ts'
 import { type Decoded, decode, encode, type Stamp } from '../codec.ts'
@@ -154,7 +154,7 @@ export class RedisStore implements Store {
   }
 
   #write(key: string, field: string, began: number, record: CacheRecord, stamp: Stamp): Promise<boolean> {
-    const life = Math.max(1, Math.ceil(record.keepUntil - Date.now()))
+    const life = lifeUntil(record.keepUntil)
     const args = [field, began, life, encode(record, stamp)]
     return Promise.all([this.#redis.run(WRITE_RECORD, [key], args), this.ledger.outlive(life)]).then(
       ([reply]) => Number(reply) === 1,

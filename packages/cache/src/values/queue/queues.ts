@@ -1,4 +1,4 @@
-import { conflict, type Logger, MillpondError } from '@millpond/core'
+import { closedError, conflict, type Logger } from '@millpond/core'
 import type { RedisLease } from '@millpond/redis'
 import { MemoryJournal } from './journal.ts'
 import { type Persist, Queue, type Retries } from './queue.ts'
@@ -47,6 +47,6 @@ export class Queues {
   }
 
   #refuseIfClosed(): void {
-    if (this.#isClosed) throw new MillpondError('MILLPOND_CLOSED', 'Millpond has been closed.')
+    if (this.#isClosed) throw closedError()
   }
 }
