@@ -3,12 +3,10 @@ import { rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { monotonic } from '@millpond/core'
-import { leaseRedis, redisOption } from '@millpond/redis'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { MemoryStore } from '../../packages/cache/src/stores/memory.ts'
-import { RedisStore } from '../../packages/cache/src/stores/redis/store.ts'
 import { hitRatio } from '../bench/traces.ts'
-import { freezeClock, recordingLogger, until } from '../support/control.ts'
+import { freezeClock, until } from '../support/control.ts'
 import { RedisServer } from '../support/redis-server.ts'
 import { useRedis } from '../support/site.ts'
 import { entryFor, keyFor, purge, stateOf, storeContract, write } from './store-contract.ts'
@@ -72,16 +70,8 @@ describe('the two tiers', () => {
   storeContract(() => openTieredStore(redis.url))
 })
 
-describe('the Redis store', () => {
-  async function open(prefix: string = randomUUID(), server = redis) {
-    const store = new RedisStore(
-      leaseRedis(redisOption.parse(server.url, ''), 5000, recordingLogger()),
-      prefix,
-    )
-    onTestFinished(() => store.close())
-    await store.started()
-    return store
-  }
+describe('the Redis tier alone', () => {
+  const open = (prefix?: string, server = redis) => openTieredStore(server.url, { prefix, usesMemory: false })
 
   storeContract(open)
 
@@ -155,7 +145,9 @@ describe('the Redis store', () => {
     await purge(store, { url: '/a' })
     await crashing.stop()
     await crashing.start()
-    expect(await until(() => stateOf(store, '/a').catch(() => false))).toBe('absent')
+    // During the outage every read is a miss, which would prove nothing.
+    await until(async () => (await write(store, '/b')) && (await stateOf(store, '/b')) === 'live')
+    expect(await stateOf(store, '/a')).toBe('absent')
   })
 
   test('holds nothing once lifetimes have passed', async () => {

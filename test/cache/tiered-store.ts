@@ -5,10 +5,13 @@ import { MemoryStore } from '../../packages/cache/src/stores/memory.ts'
 import { TieredStore } from '../../packages/cache/src/stores/tiered.ts'
 import { recordingLogger } from '../support/control.ts'
 
-/** An empty two-tier store for the current test. */
-export async function openTieredStore(url: string) {
+/** A store on Redis for the current test. */
+export async function openTieredStore(
+  url: string,
+  { prefix = randomUUID() as string, usesMemory = true } = {},
+) {
   const lease = leaseRedis(redisOption.parse(url, ''), 5000, recordingLogger())
-  const store = new TieredStore(lease, randomUUID(), new MemoryStore(1 << 26), true)
+  const store = new TieredStore(lease, prefix, new MemoryStore(1 << 26), usesMemory)
   onTestFinished(() => store.close())
   await store.started()
   return store

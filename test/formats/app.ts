@@ -1,4 +1,4 @@
-import { diskStore } from 'millpond/disk'
+import type { CacheStore } from 'millpond'
 import { hosts } from '../support/hosts.ts'
 
 // The app that wrote the fixtures, and that must go on reading them.
@@ -8,11 +8,11 @@ export const rich = () => ({ at: new Date(0), bytes: Buffer.from('abc'), map: ne
 export const ALGORITHMS = ['fixed-window', 'sliding-log', 'sliding-window', 'token-bucket', 'leaky-bucket']
 export const host = { host: 'shop.example' }
 
-export async function openApp(where: { redis: string } | { folder: string }) {
+export async function openApp(where: { redis: string } | { store: CacheStore }) {
   const builder = hosts[0].create({})
   const pond = await builder.addMillpond({
     ...('redis' in where ? { redis: where.redis, redisTimeout: '5s' } : {}),
-    cache: 'folder' in where ? { store: diskStore({ path: where.folder }) } : {},
+    cache: 'store' in where ? where : {},
     session: {
       secret: 'the secret that signed the cookie in the fixtures',
       idleTimeout: FOR_EVER,

@@ -1,9 +1,12 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { basename, dirname, join } from 'node:path'
+import memjs from 'memjs'
+import { diskStore } from 'millpond/disk'
+import { memcachedStore } from 'millpond/memcached'
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { Client } from '../support/client.ts'
 import { useRedis } from '../support/site.ts'
-import { useFolders } from '../support/stores.ts'
+import { useFolders, useMemcached } from '../support/stores.ts'
 import { ALGORITHMS, host, openApp, rich } from './app.ts'
 
 const newFolder = useFolders()
@@ -19,9 +22,28 @@ async function open(where: any) {
   return { ...app, client }
 }
 
+/** Memcached holds the same bytes as the disk: behind a 1, or in parts whose names follow a 2. */
+async function fillMemcached(address: string, files: Record<string, string>) {
+  const client = memjs.Client.create(address)
+  for (const [path, text] of Object.entries(files)) {
+    const [key, bytes] = [basename(path), Buffer.from(text, 'base64')]
+    const items =
+      bytes.length < 100
+        ? { [key]: Buffer.concat([Buffer.of(1), bytes]) }
+        : {
+            [key]: Buffer.from(`\x02${key}.0 ${key}.1`),
+            [`${key}.0`]: bytes.subarray(0, 50),
+            [`${key}.1`]: bytes.subarray(50),
+          }
+    for (const [name, item] of Object.entries(items)) await client.set(name, item, {})
+  }
+  client.close()
+}
+
 describe.each(fixtures)('what is stored in %s', (name) => {
   const { cookie, keys, files } = JSON.parse(readFileSync(join(import.meta.dirname, name), 'utf8'))
   const redis = useRedis()
+  const memcached = useMemcached()
   const folder = newFolder()
   beforeAll(async () => {
     for (const [key, dump] of Object.entries<string>(keys))
@@ -30,10 +52,15 @@ describe.each(fixtures)('what is stored in %s', (name) => {
       mkdirSync(dirname(join(folder, path)), { recursive: true })
       writeFileSync(join(folder, path), bytes, 'base64')
     }
+    await fillMemcached(memcached.address, files)
   })
 
-  test.each(['Redis', 'disk'])('entries, values and purges on %s still hold', async (store) => {
-    const { client, pond } = await open(store === 'disk' ? { folder } : { redis: redis.url })
+  test.each([
+    ['Redis', () => ({ redis: redis.url })],
+    ['disk', () => ({ store: diskStore({ path: folder }) })],
+    ['memcached', () => ({ store: memcachedStore({ servers: memcached.address }) })],
+  ])('entries, values and purges on %s still hold', async (_, where) => {
+    const { client, pond } = await open(where())
     expect(await client.see('/pages/kept', host)).toBe('HIT page part')
     expect(await client.see('/pages/purged', host)).toBe('MISS page part')
     expect(await pond.values.get('rich')).toStrictEqual(rich())

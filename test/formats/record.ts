@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as pause } from 'node:timers/promises'
 import { Redis } from 'ioredis'
+import { diskStore } from 'millpond/disk'
 import { Client } from '../support/client.ts'
 import { RedisServer } from '../support/redis-server.ts'
 import { ALGORITHMS, host, openApp, rich } from './app.ts'
@@ -13,7 +14,7 @@ const redis = new Redis(server.url)
 const folder = mkdtempSync(join(tmpdir(), 'millpond-'))
 let cookie = ''
 
-for (const where of [{ folder }, { redis: server.url }]) {
+for (const where of [{ store: diskStore({ path: folder }) }, { redis: server.url }]) {
   const { pond, limiter, port, close, FOR_EVER } = await openApp(where as any)
   const client = new Client(port)
   for (const id of ['kept', 'purged', 'kept', 'purged']) await client.get(`/pages/${id}`, host)

@@ -51,6 +51,18 @@ describe.each<[string, (redis: RedisServer) => unknown]>([
     expect([await failing, (await redis.scriptCalls()) - before]).toEqual(['MILLPOND_REDIS_ERROR', 1])
   })
 
+  test('gives each call of a batch its own keys and arguments, shared or not', async () => {
+    const { lease } = await setUp(source)
+    const echo = defineScript(
+      "local function run(keys, args) return table.concat(keys) .. '|' .. table.concat(args) end",
+    )
+    const calls = ['a|1', 'b|1', 'cd|1', 'ef|1', 'g|12', 'h|13', 'i|1', 'j|', 'k|', '|', '|1', 'a|1']
+    const replies = calls.map((call) =>
+      lease.adapter.run(echo, [...call.split('|')[0]], [...call.split('|')[1]]),
+    )
+    expect((await Promise.all(replies)).map(String)).toEqual(calls)
+  })
+
   test('survives NOSCRIPT', async () => {
     const { redis, add } = await setUp(source)
     await add()

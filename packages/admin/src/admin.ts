@@ -1,9 +1,7 @@
 import { hash, timingSafeEqual } from 'node:crypto'
 import {
   type Exchange,
-  isOutage,
   type Logger,
-  MillpondError,
   messageOf,
   type Networks,
   Phase,
@@ -11,11 +9,9 @@ import {
   problem,
   type Step,
   subrequestOf,
-  targetOf,
 } from '@millpond/core'
 import type { RedisAdapter } from '@millpond/redis'
-import { ACTIONS } from './actions.ts'
-import { inputOf } from './input.ts'
+import { answerOperator, showDashboard } from './answers.ts'
 import { Observer } from './observer.ts'
 import type { AdminSettings } from './options.ts'
 import { Tally } from './tally.ts'
@@ -23,23 +19,7 @@ import type { Target } from './target.ts'
 
 const digestOf = (text: string): Buffer => hash('sha256', text, 'buffer')
 
-function answer(exchange: Exchange, type: string, body: string): void {
-  exchange.setHeader('content-type', type)
-  exchange.setHeader('cache-control', 'no-store')
-  exchange.setHeader('x-content-type-options', 'nosniff')
-  exchange.send({ status: 200, body, text: true })
-}
-
-const answerJson = (exchange: Exchange, value: unknown): void =>
-  answer(exchange, 'application/json; charset=utf-8', JSON.stringify(value))
-
-function statusOf(error: unknown): number | undefined {
-  if (!(error instanceof MillpondError)) return undefined
-  if (error.code === 'MILLPOND_CDN_PURGE_FAILED') return 502
-  return error.code === 'MILLPOND_STORE_UNAVAILABLE' || isOutage(error) ? 503 : 400
-}
-
-/** Purges over HTTP, the JSON API, the metrics and the dashboard. */
+/** Decides who may use the purges over HTTP, the JSON API, the metrics and the dashboard. */
 export class Admin {
   readonly #token: Buffer
   readonly #path: string
@@ -124,76 +104,16 @@ export class Admin {
     )
   }
 
-  async #act(exchange: Exchange): Promise<void> {
+  #act(exchange: Exchange): Promise<void> {
     // The app's header policy might give these a lifetime.
     exchange.attach(Phase.policy, undefined)
     exchange.attach(Phase.answer, undefined)
-    try {
-      await this.#dispatch(exchange)
-    } catch (error) {
-      const status = statusOf(error)
-      if (!status) throw error
-      const { message, code, path } = error as MillpondError
-      exchange.send(
-        problem(exchange, status, message, {
-          code,
-          field: path?.replace(/^\w+\(target\)\.|^\w+\((\w+)\)/, '$1'),
-        }),
-      )
-    }
-  }
-
-  async #dispatch(exchange: Exchange): Promise<void> {
-    const { method, url } = exchange
-    const target = this.target()
-    if (method === 'PURGE') {
-      const named = targetOf(url)
-      const kind = !named.includes('*')
-        ? 'url'
-        : named.indexOf('*') === named.length - 1
-          ? 'prefix'
-          : 'pattern'
-      await target.cache.purge(
-        kind === 'prefix'
-          ? { prefix: named.slice(0, -1) }
-          : kind === 'url'
-            ? { url: named }
-            : { pattern: named },
-      )
-      return answerJson(exchange, { purged: true })
-    }
     if (this.#isDashboard(exchange)) return showDashboard(exchange)
-
-    const path = pathOf(url).slice(this.#path.length)
-    if (path === '/metrics' && exchange.isRead) {
-      const { registry } = await this.#observer.ready
-      return answer(exchange, registry.contentType, await registry.metrics())
-    }
-    const action = ACTIONS[`${exchange.isRead ? 'GET' : method} ${path}`]
-    if (action)
-      return answerJson(
-        exchange,
-        await action({ target, observer: this.#observer, input: await inputOf(exchange) }),
-      )
-
-    const allowed = Object.keys(ACTIONS).flatMap((name) =>
-      name.endsWith(` ${path}`) ? name.split(' ', 1) : [],
-    )
-    if (allowed.length > 0) exchange.setHeader('allow', allowed.join(', '))
-    exchange.send(
-      problem(
-        exchange,
-        allowed.length > 0 ? 405 : 404,
-        `The API has ${Object.keys(ACTIONS).join(', ')} and GET /metrics.`,
-      ),
+    return answerOperator(
+      exchange,
+      pathOf(exchange.url).slice(this.#path.length),
+      this.target(),
+      this.#observer,
     )
   }
-}
-
-async function showDashboard(exchange: Exchange): Promise<void> {
-  const { PAGE, POLICY } = await import('./dashboard/page.ts')
-  exchange.attach(Phase.policy, undefined)
-  exchange.setHeader('content-security-policy', POLICY)
-  exchange.setHeader('referrer-policy', 'no-referrer')
-  answer(exchange, 'text/html; charset=utf-8', PAGE)
 }

@@ -1,4 +1,4 @@
-import { type Exchange, MB, MillpondError } from '@millpond/core'
+import { type Exchange, Gathered, MB, MillpondError } from '@millpond/core'
 
 const LONGEST_BODY = 16 * MB
 
@@ -6,17 +6,11 @@ const refused = (expected: string): Error =>
   new MillpondError('MILLPOND_INVALID_ARGUMENT', `The body must be ${expected}.`, { path: 'body', expected })
 
 async function bytesOf({ raw, headers }: Exchange): Promise<Buffer> {
-  const chunks: Buffer[] = []
-  let length = Number(headers['content-length']) > LONGEST_BODY ? Number.POSITIVE_INFINITY : 0
-  if (length === 0) {
-    for await (const chunk of raw.iterator({ destroyOnReturn: false })) {
-      chunks.push(Buffer.from(chunk))
-      length += Buffer.byteLength(chunk)
-      if (length > LONGEST_BODY) break
-    }
-  }
-  if (length > LONGEST_BODY) throw refused('16 MB at most')
-  return Buffer.concat(chunks)
+  if (Number(headers['content-length']) > LONGEST_BODY) throw refused('16 MB at most')
+  const gathered = new Gathered(LONGEST_BODY)
+  for await (const chunk of raw.iterator({ destroyOnReturn: false }))
+    if (!gathered.add(Buffer.from(chunk))) throw refused('16 MB at most')
+  return gathered.bytes
 }
 
 /** The JSON body of a POST, whatever its Content-Type, or else the query. */

@@ -5,12 +5,12 @@ import {
   closedError,
   type Exchange,
   isOutage,
-  isPromise,
   type Logger,
   type MaybePromise,
   MINUTE,
   messageOf,
   monotonic,
+  orElse,
   publish,
   Turns,
 } from '@millpond/core'
@@ -139,13 +139,7 @@ export class Engine {
 
   /** Runs work that a request can do without. */
   orNothing<T>(work: () => MaybePromise<T>): MaybePromise<T | undefined> {
-    const failed = (error: unknown): undefined => void this.storeFailed(error)
-    try {
-      const result = work()
-      return isPromise(result) ? result.then(undefined, failed) : result
-    } catch (error) {
-      return failed(error)
-    }
+    return orElse(work, (error) => void this.storeFailed(error))
   }
 
   async close(): Promise<void> {

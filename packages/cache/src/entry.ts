@@ -53,8 +53,8 @@ export interface Entry extends Subject, Lifetime {
   readonly variesBy: readonly string[]
   /** The Accept-Language of its request, where another order of the same languages might get another answer. */
   readonly languageOrder?: string | undefined
-  /** In memory: the whole head of a plain hit, where no part of it depends on the request or the time. */
-  readonly head?: readonly string[] | undefined
+  /** In memory, its `plainHeadOf`. */
+  readonly head?: string | undefined
   readonly body: Buffer
   readonly encodings: Readonly<Partial<Record<Coding, Buffer>>> | undefined
   /** The body's Edge Side Includes, on a route with `esi`. */
@@ -80,6 +80,15 @@ export interface Value extends Subject, Lifetime {
   readonly kind: 'value'
   readonly body: Buffer
   readonly encodings?: undefined
+}
+
+/** What all values have in common. */
+export const EVERY_VALUE = {
+  host: '',
+  alias: undefined,
+  asOrigin: true,
+  mustRevalidate: false,
+  shareable: true,
 }
 
 export type CacheRecord = Entry | Fork | Value

@@ -52,7 +52,10 @@ const CACHE_STATUS: Record<Outcome, string> = {
   REVALIDATED: 'Millpond; fwd=stale; fwd-status=304',
 }
 
-export const HIT_HEAD = ['x-cache-status', 'HIT', 'cache-status', HIT]
+export const HIT_HEAD = [
+  ['x-cache-status', 'HIT'],
+  ['cache-status', HIT],
+] as const
 
 /** Sets `X-Cache-Status`, and adds our member to `Cache-Status` after those of caches further in. */
 export function announce(exchange: Exchange, outcome: Outcome, reason?: Reason, stored = false): void {

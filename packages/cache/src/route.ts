@@ -9,6 +9,7 @@ import {
 } from '@millpond/core'
 import { Answer, hasPreconditions, parseCacheControl } from '@millpond/headers'
 import type { Engine } from './engine.ts'
+import type { Entry } from './entry.ts'
 import { Assembly, type AssemblyPlan } from './esi/assembly.ts'
 import type { Outcome, Reason } from './outcomes.ts'
 import type { CachePolicy } from './policy.ts'
@@ -21,6 +22,7 @@ import { refreshKeyOf, startRefresh } from './request/refresh.ts'
 import { type Visit, visitOf } from './request/visit.ts'
 import { nextWait, patienceOf, reasonToFallBack, sitOut, type Wait, waitFor } from './request/waiting.ts'
 import { freshnessOf } from './rules/freshness.ts'
+import { plainHeadOf } from './rules/plain-head.ts'
 
 /** The life of a request on a cached route. */
 export class CacheRoute {
@@ -100,19 +102,20 @@ export class CacheRoute {
     if (this.#esi) Assembly.attach(exchange, this.#esi, record.template)
     if (outcome === 'STALE' || outcome === 'UPDATING') this.#engine.keepFromEdges(exchange)
     if (hasPreconditions(exchange.headers) || exchange.headers.range !== undefined) Answer.ensure(exchange)
-    else if (
-      outcome === 'HIT' &&
-      record.head &&
-      !this.#engine.edges &&
-      exchange.sendAsIs(record.status, record.head, record.body)
-    ) {
-      this.#engine.count(exchange, outcome)
-      return
-    }
+    else if (outcome === 'HIT' && this.#sendPlain(exchange, record)) return
     const outgoing = present(exchange, record)
     this.#engine.edges?.label(exchange, record.tags)
     this.#engine.report(exchange, outcome, reason)
     exchange.send(outgoing)
+  }
+
+  /** The quick way, where nothing else has a say in the response. */
+  #sendPlain(exchange: Exchange, entry: Entry): boolean {
+    const head = !this.#engine.edges && exchange.takesReadyHead && (entry.head ?? plainHeadOf(entry))
+    if (!head) return false
+    exchange.sendReady(entry.status, head, entry.body)
+    this.#engine.count(exchange, 'HIT')
+    return true
   }
 
   /** Gives false where nothing can refresh the copy in the background. */

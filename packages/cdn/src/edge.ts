@@ -1,11 +1,4 @@
-import { percentEncoded } from '@millpond/core'
-
-/** A URL, or the start or pattern of some. `host` is empty for every host. */
-export interface Place {
-  readonly host: string
-  readonly target: string
-  readonly spelling?: string
-}
+import { type Place, percentEncoded } from '@millpond/core'
 
 export interface Purge {
   readonly url?: Place

@@ -138,13 +138,10 @@ export abstract class Exchange<Request = unknown, Reply = unknown> {
   abstract send(outgoing: Outgoing): void
   /** Answers with whatever a handler might send. */
   abstract sendValue(value: unknown): void
-  /**
-   * Writes a response whose whole head is ready, as a flat list of names and values. It gives false, and does
-   * nothing, if any header is already set or any of the app's hooks would have seen the response.
-   */
-  sendAsIs(_status: number, _head: readonly string[], _body: Buffer): boolean {
-    return false
-  }
+  /** No header is set, and none of the app's hooks would see the response, so `sendReady` may be used. */
+  abstract get takesReadyHead(): boolean
+  /** Answers with a head from `readyHeadOf`. */
+  abstract sendReady(status: number, head: string, body: Buffer): void
   /** From now on `isAnswered` also counts the host's ways of answering that take a while to begin. */
   expectAnswer(): void {}
   /** Goes on to the app's next hook or handler. */
@@ -178,6 +175,10 @@ export abstract class Exchange<Request = unknown, Reply = unknown> {
     return fieldOf(this.getHeader(name))
   }
 
+  addCookie(cookie: string): void {
+    this.setHeader('set-cookie', [this.getHeader('set-cookie') ?? [], cookie].flat().map(String))
+  }
+
   call<Result>(callback: Callback<Result>): MaybePromise<Result> {
     return callback(this.request, this.reply)
   }
@@ -199,6 +200,11 @@ export abstract class Exchange<Request = unknown, Reply = unknown> {
   attach(phase: Phase, stage: Stage | undefined): void {
     this.#stages[phase] = stage
     if (stage) this.watch(stage)
+  }
+
+  get hasOutputStages(): boolean {
+    for (const stage of this.#stages) if (stage && (stage.respond || stage.leave)) return true
+    return false
   }
 
   get stagesIgnorePlainHits(): boolean {

@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http'
+import { patch } from './patch.ts'
 
-interface Internals {
+export interface Internals {
   _storeHeader(...args: unknown[]): unknown
   _contentLength: number | null
 }
@@ -27,11 +28,13 @@ function protectDisposition(res: ServerResponse & Internals): void {
 export function beforeHead(response: ServerResponse, listener: () => void): void {
   const res = response as ServerResponse & Internals
   const storeHeader = res._storeHeader
-  res._storeHeader = (...args) => {
-    listener()
-    protectDisposition(res)
-    return storeHeader.apply(res, args)
-  }
+  patch(res, {
+    _storeHeader(...args) {
+      listener()
+      protectDisposition(res)
+      return storeHeader.apply(res, args)
+    },
+  })
   // It is given the live table of headers, provided that there is a table.
   if (!res.hasHeader('x-powered-by')) res.setHeader('x-powered-by', '').removeHeader('x-powered-by')
 }
@@ -45,3 +48,14 @@ export function onceClosed(res: ServerResponse, listener: () => void): void {
   }
   res.once('close', listener)
 }
+
+/** The headers that belong to one connection (RFC 9110 §7.6.1). */
+export const HOP_BY_HOP = [
+  'connection',
+  'keep-alive',
+  'proxy-connection',
+  'te',
+  'trailer',
+  'transfer-encoding',
+  'upgrade',
+]

@@ -9,6 +9,19 @@ export function andThen<T, U>(value: MaybePromise<T>, next: (value: T) => MaybeP
   return isPromise(value) ? value.then(next) : next(value)
 }
 
+/** Runs work, and gives its throw or its rejection to `failed`. */
+export function orElse<T, U>(
+  work: () => MaybePromise<T>,
+  failed: (error: unknown) => U,
+): MaybePromise<T | U> {
+  try {
+    const result = work()
+    return isPromise(result) ? result.then(undefined, failed) : result
+  } catch (error) {
+    return failed(error)
+  }
+}
+
 /** Starts each task and gathers the results. If one throws, a later rejection of another is still handled. */
 export function all<T extends unknown[]>(
   ...tasks: { [I in keyof T]: () => MaybePromise<T[I]> }

@@ -1,6 +1,7 @@
 import { nearest } from './describe.ts'
 import { invalid, type Option, option } from './options.ts'
 import { DAY, hasAmbiguousUnit, parseDuration, parseSize, YEAR } from './quantities.ts'
+import { TOKEN } from './text.ts'
 
 const isString = (value: unknown): value is string => typeof value === 'string'
 const isQuantity = (value: unknown): value is string | number => isString(value) || typeof value === 'number'
@@ -33,7 +34,7 @@ export function text(expected: string, pattern: RegExp): Option<string> {
   return option(expected, isString, (value) => (pattern.test(value) ? value : undefined), same)
 }
 
-export const token = (expected: string): Option<string> => text(expected, /^[\w!#$%&'*+.^`|~-]+$/)
+export const token = (expected: string): Option<string> => text(expected, TOKEN)
 
 export const originOption: Option<string> = option(
   "an origin such as 'https://shop.example'",

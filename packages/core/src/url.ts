@@ -1,5 +1,14 @@
 import { percentEncoded } from './text.ts'
 
+/** A URL, or the start or pattern of some. The app may not know the public scheme, so that is left out. */
+export interface Place {
+  /** Empty for every host. */
+  readonly host: string
+  readonly target: string
+  /** The target as the caller wrote it, which is how a CDN has it. */
+  readonly spelling?: string
+}
+
 const ABSOLUTE = /^https?:\/\/[^/?#]*/i
 const NEEDS_NORMALISING = /%[\dA-Fa-f]{2}|[^\w!$%&(-/:;=?@~]/gu
 const UNRESERVED = /[\w.~-]/
@@ -21,6 +30,7 @@ export function pathOf(url: string): string {
 
 /** One ASCII spelling for all that mean the same (RFC 3986 §6.2.2): `/café`, `/caf%c3%a9`, `/c%61f%C3%A9`. */
 export function normaliseTarget(target: string): string {
+  if (target.search(NEEDS_NORMALISING) === -1) return target
   return target.replace(NEEDS_NORMALISING, (found) => {
     if (found[0] !== '%') return percentEncoded(found)
     const character = String.fromCharCode(Number.parseInt(found.slice(1), 16))

@@ -11,10 +11,12 @@ import {
   type Outgoing,
   onceClosed,
   Phase,
+  patch,
   problem,
   type ResponseHeaders,
   type Stage,
   type Step,
+  sendReady,
 } from '@millpond/core'
 import type { NextFunction, Request, Response } from 'express'
 import { makeDictionary } from './dictionary.ts'
@@ -97,10 +99,12 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
     const methods = this.reply as unknown as Record<string, (...args: unknown[]) => unknown>
     for (const name of ['render', 'sendFile']) {
       const method = methods[name]
-      methods[name] = (...args) => {
-        this.#willAnswer = true
-        return method?.apply(methods, args)
-      }
+      patch(methods, {
+        [name]: (...args: unknown[]) => {
+          this.#willAnswer = true
+          return method?.apply(methods, args)
+        },
+      })
     }
   }
 
@@ -190,9 +194,18 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
       andThen(this.respond(outgoing), () => {
         reply.statusCode = outgoing.status
         this.frame(outgoing)
-        reply.end(outgoing.body)
+        this.end(outgoing)
       }),
     )
+  }
+
+  /** The app's middleware may have wrapped any of the response's methods. */
+  get takesReadyHead(): boolean {
+    return false
+  }
+
+  sendReady(status: number, head: string, body: Buffer): void {
+    sendReady(this.reply, status, head, body)
   }
 
   sendValue(value: unknown): void {
@@ -230,6 +243,10 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
     return isStillWriting ? problem(this, 500, 'The response could not be completed.') : undefined
   }
 
+  protected end({ body }: Outgoing): void {
+    this.reply.end(body)
+  }
+
   protected watch(stage: Stage): void {
     if (!this.#interceptor && (stage.respond || stage.leave)) this.#patch()
     if (stage === this.stage(Phase.store)) {
@@ -249,7 +266,7 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
     const { reply } = this
     const { send } = reply
     this.#interceptor = new Interceptor(reply, this)
-    reply.send = (...args) => this.#onSend(send, args)
+    patch(reply, { send: (...args) => this.#onSend(send, args) })
     beforeHead(reply, () => this.leave(reply.statusCode))
   }
 

@@ -1,6 +1,13 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http'
 import type { TLSSocket } from 'node:tls'
-import { andThen, type Callback, type MaybePromise, type Outgoing, Phase, type Stage } from '@millpond/core'
+import {
+  type Callback,
+  type MaybePromise,
+  type Outgoing,
+  Phase,
+  type Stage,
+  takesReadyHead,
+} from '@millpond/core'
 import type { Application, Request, Response } from 'express'
 import { makeDictionary } from './dictionary.ts'
 import type { EarlyPaths } from './early.ts'
@@ -76,26 +83,8 @@ class FrontExchange extends ExpressExchange {
     super.sendValue(value)
   }
 
-  override sendAsIs(status: number, head: readonly string[], body: Buffer): boolean {
-    const { reply } = this
-    if (!this.#isAhead || !this.stagesIgnorePlainHits || reply.getHeaderNames().length > 0) return false
-    reply.writeHead(status, head as string[]).end(body)
-    return true
-  }
-
-  override send(outgoing: Outgoing): void {
-    if (!this.#isAhead) {
-      super.send(outgoing)
-      return
-    }
-    this.attempt(() =>
-      andThen(this.respond(outgoing), () => {
-        this.status = outgoing.status
-        this.frame(outgoing)
-        this.leave(outgoing.status)
-        this.reply.end(outgoing.body)
-      }),
-    )
+  override get takesReadyHead(): boolean {
+    return this.#isAhead && this.stagesIgnorePlainHits && takesReadyHead(this.reply)
   }
 
   /** From now on it is like any other request. */
@@ -107,6 +96,12 @@ class FrontExchange extends ExpressExchange {
     makeDictionary(this.request)
     makeDictionary(this.reply)
     for (const phase of Object.values(Phase)) this.attach(phase, this.stage(phase))
+  }
+
+  /** Ahead of Express, nothing watches for the headers to leave. */
+  protected override end(outgoing: Outgoing): void {
+    if (this.#isAhead) this.leave(outgoing.status)
+    super.end(outgoing)
   }
 
   protected override watch(stage: Stage): void {

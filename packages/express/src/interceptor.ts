@@ -1,13 +1,22 @@
-import type { OutgoingHttpHeader, OutgoingHttpHeaders, ServerResponse } from 'node:http'
-import { type Body, Gathered, isPromise, KB, type MaybePromise, noop, type Outgoing } from '@millpond/core'
+import type { ServerResponse } from 'node:http'
+import {
+  type Body,
+  Gathered,
+  isPromise,
+  KB,
+  type MaybePromise,
+  noop,
+  type Outgoing,
+  patch,
+} from '@millpond/core'
 import { putOffDestroying } from './socket.ts'
+import { applyHead, bodyOf, callbackIn, copyOf, type Finished, isChunk } from './write-arguments.ts'
 
 /** How much a stream may write, while the response is held, before it is told to wait. */
 const HELD_BYTES = 64 * KB
 
 type Method = (this: ServerResponse, ...args: unknown[]) => unknown
-type Methods = Record<'writeHead' | 'write' | 'end' | 'flushHeaders', Method>
-type Finished = (() => void) | undefined
+type Methods = Record<'writeHead' | 'write' | 'end' | 'flushHeaders' | 'on', Method>
 
 export interface Listener {
   readonly gatherLimit: number
@@ -19,40 +28,6 @@ export interface Listener {
   frame(outgoing: Outgoing): void
   /** Gives a response to send at once, where the app's error handler cannot make one. */
   failed(error: unknown, isStillWriting: boolean): Outgoing | undefined
-}
-
-function isChunk(chunk: unknown): chunk is string | Uint8Array {
-  return typeof chunk === 'string' || chunk instanceof Uint8Array
-}
-
-function copyOf(chunk: string | Uint8Array, encoding: unknown): Buffer {
-  if (typeof chunk !== 'string') return Buffer.from(chunk)
-  return Buffer.from(chunk, typeof encoding === 'string' ? (encoding as BufferEncoding) : 'utf8')
-}
-
-function bodyOf(chunk: unknown, encoding: unknown): Body {
-  if (!isChunk(chunk)) return ''
-  if (Buffer.isBuffer(chunk)) return chunk
-  const isUtf8 = typeof chunk === 'string' && (typeof encoding !== 'string' || /^utf-?8$/i.test(encoding))
-  return isUtf8 ? chunk : copyOf(chunk, encoding)
-}
-
-const callbackIn = (args: unknown[]): Finished => args.find((arg) => typeof arg === 'function') as Finished
-
-/** `writeHead` takes an object, a flat list of names and values, or a list of pairs. */
-function applyHeaders(
-  res: ServerResponse,
-  headers: OutgoingHttpHeaders | OutgoingHttpHeader[] | undefined,
-): void {
-  if (!Array.isArray(headers)) {
-    for (const [name, value] of Object.entries(headers ?? {}))
-      res.setHeader(name, value as OutgoingHttpHeader)
-    return
-  }
-  const flat = Array.isArray(headers[0]) ? (headers.flat() as OutgoingHttpHeader[]) : headers
-  for (let index = 0; index < flat.length; index += 2) res.removeHeader(String(flat[index]))
-  for (let index = 0; index < flat.length; index += 2)
-    res.appendHeader(String(flat[index]), flat[index + 1] as string)
 }
 
 /**
@@ -87,19 +62,16 @@ export class Interceptor {
       write: methods.write,
       end: methods.end,
       flushHeaders: methods.flushHeaders,
+      on: methods.on,
     }
-    this.#end = (...args) => this.#onEnd(args)
-    methods.writeHead = (...args) => this.#onWriteHead(args)
-    methods.write = (...args) => this.#onWrite(args)
-    methods.flushHeaders = () => this.#onFlushHeaders()
-    methods.end = this.#end
-    // compression diverts drain listeners to a stream of its own, so emitting the event would not reach them.
-    const { on } = res
-    res.on = (event: string, listener: (...args: never[]) => void) => {
-      if (event === 'drain' && (this.#state === 'idle' || this.#state === 'held'))
-        this.#drainListeners.push(listener)
-      return on.call(res, event, listener as () => void)
-    }
+    patch(methods, {
+      end: (...args) => this.#onEnd(args),
+      writeHead: (...args) => this.#onWriteHead(args),
+      write: (...args) => this.#onWrite(args),
+      flushHeaders: () => this.#onFlushHeaders(),
+      on: (event, listener) => this.#onListen(event, listener),
+    })
+    this.#end = methods.end
   }
 
   /** No other middleware has wrapped the response since, so we see what the handler itself sends. */
@@ -126,14 +98,18 @@ export class Interceptor {
     else this.#outgoing?.tap?.abort()
   }
 
+  /** compression diverts drain listeners to a stream of its own, so emitting the event would not reach them. */
+  #onListen(event: unknown, listener: unknown): unknown {
+    if (event === 'drain' && (this.#state === 'idle' || this.#state === 'held'))
+      this.#drainListeners.push(listener as () => void)
+    return this.#inner.on.call(this.#res, event, listener)
+  }
+
   #onWriteHead(args: unknown[]): unknown {
     const res = this.#res
     if (this.#state === 'flowing') return this.#inner.writeHead.apply(res, args)
     if (this.#state !== 'idle') return res
-    const [status, second, third] = args
-    if (typeof second === 'string') res.statusMessage = second
-    applyHeaders(res, (typeof second === 'string' ? third : (second ?? third)) as OutgoingHttpHeaders)
-    res.statusCode = this.#announced = status as number
+    res.statusCode = this.#announced = applyHead(res, args)
     this.#shadow()
     return res
   }

@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http'
+import { patch } from '@millpond/core'
 
 /**
  * Express answers an error after a response has been sent by destroying the socket. A response that we still
@@ -8,11 +9,13 @@ export function putOffDestroying({ socket }: ServerResponse): () => void {
   if (!socket || Object.hasOwn(socket, 'destroy')) return () => {}
   const { destroy } = socket
   let isDoomed = false
-  socket.destroy = (error) => {
-    if (error) return destroy.call(socket, error)
-    isDoomed = true
-    return socket
-  }
+  patch(socket, {
+    destroy(error) {
+      if (error) return destroy.call(socket, error)
+      isDoomed = true
+      return socket
+    },
+  })
   return () => {
     Reflect.deleteProperty(socket, 'destroy')
     if (isDoomed) socket.destroySoon?.()

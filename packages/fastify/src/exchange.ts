@@ -1,4 +1,4 @@
-import { type RequestListener, ServerResponse } from 'node:http'
+import type { RequestListener } from 'node:http'
 import type { Http2ServerResponse } from 'node:http2'
 import {
   Exchange,
@@ -9,18 +9,13 @@ import {
   type ResponseHeaders,
   type Stage,
   type Step,
+  sendReady,
+  takesReadyHead,
 } from '@millpond/core'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { CachedPaths } from './cached-paths.ts'
-import { type HookLayout, hasHeaders } from './internals.ts'
+import { type HookLayout, hasOwnHeaders } from './internals.ts'
 import { Sender } from './sender.ts'
-
-/** Where a step hands over: the next hook, or the route's handler. */
-interface Continuation {
-  proceed(): void
-  fail(error: unknown): void
-  answered?(): void
-}
 
 export interface RouteShape extends HookLayout {
   readonly pattern: string
@@ -32,7 +27,11 @@ type Handler = (request: FastifyRequest, reply: FastifyReply) => unknown
 export class FastifyExchange extends Exchange<FastifyRequest, FastifyReply> {
   readonly #shape: RouteShape
   #sender: Sender | undefined
-  #continuation: Continuation | undefined
+  /** Where a step hands over: Fastify's next hook, or else the handler, whose result Fastify may be waiting for. */
+  #done: ((error?: Error) => void) | undefined
+  #handler: Handler | undefined
+  #resolve: ((result: unknown) => void) | undefined
+  #reject: ((error: unknown) => void) | undefined
   /** What a step did before it returned. */
   #result: 'proceeded' | 'answered' | { error: unknown } | undefined
   #watchesClose = false
@@ -135,35 +134,34 @@ export class FastifyExchange extends Exchange<FastifyRequest, FastifyReply> {
 
   /** Runs a step as a hook. */
   runHook(step: Step, done: (error?: Error) => void): void {
-    this.#continuation = { proceed: done, fail: done as Continuation['fail'] }
+    this.#done = done
     step(this)
   }
 
   /** Runs a step in the handler's place, and gives Fastify what the handler would have. */
   runHandler(step: Step, handler: Handler): unknown {
-    this.#continuation = undefined
+    this.#done = undefined
     step(this)
     const result = this.#result
     if (result === 'answered') return undefined
     if (result === 'proceeded') return this.#call(handler)
     if (result) throw result.error
-    // A reply is a thenable that settles when it has been sent, which tells Fastify to send nothing more.
-    return new Promise((resolve, fail) => {
-      const proceed = async (): Promise<unknown> => {
-        const returned = this.#call(handler)
-        return returned === undefined ? this.reply : returned
-      }
-      this.#continuation = { proceed: () => resolve(proceed()), answered: () => resolve(this.reply), fail }
+    this.#handler = handler
+    return new Promise((resolve, reject) => {
+      this.#resolve = resolve
+      this.#reject = reject
     })
   }
 
   proceed(): void {
-    if (this.#continuation) this.#continuation.proceed()
+    if (this.#done) this.#done()
+    else if (this.#resolve) this.#resume(this.#resolve)
     else this.#result = 'proceeded'
   }
 
   fail(error: unknown): void {
-    if (this.#continuation) this.#continuation.fail(error)
+    const report = this.#done ?? this.#reject
+    if (report) report(error as Error)
     else this.#result = { error }
   }
 
@@ -179,15 +177,15 @@ export class FastifyExchange extends Exchange<FastifyRequest, FastifyReply> {
     this.#answered()
   }
 
-  override sendAsIs(status: number, head: readonly string[], body: Buffer): boolean {
+  get takesReadyHead(): boolean {
     const { reply } = this
-    const { raw } = reply
     if (!this.#shape.isUnwatched || !this.stagesIgnorePlainHits || reply.sent) return false
-    // The responses of HTTP/2 and `inject`, and wrappers of writeHead, may take no flat list of headers.
-    if (raw.writeHead !== ServerResponse.prototype.writeHead || hasHeaders(reply)) return false
-    raw.writeHead(status, head as string[]).end(body)
+    return !hasOwnHeaders(reply) && takesReadyHead(reply.raw)
+  }
+
+  sendReady(status: number, head: string, body: Buffer): void {
+    sendReady(this.reply.raw, status, head, body)
     this.#answered()
-    return true
   }
 
   protected watch(stage: Stage): void {
@@ -200,7 +198,21 @@ export class FastifyExchange extends Exchange<FastifyRequest, FastifyReply> {
 
   #answered(): void {
     this.#result = 'answered'
-    this.#continuation?.answered?.()
+    this.#resolve?.(this.#untilSent())
+  }
+
+  #resume(resolve: (result: unknown) => void): void {
+    try {
+      const returned = this.#call(this.#handler as Handler)
+      resolve(returned === undefined ? this.#untilSent() : returned)
+    } catch (error) {
+      this.#reject?.(error)
+    }
+  }
+
+  /** A reply is a thenable that settles when it has been sent, which tells Fastify to send nothing more. */
+  #untilSent(): FastifyReply | undefined {
+    return this.reply.sent ? undefined : this.reply
   }
 
   #call(handler: Handler): unknown {

@@ -23,10 +23,10 @@ function reader<T>(description: string): (owner: object) => T | undefined {
 const contextOf = reader<RouteContext>('fastify.context')
 const headersOf = reader<object>('fastify.reply.headers')
 
-/** Whether any header is set, without the copies that `reply.getHeaders` makes. */
-export function hasHeaders(reply: FastifyReply): boolean {
+/** Whether Fastify holds any header for the reply, without the copies that `reply.getHeaders` makes. */
+export function hasOwnHeaders(reply: FastifyReply): boolean {
   for (const _name in headersOf(reply) ?? reply.getHeaders()) return true
-  return reply.raw.getHeaderNames().length > 0
+  return false
 }
 
 /** `request.routeOptions.config`, without the object that `routeOptions` builds on every read. */

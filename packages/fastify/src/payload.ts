@@ -1,19 +1,9 @@
 import { finished, PassThrough, Readable, Writable } from 'node:stream'
 import type { ReadableStream } from 'node:stream/web'
-import { type BodyTap, Gathered, noop, type Outgoing } from '@millpond/core'
+import { type BodyTap, Gathered, HOP_BY_HOP, noop, type Outgoing } from '@millpond/core'
 import type { FastifyReply } from 'fastify'
 
 export type StreamPayload = Readable | ReadableStream
-
-const HOP_BY_HOP = [
-  'connection',
-  'keep-alive',
-  'proxy-connection',
-  'te',
-  'trailer',
-  'transfer-encoding',
-  'upgrade',
-]
 
 const isWebStream = (payload: object): payload is ReadableStream => 'getReader' in payload
 

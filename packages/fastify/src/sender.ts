@@ -7,6 +7,7 @@ import {
   isPromise,
   type Outgoing,
   Phase,
+  patch,
 } from '@millpond/core'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { HookLayout } from './internals.ts'
@@ -55,6 +56,10 @@ export class Sender {
     const { answer } = this
     this.answer = this.#lent = undefined
     this.hasBegun = true
+    if (!answer && !exchange.hasOutputStages) {
+      done()
+      return
+    }
     const payload = answer ? undefined : openResponse(sent, exchange.reply)
     if (isStream(payload) && exchange.gatherLimit > 0) {
       this.#gather(payload, done)
@@ -119,10 +124,12 @@ export class Sender {
     }
     const overHttp2 = raw as ServerResponse
     const writeHead = overHttp2.writeHead as (...args: unknown[]) => ServerResponse
-    overHttp2.writeHead = (status: number, ...rest: unknown[]) => {
-      if (!overHttp2.headersSent) this.#leave(status)
-      return writeHead.call(raw, status, ...rest)
-    }
+    patch(overHttp2, {
+      writeHead: (status: number, ...rest: unknown[]) => {
+        if (!overHttp2.headersSent) this.#leave(status)
+        return writeHead.call(raw, status, ...rest)
+      },
+    })
   }
 
   #gather(stream: StreamPayload, done: Done): void {

@@ -1,9 +1,9 @@
+import { TOKEN } from '@millpond/core'
 import { splitList } from './lists.ts'
 
 /** Directives by lower-case name. One without an argument maps to `true`. */
 export type Directives = Map<string, string | true>
 
-const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/
 /** RFC 9111 §1.2.2: a larger count of seconds is read as this one. */
 const MOST_SECONDS = 2 ** 31
 

@@ -23,6 +23,7 @@ const CONCURRENCY_RETRY = 1000
 /** What became of one charge. */
 export interface Ticket {
   readonly charge: LimitCharge
+  readonly counters: Counters
   readonly store: LimitStore
   readonly retryAfter: number
   readonly resetIn: number
@@ -137,13 +138,13 @@ export class Counters {
       const charge = charges[index] as LimitCharge
       const isSlot = charge.algorithm === 'concurrency'
       // With a ban in play, the wait may be the ban's own.
-      const shortened = (wait: number): number =>
-        isSlot && !charge.ban ? Math.min(wait, CONCURRENCY_RETRY) : wait
+      const longest = isSlot && !charge.ban ? CONCURRENCY_RETRY : Number.POSITIVE_INFINITY
       const ticket: Ticket = {
         charge,
+        counters: this,
         store,
-        retryAfter: shortened(retryAfter),
-        resetIn: shortened(resetIn),
+        retryAfter: Math.min(retryAfter, longest),
+        resetIn: Math.min(resetIn, longest),
         delay: charge.algorithm === 'leaky-bucket' && !this.observes ? delay : 0,
         queued: delay,
         remaining,

@@ -6,6 +6,7 @@ import {
   type Exchange,
   isPromise,
   type MaybePromise,
+  noop,
   problem,
   publish,
   type Step,
@@ -14,7 +15,7 @@ import {
 import { chargesFor } from './charges.ts'
 import { type Counters, Denial, type Ticket } from './counters.ts'
 import type { Limit, LimitCharge } from './limit.ts'
-import { Meter } from './meter.ts'
+import { Meter, refundEach } from './meter.ts'
 import { report, seconds, tightest } from './report.ts'
 
 export const turnOf = (delay: number): Promise<void> =>
@@ -71,9 +72,11 @@ export function enforcement(counters: Counters, limits: readonly Limit[], next: 
 
   function begin(exchange: Exchange): MaybePromise<void> {
     // The visitor's own request has been charged for whatever Millpond requests on its behalf.
-    const unmet = subrequestOf(exchange.raw) ? [] : Meter.of(exchange).meet(limits)
+    if (subrequestOf(exchange.raw)) return next(exchange)
+    const meter = Meter.of(exchange)
+    const unmet = meter.meet(limits)
     if (unmet.length === 0) return next(exchange)
-    const refunded = Meter.of(exchange).giveWayTo(unmet)
+    const refunded = meter.giveWayTo(unmet)
     const charges = refunded
       ? andThen(refunded, () => chargesFor(exchange, unmet, counters))
       : chargesFor(exchange, unmet, counters)
@@ -91,13 +94,12 @@ export function enforcement(counters: Counters, limits: readonly Limit[], next: 
     if (channels.rateLimit.hasSubscribers) announce(exchange, counters, limits, tickets)
     if (tickets instanceof Denial) {
       exchange.setHeader('retry-after', '1')
-      return andThen(meter.refundAll(), () =>
+      return andThen(refundEach(meter.tickets), () =>
         exchange.send(problem(exchange, 503, 'The rate limit cannot be checked.')),
       )
     }
-    if (exchange.isAnswered)
-      return andThen(Promise.all(tickets.map((ticket) => counters.refund(ticket))), () => {})
-    meter.add(exchange, counters, tickets)
+    if (exchange.isAnswered) return andThen(refundEach(tickets), noop)
+    meter.add(exchange, tickets)
 
     const worst = tightest(tickets)
     if (worst && worst.retryAfter > 0) {
@@ -106,7 +108,7 @@ export function enforcement(counters: Counters, limits: readonly Limit[], next: 
         counters.warn(`observe ${name}`, `The limit "${name}" would have refused a request.`)
       // What was charged at an earlier point of the request goes back too.
       else {
-        return andThen(meter.refundAll(), () => {
+        return andThen(refundEach(meter.tickets), () => {
           report(exchange, meter.tickets)
           return refuse(exchange, worst)
         })

@@ -1,5 +1,5 @@
-import { hash, randomBytes } from 'node:crypto'
-import { conflict, invalid, SECOND } from '@millpond/core'
+import { randomBytes } from 'node:crypto'
+import { conflict, digest, invalid, SECOND } from '@millpond/core'
 import type { BanTerms } from './algorithms/ban.ts'
 import { ALGORITHMS, type AlgorithmName, usesLog } from './algorithms/index.ts'
 import { type LimitSettings, MAX_LOG_LIMIT } from './options.ts'
@@ -10,8 +10,7 @@ const SHORTEST_LEASE = SECOND
 const PLAIN = /^[\w.:/@-]{1,64}$/
 
 /** Text as it may stand in a key. No plain text starts with `#`, so none can pass for a hash. */
-export const safe = (text: string): string =>
-  PLAIN.test(text) ? text : `#${hash('sha256', text, 'base64url').slice(0, 32)}`
+export const safe = (text: string): string => (PLAIN.test(text) ? text : `#${digest(text)}`)
 
 /** One limit, with every default filled in. */
 export interface Limit extends Readonly<Pick<LimitSettings, 'burst' | 'key' | 'skip' | 'onLimit'>> {

@@ -10,7 +10,7 @@ import type { Limiter, LimitResult } from './types.ts'
 const limiterOptions = object(limiterFields)
 
 /** Each result's ticket, or null where nothing was counted. */
-const tickets = new WeakMap<LimitResult, [Counters, Ticket] | null>()
+const tickets = new WeakMap<LimitResult, Ticket | null>()
 
 /** A limit that code consults by itself. With no counters the plugin is off, and all is allowed. */
 function limiterOf(counters: Counters | undefined, of: Limit, limit: number): Limiter {
@@ -39,7 +39,7 @@ function limiterOf(counters: Counters | undefined, of: Limit, limit: number): Li
       resetMs: ticket?.resetIn ?? 0,
       retryAfterMs,
     }
-    tickets.set(result, counters && ticket ? [counters, ticket] : null)
+    tickets.set(result, ticket ?? null)
     if (ticket?.delay) await turnOf(ticket.delay)
     return result
   }
@@ -51,7 +51,7 @@ function limiterOf(counters: Counters | undefined, of: Limit, limit: number): Li
       const held = tickets.get(result)
       if (held === undefined)
         throw asArgumentError(invalid('refund(result)', result, 'the very object that consume gave'))
-      await held?.[0].refund(held[1])
+      await held?.counters.refund(held)
     },
     async reset(key) {
       const charge = chargeOf(of, clientFor(key, 'reset(key)'), limit, 0)

@@ -122,7 +122,7 @@ export class Limits {
       hasLate: !all.every(isEarly) || outer?.hasLate === true,
       optsOut: false,
       suiteOnArrival: enforce(this.#suite.filter(isEarly), outer?.suiteOnArrival),
-      onArrival: enforce(all.filter(isEarly), outer?.onArrival),
+      onArrival: enforce(all.every(isEarly) ? all : all.filter(isEarly), outer?.onArrival),
       beforeLookup: enforce(all, outer?.beforeLookup),
     }
   }

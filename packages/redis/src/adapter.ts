@@ -10,12 +10,12 @@ import {
   within,
 } from '@millpond/core'
 import slotOf from 'cluster-key-slot'
-import type { Redis } from 'ioredis'
 import { Batch } from './batch.ts'
 import { Bus } from './bus.ts'
 import { type Client, channelOf, isCluster } from './client.ts'
 import { Connection } from './connection.ts'
 import { Deadline } from './deadline.ts'
+import { type KeyPage, scanPage } from './scan.ts'
 import { type Argument, defineScript, type Reply, type Script } from './script.ts'
 import { Server } from './server.ts'
 import type { RedisTarget } from './target.ts'
@@ -33,8 +33,8 @@ export class RedisAdapter {
   /** When a connection was last lost, in monotonic time. */
   lostAt = Number.NEGATIVE_INFINITY
   readonly #servers = new Map<string, Server>()
-  /** The batches that still take calls, by script and slot. */
-  readonly #open = new Map<string, Batch>()
+  /** The batches that still take calls, by script and slot. Replaced, since a cleared Map keeps its entries alive. */
+  #open = new Map<string, Batch>()
   #unsent: Batch[] = []
   #generation = 0
   readonly #inFlight = new Map<Batch, Deadline>()
@@ -94,7 +94,7 @@ export class RedisAdapter {
     if (!connection.isStarting && !this.#canReach(key)) return Promise.reject(connection.unavailable())
 
     // Until there is a client, there is no telling which keys share a slot.
-    const group = connection.client ? `${script.sha}${this.#slotOf(key)}` : `${script.sha}${key}`
+    const group = this.isSharded ? `${script.sha}${connection.client ? this.#slotOf(key) : key}` : script.sha
     let batch = this.#open.get(group)
     if (!batch || batch.isFull) {
       batch = new Batch(script)
@@ -110,32 +110,15 @@ export class RedisAdapter {
   }
 
   /** A page of the keys that start with `prefix`. The first cursor is '', and a key may come twice. */
-  async scan(
-    prefix: string,
-    cursor: string,
-    count: number,
-  ): Promise<{ keys: string[]; next: string | null }> {
-    const { client } = this.#connection
-    if (!client || !this.#connection.isReady) throw this.#connection.unavailable()
-    const nameOf = ({ options }: Redis): string => `${options.host}:${options.port}`
-    const nodes = isCluster(client)
-      ? client.nodes('master').sort((a, b) => nameOf(a).localeCompare(nameOf(b)))
-      : [client]
-    const [index = '0', position = '0'] = cursor ? cursor.split('.') : []
-    const node = nodes[Number(index)]
-    if (!node) return { keys: [], next: null }
-    const own = client.options.keyPrefix ?? ''
-    const [next, keys] = await this.#scanPage(
-      node,
-      position,
-      `${(own + prefix).replace(/[\\*?[\]]/g, '\\$&')}*`,
-      count,
-    )
-    const following = Number(index) + 1 < nodes.length ? `${Number(index) + 1}.0` : null
-    return {
-      keys: keys.map((key) => key.slice(own.length)),
-      next: next === '0' ? following : `${index}.${next}`,
-    }
+  scan(prefix: string, cursor: string, count: number): Promise<KeyPage> {
+    return new Promise((resolve, reject) => {
+      const { client } = this.#connection
+      if (!client || !this.#connection.isReady) throw this.#connection.unavailable()
+      const deadline = new Deadline(this.#timeout, () => reject(this.#timedOut()))
+      scanPage(client, prefix, cursor, count)
+        .then(resolve, (error) => reject(this.#connection.refused(error)))
+        .finally(() => deadline.cancel())
+    })
   }
 
   /** Lets the calls already made finish, then disconnects. A borrowed client stays open. */
@@ -147,16 +130,6 @@ export class RedisAdapter {
     this.#connection.close()
     this.#abandonCalls()
     for (const server of this.#servers.values()) clearInterval(server.probing)
-  }
-
-  #scanPage(node: Redis, cursor: string, match: string, count: number): Promise<[string, string[]]> {
-    return new Promise((resolve, reject) => {
-      const deadline = new Deadline(this.#timeout, () => reject(this.#timedOut()))
-      node
-        .scan(cursor, 'MATCH', match, 'COUNT', count)
-        .then(resolve, (error) => reject(this.#connection.refused(error)))
-        .finally(() => deadline.cancel())
-    })
   }
 
   #slotOf(key: string): number {
@@ -183,7 +156,7 @@ export class RedisAdapter {
   #flush(): void {
     const batches = this.#unsent
     this.#unsent = []
-    this.#open.clear()
+    this.#open = new Map()
     for (const batch of batches) void this.#send(batch)
   }
 

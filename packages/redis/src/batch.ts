@@ -4,18 +4,22 @@ import type { Argument, Reply, Script } from './script.ts'
 /** Bounds on how long one script may keep Redis from its other clients. */
 const MOST_CALLS = 128
 const MOST_BYTES = MB
+/** A run starts with its numbers of calls, of keys for each, and of arguments. */
+const RUN_HEAD = 3
 
-interface Caller {
-  resolve(reply: Reply): void
-  reject(error: Error): void
-}
-
-/** Calls of one script, on one slot, made in one turn of the event loop. */
+/**
+ * Calls of one script, on one slot, made in one turn of the event loop. A run of calls with the same arguments
+ * sends them once, since ioredis and Lua both pay for each argument.
+ */
 export class Batch {
   readonly script: Script
   readonly keys: string[] = []
   readonly args: Argument[] = []
-  #callers: Caller[] = []
+  // Emptied, not replaced: V8 may have put them in the old generation, where even dead they would keep requests alive.
+  readonly #resolvers: ((reply: Reply) => void)[] = []
+  readonly #rejecters: ((error: Error) => void)[] = []
+  /** Where in `args` the last run starts. */
+  #run = 0
   #bytes = 0
   hasFailed = false
   #last: Promise<Reply> | undefined
@@ -25,11 +29,11 @@ export class Batch {
   }
 
   get isFull(): boolean {
-    return this.#callers.length >= MOST_CALLS || this.#bytes >= MOST_BYTES
+    return this.#resolvers.length >= MOST_CALLS || this.#bytes >= MOST_BYTES
   }
 
   get isSettled(): boolean {
-    return this.#callers.length === 0
+    return this.#resolvers.length === 0
   }
 
   get settled(): Promise<unknown> {
@@ -37,26 +41,45 @@ export class Batch {
   }
 
   add(keys: readonly string[], args: readonly Argument[]): Promise<Reply> {
-    this.keys.push(...keys)
-    this.args.push(keys.length, args.length, ...args)
+    if (this.#continuesRun(keys.length, args)) (this.args[this.#run] as number)++
+    else {
+      this.#run = this.args.length
+      this.args.push(1, keys.length, args.length, ...args)
+    }
+    for (const key of keys) this.keys.push(key)
     for (const arg of args) if (typeof arg !== 'number') this.#bytes += arg.length
-    this.#last = new Promise((resolve, reject) => this.#callers.push({ resolve, reject }))
+    this.#last = new Promise((resolve, reject) => {
+      this.#resolvers.push(resolve)
+      this.#rejecters.push(reject)
+    })
     return this.#last
   }
 
   /** Gives each caller its reply, or its own error. */
   settle(replies: (Reply | Error)[], explain: (error: Error) => Error): void {
-    this.#callers.forEach((caller, index) => {
+    this.#resolvers.forEach((resolve, index) => {
       const reply = replies[index] ?? null
-      if (reply instanceof Error) caller.reject(explain(reply))
-      else caller.resolve(reply)
+      if (reply instanceof Error) this.#rejecters[index]?.(explain(reply))
+      else resolve(reply)
     })
-    this.#callers = []
+    this.#forgetCallers()
   }
 
   fail(error: Error): void {
     this.hasFailed = true
-    for (const caller of this.#callers) caller.reject(error)
-    this.#callers = []
+    for (const reject of this.#rejecters) reject(error)
+    this.#forgetCallers()
+  }
+
+  #continuesRun(keyCount: number, args: readonly Argument[]): boolean {
+    const sent = this.args
+    const run = this.#run
+    if (sent[run + 1] !== keyCount || sent[run + 2] !== args.length) return false
+    return args.every((arg, index) => arg === sent[run + RUN_HEAD + index])
+  }
+
+  #forgetCallers(): void {
+    this.#resolvers.length = this.#rejecters.length = 0
+    this.#last = undefined
   }
 }

@@ -11,7 +11,7 @@ export interface Script {
 
 /**
  * Makes a script of Lua that defines `local function run(keys, args)` and may read `now`, Redis's time in
- * microseconds.
+ * microseconds. Calls may share `args`, so `run` must not change it.
  *
  * The frame around it runs many calls in one round trip, and runs none once their callers have given up:
  * a command that sat in a frozen server's socket would otherwise take effect when the server wakes.
@@ -24,15 +24,17 @@ if now > tonumber(ARGV[1]) then return { now } end
 
 ${lua}
 
-local replies, key, arg = { now }, 1, 2
+local replies, count, key, arg = { now }, 1, 1, 2
 while arg <= #ARGV do
-  local keyCount, argCount = tonumber(ARGV[arg]), tonumber(ARGV[arg + 1])
-  local keys = { unpack(KEYS, key, key + keyCount - 1) }
-  local args = { unpack(ARGV, arg + 2, arg + 1 + argCount) }
-  local ok, result = pcall(run, keys, args)
-  if not ok and type(result) ~= 'table' then result = redis.error_reply(result) end
-  replies[#replies + 1] = result or false
-  key, arg = key + keyCount, arg + 2 + argCount
+  local keyCount, argCount = tonumber(ARGV[arg + 1]), tonumber(ARGV[arg + 2])
+  local args = { unpack(ARGV, arg + 3, arg + 2 + argCount) }
+  for _ = 1, tonumber(ARGV[arg]) do
+    local ok, result = pcall(run, { unpack(KEYS, key, key + keyCount - 1) }, args)
+    if not ok and type(result) ~= 'table' then result = redis.error_reply(result) end
+    count, key = count + 1, key + keyCount
+    replies[count] = result or false
+  end
+  arg = arg + 3 + argCount
 end
 return replies`
   return { source, sha: createHash('sha1').update(source).digest('hex') }

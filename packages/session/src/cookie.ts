@@ -25,10 +25,6 @@ export function cookieValues(header: string | undefined, name: string): string[]
   return values.slice(0, MOST_DUPLICATES)
 }
 
-export function addCookie(exchange: Exchange, cookie: string): void {
-  exchange.setHeader('set-cookie', [exchange.getHeader('set-cookie') ?? [], cookie].flat().map(String))
-}
-
 export interface SignedId {
   readonly id: string
   /** It was signed with a secret that is on its way out. */
@@ -79,7 +75,7 @@ export class SessionCookie {
       partitioned,
       secure: secure === 'auto' ? exchange.scheme === 'https' : secure,
     }
-    addCookie(exchange, serialize(name, value, { ...attributes, ...lifetime }))
+    exchange.addCookie(serialize(name, value, { ...attributes, ...lifetime }))
   }
 }
 

@@ -1,6 +1,6 @@
-import { createHmac, hash } from 'node:crypto'
+import { createHmac } from 'node:crypto'
 import { unescape as decode } from 'node:querystring'
-import { invalid, isRecord } from '@millpond/core'
+import { digest, invalid, isRecord } from '@millpond/core'
 import { defineScript, type RedisAdapter } from '@millpond/redis'
 import { cookieValues, isSameText } from './cookie.ts'
 import type { MigrateSettings } from './options.ts'
@@ -84,7 +84,7 @@ export class OldSessions {
   }
 
   #markOf(user: string): string {
-    return `${this.#namespace}:session:revoked:${hash('sha256', user, 'base64url').slice(0, 32)}`
+    return `${this.#namespace}:session:revoked:${digest(user)}`
   }
 
   #sessionOf(id: string, secret: string): OldSession {

@@ -10,7 +10,8 @@ export {
   sessionOf,
 } from '@millpond/session'
 export { membersOf, targetOf } from './members.ts'
-export { compileRoute, compileSeparate, joinPlugins, type Plugins, type Route } from './route.ts'
+export { joinPlugins, type Plugins } from './plugins.ts'
+export { compileRoute, compileSeparate, type Route } from './route.ts'
 export type { PluginName } from './settings.ts'
 export { Suite } from './suite.ts'
 export type * from './types.ts'

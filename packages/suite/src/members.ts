@@ -3,7 +3,7 @@ import { cacheApi, valuesApi } from '@millpond/cache'
 import { createLimiter } from '@millpond/rate-limit'
 import type { RedisAdapter } from '@millpond/redis'
 import { sessionsApi } from '@millpond/session'
-import type { Plugins } from './route.ts'
+import type { Plugins } from './plugins.ts'
 import type { Millpond } from './types.ts'
 
 interface Registration {

@@ -7,9 +7,10 @@ import { Counters, Limits } from '@millpond/rate-limit'
 import { leaseRedis, type RedisAdapter, type RedisLease, type RedisTarget } from '@millpond/redis'
 import { directoryOn, Keeper } from '@millpond/session'
 import { targetOf } from './members.ts'
-import type { Plugins } from './route.ts'
+import type { Plugins } from './plugins.ts'
 import { type PluginName, readSettings, type Settings } from './settings.ts'
 import { alone, type Closable, together } from './sharing.ts'
+import { keepOneTick } from './ticks.ts'
 
 export interface SuiteContext {
   /** Set where one plugin is used on its own. */
@@ -40,6 +41,7 @@ export class Suite {
 
   constructor(options: unknown, context: SuiteContext = {}) {
     const { only, logger = stderrLogger } = context
+    keepOneTick()
     this.#settings = readSettings(options, only, logger)
     this.#context = context
     this.logger = this.#settings.logger

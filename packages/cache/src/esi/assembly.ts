@@ -11,9 +11,10 @@ import {
   type Stage,
 } from '@millpond/core'
 import { Answer, CDN_FIELDS, mediaTypeOf, mergeVary } from '@millpond/headers'
+import type { FieldReader } from '../rules/directives.ts'
 import { type Fragment, Fragments } from './fragments.ts'
 import { parseEsi, type Template } from './parse.ts'
-import { type FieldReader, strictestOf } from './strictest.ts'
+import { strictestOf } from './strictest.ts'
 
 const CONDITIONS = ['if-none-match', 'if-modified-since', 'if-range', 'range']
 const VALIDATORS = ['etag', 'last-modified', 'accept-ranges']
@@ -99,9 +100,7 @@ export class Assembly implements Stage {
       )
     for (const { headers } of this.#fragments) {
       if (headers.vary) exchange.setHeader('vary', mergeVary(exchange.getField('vary'), headers.vary))
-      const cookies = headers['set-cookie']
-      if (cookies)
-        exchange.setHeader('set-cookie', [exchange.getHeader('set-cookie') ?? [], cookies].flat().map(String))
+      for (const cookie of headers['set-cookie'] ?? []) exchange.addCookie(cookie)
     }
   }
 

@@ -1,5 +1,4 @@
 import type { IncomingHttpHeaders } from 'node:http'
-import type { TLSSocket } from 'node:tls'
 import {
   type Exchange,
   type Inclusion,
@@ -10,7 +9,7 @@ import {
   subrequestOf,
 } from '@millpond/core'
 import { MAX_INCLUDE_DEPTH, MAX_INCLUDES } from '../limits.ts'
-import { replayedHeaders } from '../request/subrequests.ts'
+import { peerOf, replayedHeaders } from '../request/subrequests.ts'
 import { normalisedTargetOf } from '../rules/key.ts'
 import type { Include } from './parse.ts'
 
@@ -68,7 +67,6 @@ export class Fragments {
 
   async #get(src: string): Promise<Fragment> {
     const exchange = this.#exchange
-    const { remoteAddress, encrypted } = exchange.raw.socket as TLSSocket
     const { 'content-type': _, ...headers } = replayedHeaders(exchange)
     const response = await sendSubrequest(exchange.app, {
       purpose: 'fragment',
@@ -76,8 +74,7 @@ export class Fragments {
       method: 'GET',
       url: this.#targetOf(src),
       headers: { ...headers, 'accept-encoding': 'identity' },
-      remoteAddress,
-      encrypted: !!encrypted,
+      ...peerOf(exchange),
       signal: AbortSignal.timeout(TIME_LIMIT),
     })
     try {

@@ -1,6 +1,5 @@
 import { parseCacheControl, parseSeconds, splitNames } from '@millpond/headers'
-
-export type FieldReader = (name: string) => string | undefined
+import type { FieldReader } from '../rules/directives.ts'
 
 /** The Cache-Control of a page made of these parts: no cache may do with it what one of them forbids. */
 export function strictestOf(parts: readonly FieldReader[]): string {

@@ -6,6 +6,7 @@ import {
   type Option,
   object,
   option,
+  type Place,
   targetOf,
   transform,
 } from '@millpond/core'
@@ -14,15 +15,6 @@ import { MAX_KEY_LENGTH, MAX_PATTERN_LENGTH, MAX_TAGS_PER_PURGE } from '../limit
 import { NO_QUERY, type QueryRule } from '../rules/query.ts'
 import { ALL, type Marker, PATTERN, PREFIX, tagMarker, urlMarker } from './markers.ts'
 import { tagList } from './tags.ts'
-
-/** A URL as purges see it. The scheme is left out, because behind a proxy the app may not see the public one. */
-export interface Place {
-  /** Empty for every host. */
-  readonly host: string
-  readonly target: string
-  /** The target as the caller wrote it, which is how a CDN has it. */
-  readonly spelling?: string
-}
 
 const AUTHORITY = /^https?:\/\/([^/?#@]+)(?=[/?#]|$)/i
 

@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http'
-import { isPromise, type MaybePromise } from '@millpond/core'
+import { andThen, type MaybePromise, orElse } from '@millpond/core'
 import type { Engine } from '../engine.ts'
 import type { Entry } from '../entry.ts'
 import type { EntryHead } from '../rules/admission.ts'
@@ -93,12 +93,6 @@ export class Draft {
       this.#engine.storeFailed(error)
       this.release('failed')
     }
-    try {
-      const result = write()
-      if (isPromise(result)) result.then((value) => this.release(landingOf(value)), failed)
-      else this.release(landingOf(result))
-    } catch (error) {
-      failed(error)
-    }
+    orElse(() => andThen(write(), (result) => this.release(landingOf(result))), failed)
   }
 }

@@ -1,10 +1,9 @@
 import {
   andThen,
   type Exchange,
-  fieldOf,
-  isPromise,
   type MaybePromise,
   type Outgoing,
+  orElse,
   Phase,
   type Stage,
 } from '@millpond/core'
@@ -19,29 +18,16 @@ import { takeTags } from '../purge/tags.ts'
 import { admit, type Candidate } from '../rules/admission.ts'
 import { encodingsOf, isCompressible } from '../rules/encodings.ts'
 import { mayStandIn } from '../rules/freshness.ts'
+import { landingAfter, outdatesCopy } from '../rules/refusal.ts'
 import { NEVER_STORED, reasonNotToCapture } from '../rules/storability.ts'
 import { type Snapshot, snapshotOf } from '../rules/stored-headers.ts'
 import { variantOf } from '../rules/variants.ts'
 import { Capture } from './capture.ts'
 import type { Draft } from './draft.ts'
-import type { Landing } from './flights.ts'
 import { type Copy, findCopy } from './lookup.ts'
 import { addVary, encodeFor, present } from './present.ts'
 import { confirms, freshen, setConditions } from './revalidation.ts'
 import type { Visit } from './visit.ts'
-
-/** These answer the visitor, and say nothing of the resource or of other visitors. */
-const PERSONAL_STATUSES = [401, 403, 408, 429, ...NEVER_STORED]
-/** After these the stored copy no longer stands for what the handler would say. */
-const OUTDATING: Reason[] = [
-  'status',
-  'no-store',
-  'private',
-  'no-lifetime',
-  'vary-star',
-  'csp-nonce',
-  'too-large',
-]
 
 const sessionOf = ({ usedSession, hasSession }: Exchange): Candidate['session'] =>
   !usedSession ? undefined : hasSession ? 'some' : 'none'
@@ -230,10 +216,7 @@ export class Fill implements Stage {
       if (disagrees) this.#plan.draft.withdraw(entry.variesBy)
       return undefined
     }
-    const changed = Object.entries(exchange.getHeaders()).filter(
-      ([name, value]) => fieldOf(value) !== fieldOf(this.#before.get(name)),
-    )
-    freshen(exchange, outgoing, entry, new Set(changed.map(([name]) => name)))
+    freshen(exchange, outgoing, entry, this.#before)
     this.#outcome = 'REVALIDATED'
     return entry
   }
@@ -265,18 +248,10 @@ export class Fill implements Stage {
       this.#refuse('store-if')
       throw error
     }
-    try {
-      const result = andThen(policy.storeIf ? policy.storeIf(request, reply, body) : true, (wanted) => {
-        if (!wanted) return this.#refuse('store-if')
-        return andThen(
-          this.#candidate?.compressed ? (confirmed?.encodings ?? encodingsOf(body)) : undefined,
-          keep,
-        )
-      })
-      return isPromise(result) ? result.then(undefined, failed) : result
-    } catch (error) {
-      return failed(error)
-    }
+    const encode = (): MaybePromise<void> =>
+      andThen(this.#candidate?.compressed ? (confirmed?.encodings ?? encodingsOf(body)) : undefined, keep)
+    const ask = (): MaybePromise<unknown> => (policy.storeIf ? policy.storeIf(request, reply, body) : true)
+    return orElse(() => andThen(ask(), (wanted) => (wanted ? encode() : this.#refuse('store-if'))), failed)
   }
 
   #refuse(reason: Reason): void {
@@ -286,11 +261,7 @@ export class Fill implements Stage {
     this.#reason = reason
     this.#capture?.abort()
 
-    let landing: Landing = 'unshared'
-    if (reason === 'incomplete' || NEVER_STORED.includes(status)) landing = 'abandoned'
-    if (status >= 500) landing = 'failed'
-    const speaksForAll = status < 500 && !PERSONAL_STATUSES.includes(status) && !visit.credentialed
-    const outdates = (stale || visit.skipsRead) && speaksForAll && OUTDATING.includes(reason)
-    draft.discard(landing, outdates ? (stale?.record.variesBy ?? []) : undefined)
+    const outdates = (stale || visit.skipsRead) && outdatesCopy(reason, status, visit.credentialed)
+    draft.discard(landingAfter(reason, status), outdates ? (stale?.record.variesBy ?? []) : undefined)
   }
 }

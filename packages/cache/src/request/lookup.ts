@@ -41,13 +41,10 @@ function follow(
 }
 
 export function readCopy(store: Store, key: string, visit: Visit): MaybePromise<Copy | undefined> {
-  const found = store.read(key, '', visit.exchange.arrivedAt)
-  return isPromise(found)
-    ? found.then((read) => follow(read, store, key, visit))
-    : follow(found, store, key, visit)
+  return andThen(store.read(key, '', visit.exchange.arrivedAt), (found) => follow(found, store, key, visit))
 }
 
-function orElse(
+function orAnother(
   own: Copy | undefined,
   store: Store,
   visit: Visit,
@@ -67,10 +64,22 @@ function orElse(
   return best
 }
 
+function bestOf(
+  found: Found | undefined,
+  store: Store,
+  visit: Visit,
+  version: string,
+): MaybePromise<Copy | undefined> {
+  const own = follow(found, store, visit.key, visit)
+  return isPromise(own)
+    ? own.then((copy) => orAnother(copy, store, visit, version))
+    : orAnother(own, store, visit, version)
+}
+
 /** The best stored answer to a request: its own, one made for HEAD, or one put for every host. */
 export function findCopy(store: Store, visit: Visit, version: string): MaybePromise<Copy | undefined> {
-  const own = readCopy(store, visit.key, visit)
-  return isPromise(own)
-    ? own.then((copy) => orElse(copy, store, visit, version))
-    : orElse(own, store, visit, version)
+  const found = store.read(visit.key, '', visit.exchange.arrivedAt)
+  return isPromise(found)
+    ? found.then((read) => bestOf(read, store, visit, version))
+    : bestOf(found, store, visit, version)
 }

@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http'
-import type { Exchange, Outgoing } from '@millpond/core'
+import { type Exchange, fieldOf, type Outgoing } from '@millpond/core'
 import { type Entry, headerOf } from '../entry.ts'
+import type { Snapshot } from '../rules/stored-headers.ts'
 import { addVary, append } from './present.ts'
 
 const CONDITIONS = ['if-none-match', 'if-modified-since']
@@ -40,7 +41,12 @@ export function confirms(exchange: Exchange, { status, body }: Outgoing, entry: 
 }
 
 /** Turns a confirmation into the whole response: the entry under the new headers (RFC 9111 §4.3.4). */
-export function freshen(exchange: Exchange, outgoing: Outgoing, entry: Entry, changed: Set<string>): void {
+export function freshen(exchange: Exchange, outgoing: Outgoing, entry: Entry, before: Snapshot): void {
+  const changed = new Set(
+    Object.keys(exchange.getHeaders()).filter(
+      (name) => exchange.getField(name) !== fieldOf(before.get(name)),
+    ),
+  )
   for (const name of BOUND_TO_BODY) exchange.removeHeader(name)
   // A handler's empty body may have drawn a default type from the framework.
   const mayUpdate = (name: string): boolean =>

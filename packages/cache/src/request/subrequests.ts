@@ -20,6 +20,12 @@ interface Job {
   reachedCache: boolean
 }
 
+/** A subrequest made for a visitor seems to come over the visitor's connection. */
+export function peerOf({ raw }: Exchange): Pick<Subrequest, 'remoteAddress' | 'encrypted'> {
+  const { remoteAddress, encrypted } = raw.socket as TLSSocket
+  return { remoteAddress, encrypted: !!encrypted }
+}
+
 export function replayedHeaders({ headers }: Exchange): OutgoingHttpHeaders {
   const kept = Object.entries(headers).filter(([name]) => !NOT_REPLAYED.test(name))
   return { host: headers[':authority'] ?? '', ...Object.fromEntries(kept) } as OutgoingHttpHeaders
@@ -38,16 +44,8 @@ export class Subrequests {
 
   /** Repeats a visitor's request. Rejects if the app gave no whole response. */
   async refresh({ exchange, body }: Visit, method: string, flight: Flight): Promise<void> {
-    const { remoteAddress, encrypted } = exchange.raw.socket as TLSSocket
     const headers = replayedHeaders(exchange)
-    const request = {
-      method,
-      url: exchange.url,
-      headers,
-      body: body?.replay,
-      remoteAddress,
-      encrypted: !!encrypted,
-    }
+    const request = { method, url: exchange.url, headers, body: body?.replay, ...peerOf(exchange) }
     const job = { flight, reachedCache: false }
     try {
       await this.#send(exchange.app, { purpose: 'refresh', ...request }, job)

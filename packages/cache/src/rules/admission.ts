@@ -1,4 +1,4 @@
-import { fieldOf } from '@millpond/core'
+import { fieldOf, isSendable } from '@millpond/core'
 import {
   formatHttpDate,
   invitesSharing,
@@ -42,9 +42,6 @@ export interface Candidate {
   readonly receivedAt: number
 }
 
-const NOT_A_NAME = /[^\w!#$%&'*+.^`|~-]/
-const NOT_A_VALUE = /[^\t -~\x80-\xff]/
-
 export type EntryHead = Omit<Entry, 'body' | 'encodings'>
 
 /** The app's output hooks have a say in these. Other fields are judged as the handler left them. */
@@ -86,8 +83,13 @@ export function admit(candidate: Candidate, policy: CachePolicy): EntryHead | Re
 
   const { own, appended } = splitAppended(before, handlersHeaders(before, after, directives))
   const headers = dated(own, lifetime, candidate)
+  const vary = varyOf(candidate)
   // Fastify checks headers only as they leave. Stored, a bad one would fail every hit.
-  if (headers.some(([name, value]) => NOT_A_NAME.test(name) || NOT_A_VALUE.test(String(value))))
+  if (
+    ![...headers, ...appended, ['vary', vary ?? ''] as const].every(([name, value]) =>
+      isSendable(name, value),
+    )
+  )
     return 'incomplete'
   if (candidate.headLength !== undefined) headers.push(['content-length', candidate.headLength])
   return {
@@ -100,7 +102,7 @@ export function admit(candidate: Candidate, policy: CachePolicy): EntryHead | Re
     appended,
     route: candidate.route,
     readsSession: !scoped && candidate.session === 'none',
-    vary: varyOf(candidate),
+    vary,
     variesBy: variesByOf(candidate, splitNames(read('vary')), headers),
     text: candidate.text,
     conditions,

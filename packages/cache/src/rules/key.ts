@@ -19,9 +19,10 @@ export function normalisedTargetOf(url: string): string {
 }
 
 export function targetOfKey(key: string): string {
-  const [url = '', origin] = key.split('\n', 2)
+  const end = key.indexOf('\n')
+  const url = key.slice(0, end)
   // A value's key has no origin, and its first line is no URL.
-  return origin ? normalisedTargetOf(url) : url
+  return key[end + 1] === '\n' ? url : normalisedTargetOf(url)
 }
 
 export const pathOfKey = (key: string): string => pathOf(targetOfKey(key))

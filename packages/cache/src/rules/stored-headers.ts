@@ -1,10 +1,10 @@
-import { fieldOf, type HeaderValue, type ResponseHeaders } from '@millpond/core'
+import { fieldOf, type HeaderValue, HOP_BY_HOP, type ResponseHeaders } from '@millpond/core'
 import { type Directives, splitNames } from '@millpond/headers'
 import type { StoredHeader } from '../entry.ts'
 
 const NOT_STORED = new Set([
   // They belong to one connection (RFC 9111 §3.1).
-  ...['connection', 'keep-alive', 'proxy-connection', 'te', 'trailer', 'transfer-encoding', 'upgrade'],
+  ...HOP_BY_HOP,
   ...['proxy-authenticate', 'proxy-authentication-info', 'proxy-authorization'],
   // They belong to one request.
   ...['set-cookie', 'set-cookie2', 'authentication-info', 'x-cache-status', 'x-response-time'],

@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib'
 import type { CacheRecord, Coding } from '../entry.ts'
+import { type Fields, fieldsOf, recordOf } from './fields.ts'
 
 /** Where a record stands in the history of purges. */
 export interface Stamp {
@@ -21,23 +22,28 @@ const CHECKSUM_AT = 1
 const LENGTH_AT = 5
 const HEAD_AT = 9
 
-interface Head {
-  stamp: Stamp
-  record: CacheRecord
-  /** The lengths of the body and its compressed copies, in the order in which they follow. */
-  parts: [Coding | 'identity', number][]
-}
+/** The compressed copies follow the body in the order of `copies`, which gives their lengths. */
+type Head = [
+  epoch: number,
+  since: number,
+  began: number,
+  length: number,
+  copies: [Coding, number][],
+  fields: Fields,
+]
 
 /** One byte of format, a CRC-32 of all that follows it, the head's length, the head as JSON, and then the bodies. */
-export function encode(record: CacheRecord, stamp: Stamp): Buffer {
-  const bodies = record.kind === 'fork' ? [] : Object.entries({ identity: record.body, ...record.encodings })
-  const parts = bodies.map(([coding, body]) => [coding, body.length])
+export function encode(record: CacheRecord, { epoch, since, began = 0 }: Stamp): Buffer {
+  const { body, encodings } =
+    record.kind === 'fork' ? { body: Buffer.alloc(0), encodings: undefined } : record
+  const copies = Object.entries(encodings ?? {}) as [Coding, Buffer][]
+  const lengths = copies.map(([coding, copy]): [Coding, number] => [coding, copy.length])
   const head = Buffer.from(
-    JSON.stringify({ stamp, record: { ...record, body: undefined, encodings: undefined }, parts }),
+    JSON.stringify([epoch, since, began, body.length, lengths, fieldsOf(record)] satisfies Head),
   )
   const frame = Buffer.alloc(HEAD_AT, FORMAT)
   frame.writeUInt32BE(head.length, LENGTH_AT)
-  const bytes = Buffer.concat([frame, head, ...bodies.map(([, body]) => body)])
+  const bytes = Buffer.concat([frame, head, body, ...copies.map(([, copy]) => copy)])
   bytes.writeUInt32BE(crc32(bytes.subarray(LENGTH_AT)), CHECKSUM_AT)
   return bytes
 }
@@ -46,15 +52,22 @@ export function encode(record: CacheRecord, stamp: Stamp): Buffer {
 export function decode(bytes: Buffer): Decoded | undefined {
   if (bytes.length <= HEAD_AT || bytes[0] !== FORMAT) return undefined
   if (crc32(bytes.subarray(LENGTH_AT)) !== bytes.readUInt32BE(CHECKSUM_AT)) return undefined
-  let offset = HEAD_AT + bytes.readUInt32BE(LENGTH_AT)
-  const { stamp, record, parts }: Head = JSON.parse(bytes.toString('utf8', HEAD_AT, offset))
+  const bodyAt = HEAD_AT + bytes.readUInt32BE(LENGTH_AT)
+  const [epoch, since, began, length, copies, fields]: Head = JSON.parse(
+    bytes.toString('utf8', HEAD_AT, bodyAt),
+  )
+  const body = bytes.subarray(bodyAt, bodyAt + length)
+  const encodings = copies.length > 0 ? copiesIn(bytes.subarray(bodyAt + length), copies) : undefined
+  const record = recordOf(fields, { body, encodings })
+  return record && { record, stamp: { epoch, since, began } }
+}
 
-  const bodies: Partial<Record<Coding | 'identity', Buffer>> = {}
-  for (const [coding, length] of parts) {
-    bodies[coding] = bytes.subarray(offset, offset + length)
+function copiesIn(bytes: Buffer, lengths: [Coding, number][]): Partial<Record<Coding, Buffer>> {
+  const copies: Partial<Record<Coding, Buffer>> = {}
+  let offset = 0
+  for (const [coding, length] of lengths) {
+    copies[coding] = bytes.subarray(offset, offset + length)
     offset += length
   }
-  const { identity: body, ...encodings } = bodies
-  if (body) Object.assign(record, { body, encodings: parts.length > 1 ? encodings : undefined })
-  return { record, stamp }
+  return copies
 }

@@ -1,6 +1,6 @@
 import { detached } from '@millpond/core'
-import type { CacheRecord, Entry, StoredHeader } from '../entry.ts'
-import { HIT_HEAD } from '../outcomes.ts'
+import type { CacheRecord, StoredHeader } from '../entry.ts'
+import { plainHeadOf } from '../rules/plain-head.ts'
 
 const NONE: readonly never[] = []
 const MOST_SHARED = 256
@@ -24,15 +24,6 @@ function shared([name, value]: StoredHeader): StoredHeader {
   return sharedHeaders.get(id) ?? header
 }
 
-function headOf(entry: Entry, headers: readonly StoredHeader[]): string[] | undefined {
-  const { asOrigin, encodings, scoped, headOnly, readsSession, appended, status, vary, body } = entry
-  if (!asOrigin || encodings || scoped || headOnly || readsSession || appended.length > 0 || status === 204)
-    return undefined
-  if (headers.some(([name, value]) => name === 'cache-status' || typeof value !== 'string')) return undefined
-  const own = headers.flat() as string[]
-  return own.concat(vary ? ['vary', vary] : [], 'content-length', String(body.length), HIT_HEAD)
-}
-
 const orNone = <T>(list: readonly T[]): readonly T[] => (list.length === 0 ? NONE : list)
 
 /**
@@ -48,13 +39,13 @@ export function compact(record: CacheRecord): CacheRecord {
   const tags = orNone(record.tags.map(detached))
   const variesBy = orNone(record.variesBy)
   if (record.kind === 'fork') return { kind: 'fork', host, target, alias, tags, variesBy, keepUntil }
-  const headers = record.headers.map(shared)
+  const head = plainHeadOf(record)
   return {
     kind: 'response',
     freshUntil: record.freshUntil,
     status: record.status,
-    head: headOf(record, headers),
-    headers,
+    head: head && detached(head),
+    headers: record.headers.map(shared),
     removed: orNone(record.removed),
     appended: orNone(record.appended),
     route: record.route,

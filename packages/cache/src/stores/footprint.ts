@@ -27,7 +27,8 @@ export function footprintOf(id: string, record: CacheRecord): number {
   ])
   for (const part of record.template ?? [])
     bytes += PER_HEADER + ('src' in part ? ofTexts([part.src, part.alt ?? '']) : 0)
-  for (const [name, value] of record.headers) bytes += PER_HEADER + ofTexts([name, value].flat())
+  // A header's text stands in the plain head too.
+  for (const header of record.headers) bytes += PER_HEADER + ofTexts(header.flat()) + String(header).length
   for (const body of [record.body, ...Object.values(record.encodings ?? {})])
     bytes += PER_BUFFER + body.length
   return bytes

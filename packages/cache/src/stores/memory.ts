@@ -6,7 +6,7 @@ import { compact } from './compact.ts'
 import { footprintOf } from './footprint.ts'
 import { Ledger } from './ledger.ts'
 import { type Eviction, Segments } from './segments.ts'
-import type { Claim, Found, Listed, Page, Store, Usage } from './store.ts'
+import { type Claim, type Found, idOf, type Listed, type Page, type Store, type Usage } from './store.ts'
 
 /** The part of the store's memory that purge markers may take. */
 const LEDGER_SHARE = 1 / 32
@@ -21,8 +21,6 @@ interface Slot extends Found {
   /** It has taken account of the purges up to here, so most reads check nothing. */
   checked: number
 }
-
-const idOf = (key: string, variant: string): string => (variant ? `${key}\0${variant}` : key)
 
 export interface MemorySettings {
   readonly eviction?: Eviction

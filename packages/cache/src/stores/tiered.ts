@@ -7,7 +7,7 @@ import { targetOfKey } from '../rules/key.ts'
 import type { MemoryStore } from './memory.ts'
 import { Lease } from './redis/lease.ts'
 import { FleetLocks } from './redis/locks.ts'
-import { RedisStore } from './redis/store.ts'
+import { RedisTier } from './redis/tier.ts'
 import type { Claim, Found, Landing, Listed, Lock, Page, Store, Usage } from './store.ts'
 
 /** Another instance may have replaced a record that is no longer fresh. */
@@ -37,7 +37,7 @@ function owned(record: CacheRecord): CacheRecord {
  */
 export class TieredStore implements Store {
   readonly #memory: MemoryStore
-  readonly #shared: RedisStore
+  readonly #shared: RedisTier
   readonly #locks: FleetLocks
   readonly #lease: Lease | undefined
   onPurge: (markers: readonly Marker[]) => void = noop
@@ -45,7 +45,7 @@ export class TieredStore implements Store {
 
   constructor(redis: RedisLease, prefix: string, memory: MemoryStore, usesMemory: boolean) {
     this.#memory = memory
-    this.#shared = new RedisStore(redis, prefix)
+    this.#shared = new RedisTier(redis, prefix)
     this.#locks = new FleetLocks(redis.adapter, `${prefix}:cache`)
     const apply = (markers?: readonly Marker[], soft = false): void => {
       this.#memory.purge(markers ?? [ALL], soft)

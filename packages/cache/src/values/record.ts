@@ -1,6 +1,7 @@
 import { deserialize, serialize } from 'node:v8'
 import {
   argument,
+  digest,
   duration,
   MINUTE,
   MillpondError,
@@ -9,11 +10,10 @@ import {
   option,
   positiveDuration,
 } from '@millpond/core'
-import { ownedCopy, type Subject, type Value } from '../entry.ts'
+import { EVERY_VALUE, ownedCopy, type Subject, type Value } from '../entry.ts'
 import { MAX_KEY_LENGTH, MAX_TAGS, MAX_VALUE_SIZE } from '../limits.ts'
 import { tagList } from '../purge/tags.ts'
 import { keyOf } from '../rules/key.ts'
-import { digest } from '../stores/redis/digest.ts'
 
 const DEFAULT_TTL = 5 * MINUTE
 
@@ -39,7 +39,7 @@ export interface Slot {
 
 /** No URL's prefix or pattern can name the target, as it has no slash. */
 export function slotOf(method: string, key: unknown, options: unknown, version: string): Slot {
-  const target = `value:${digest(JSON.stringify(argument(keyOption, key, `${method}(key)`)), 32)}`
+  const target = `value:${digest(JSON.stringify(argument(keyOption, key, `${method}(key)`)))}`
   const settings = argument(valueOptions, options, `${method}(options)`)
   const subject = { host: '', target, alias: undefined, tags: settings.tags ?? [] }
   return { key: keyOf(target, '', version), subject, settings }
@@ -51,15 +51,13 @@ export function recordOf({ subject, settings }: Slot, body: Buffer): Value {
   const freshUntil = bornAt + ttl
   return {
     kind: 'value',
+    ...EVERY_VALUE,
     ...subject,
     bornAt,
     freshUntil,
     staleWhileRevalidate,
     staleIfError,
     keepUntil: freshUntil + Math.max(staleWhileRevalidate, staleIfError),
-    asOrigin: true,
-    mustRevalidate: false,
-    shareable: true,
     body,
   }
 }

@@ -40,17 +40,23 @@ local function unpackTerms(text)
   return t
 end
 
+-- Calls that share their arguments share these too.
+local charges, unpacked
+
 local function decide(keys, args, consumes)
-  local charges, key, hasRoom = {}, 1, true
-  for i = 2, #args do
-    local t = unpackTerms(args[i])
+  if args ~= unpacked then
+    local terms = {}
+    for i = 2, #args do terms[i - 1] = unpackTerms(args[i]) end
+    charges, unpacked = terms, args
+  end
+  local key, hasRoom = 1, true
+  for _, t in ipairs(charges) do
     t.key, t.counter = keys[key], t.algorithm.load(keys[key], t)
     t.ban = t.after and ban.load(keys[key + 1])
     key = key + (t.ban and 2 or 1)
     local wait = t.cost > t.capacity and t.window or t.cost == 0 and 0 or t.algorithm.wait(t.counter, t)
     t.wait = math.max(wait, t.ban and ban.wait(t.ban) or 0)
     hasRoom = hasRoom and t.wait == 0
-    charges[i - 1] = t
   end
 
   local decisions = {}

@@ -1,5 +1,4 @@
-import { hash } from 'node:crypto'
-import { noop } from '@millpond/core'
+import { digest, noop } from '@millpond/core'
 import type { Argument, RedisAdapter, Reply, Script } from '@millpond/redis'
 import { DESTROY, INDEX, LOAD, TOUCH, WRITE } from './redis-scripts.ts'
 import type { SessionStore, Stored, Timeouts, Write, Written } from './store.ts'
@@ -70,7 +69,7 @@ export class RedisSessionStore implements SessionStore {
   }
 
   #index(user: string, operation: 'add' | 'remove' | 'list', id: string): Promise<Reply> {
-    const key = `${this.#namespace}user:${hash('sha256', user, 'base64url').slice(0, 32)}`
+    const key = `${this.#namespace}user:${digest(user)}`
     return this.#redis.run(INDEX, [key], [operation, id, this.#listedFor])
   }
 

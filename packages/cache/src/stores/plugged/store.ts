@@ -1,10 +1,10 @@
+import { digest } from '@millpond/core'
 import type { RedisLease } from '@millpond/redis'
 import { type CacheRecord, lifeUntil } from '../../entry.ts'
 import { MAX_VARIANTS } from '../../limits.ts'
 import type { Marker } from '../../purge/markers.ts'
 import { pathOfKey } from '../../rules/key.ts'
 import { type Decoded, decode, encode, type Stamp } from '../codec.ts'
-import { digest } from '../redis/digest.ts'
 import { FleetLocks } from '../redis/locks.ts'
 import type { Claim, Found, Listed, Store, Usage } from '../store.ts'
 import type { CacheStore } from './contract.ts'
@@ -17,8 +17,7 @@ const MOST_LISTED = 500
 /** A record's name on the shelf, and when it may be forgotten. */
 type Row = [name: string, keepUntil: number]
 
-const nameOf = (key: string, variant: string): string =>
-  `${digest(key, 32)} ${variant && digest(variant, 32)}`
+const nameOf = (key: string, variant: string): string => `${digest(key)} ${variant && digest(variant)}`
 const indexOf = (path: string): string => `index 1 ${path}`
 
 /** Records in a user's store. Purges and locks go through Redis, where there is one. */

@@ -1,8 +1,7 @@
 import { randomUUID } from 'node:crypto'
-import { monotonic, noop, within } from '@millpond/core'
+import { digest, monotonic, noop, within } from '@millpond/core'
 import { defineScript, type RedisAdapter, type Subscription } from '@millpond/redis'
 import type { Landing, Lock } from '../store.ts'
-import { digest } from './digest.ts'
 
 /** How soon another instance takes over from one that died. A living one renews its lock well within this. */
 const LOCK_LIFE = 3000
@@ -51,7 +50,7 @@ export class FleetLocks {
       message: (text) => this.#wake(text),
       lost: noop,
     })
-    const id = digest(key, 32)
+    const id = digest(key)
     const waiters = this.#waiters.get(id) ?? new Set()
     let wake: (landing: Landing) => void = noop
     const landed = new Promise<Landing>((resolve) => {

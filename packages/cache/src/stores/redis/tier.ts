@@ -1,29 +1,31 @@
+import { crc32 } from 'node:zlib'
+import { andThen, digest, type MaybePromise, noop } from '@millpond/core'
 import type { RedisAdapter, RedisLease } from '@millpond/redis'
 import { type CacheRecord, lifeUntil } from '../../entry.ts'
-import type { Marker } from '../../purge/markers.ts'
 import { pathOfKey } from '../../rules/key.ts'
 import { type Decoded, decode, encode, type Stamp } from '../codec.ts'
-import type { Claim, Found, Listed, Page, Store, Usage } from '../store.ts'
-import { digest } from './digest.ts'
+import { type Claim, type Found, idOf, type Listed, type Page } from '../store.ts'
 import { LIST_RECORDS, PRIMARY, READ_RECORD, WRITE_RECORD } from './entry-scripts.ts'
 import { type Head, RedisLedger } from './ledger.ts'
 
-const fieldOf = (variant: string): string => (variant ? digest(variant, 32) : PRIMARY)
+const fieldOf = (variant: string): string => (variant ? digest(variant) : PRIMARY)
 
 /** The reads of one turn of the event loop. They leave together, after all their requests have arrived. */
 interface Turn {
-  readonly head: Promise<Head | undefined>
+  /** It is asked for first, so it has mostly come by the time that a record does. */
+  head: MaybePromise<Head | undefined>
   readonly reads: Map<string, Promise<Found | undefined>>
 }
 
 const SCAN_COUNT = 1000
 
-export interface SharedClaim extends Claim {
-  /** `write`, with what became of the record. */
+export interface SharedClaim extends Pick<Claim, 'delete' | 'release'> {
+  /** A claim's `write`, with what became of the record. */
   put(key: string, variant: string, record: CacheRecord): Promise<'stored' | 'superseded' | 'purged'>
 }
 
-export class RedisStore implements Store {
+/** The tier of a `TieredStore` that all instances share. */
+export class RedisTier {
   readonly #lease: RedisLease
   readonly #redis: RedisAdapter
   readonly #namespace: string
@@ -38,15 +40,15 @@ export class RedisStore implements Store {
   }
 
   read(key: string, variant: string): Promise<Found | undefined> {
-    const { head, reads } = this.#turn ?? this.#beginTurn()
-    const id = `${key}\0${variant}`
-    let read = reads.get(id)
+    const turn = this.#turn ?? this.#beginTurn()
+    const id = idOf(key, variant)
+    let read = turn.reads.get(id)
     if (!read) {
       const stored = this.#redis.run(READ_RECORD, [this.#keyOf(key)], [fieldOf(variant)])
-      read = Promise.all([stored, head]).then(([bytes, latest]) =>
-        this.#judge(Buffer.isBuffer(bytes) ? decode(bytes) : undefined, latest),
+      read = stored.then((bytes) =>
+        andThen(turn.head, (head) => this.#judge(Buffer.isBuffer(bytes) ? decode(bytes) : undefined, head)),
       )
-      reads.set(id, read)
+      turn.reads.set(id, read)
     }
     return read
   }
@@ -54,14 +56,12 @@ export class RedisStore implements Store {
   async claim(beganAt: number): Promise<SharedClaim> {
     const { began, ...stamp } = await this.ledger.hold(beganAt)
     let held = true
-    const put: SharedClaim['put'] = async (key, variant, record) => {
-      const written = this.#write(this.#keyOf(key), fieldOf(variant), began, record, stamp)
-      const [verdict, isWritten] = await Promise.all([this.ledger.verdictOn(record, stamp), written])
-      return verdict !== undefined ? 'purged' : isWritten ? 'stored' : 'superseded'
-    }
     return {
-      put,
-      write: async (key, variant, record) => (await put(key, variant, record)) !== 'purged',
+      put: async (key, variant, record) => {
+        const written = this.#write(this.#keyOf(key), fieldOf(variant), began, record, stamp)
+        const [verdict, isWritten] = await Promise.all([this.ledger.verdictOn(record, stamp), written])
+        return verdict !== undefined ? 'purged' : isWritten ? 'stored' : 'superseded'
+      },
       delete: async (key, variant) => {
         await this.#redis.run(WRITE_RECORD, [this.#keyOf(key)], [fieldOf(variant), began])
       },
@@ -70,10 +70,6 @@ export class RedisStore implements Store {
         held = false
       },
     }
-  }
-
-  purge(markers: readonly Marker[], soft: boolean): Promise<void> {
-    return this.ledger.add(markers, soft ? 'soft' : 'hard')
   }
 
   async *list(path: string): AsyncIterable<Listed> {
@@ -112,10 +108,6 @@ export class RedisStore implements Store {
     }
   }
 
-  usage(): Usage {
-    return { entries: 0, bytes: 0, evictions: 0 }
-  }
-
   started(): Promise<void> {
     return this.#redis.started()
   }
@@ -125,20 +117,26 @@ export class RedisStore implements Store {
     return this.#lease.release()
   }
 
+  /** It only narrows a scan, so two paths may share one. */
   #groupOf(path: string): string {
-    return `${this.#namespace}:entry:${digest(path, 8)}:`
+    return `${this.#namespace}:entry:${(crc32(path) & 0xffffff).toString(16)}:`
   }
 
   #keyOf(key: string): string {
-    return this.#groupOf(pathOfKey(key)) + digest(key, 32)
+    return this.#groupOf(pathOfKey(key)) + digest(key)
   }
 
   #beginTurn(): Turn {
     setImmediate(() => {
       this.#turn = undefined
     })
-    this.#turn = { head: this.ledger.head(), reads: new Map() }
-    return this.#turn
+    const head = this.ledger.head()
+    const turn: Turn = { head, reads: new Map() }
+    head.then((known) => {
+      turn.head = known
+    }, noop)
+    this.#turn = turn
+    return turn
   }
 
   #judge(

@@ -1,0 +1,30 @@
+import type { Reason } from '../outcomes.ts'
+import type { Landing } from '../stores/store.ts'
+import { NEVER_STORED } from './storability.ts'
+
+// What follows for others when a response is not stored.
+
+/** These answer the visitor, and say nothing of the resource or of other visitors. */
+const PERSONAL_STATUSES = [401, 403, 408, 429, ...NEVER_STORED]
+/** After these the stored copy no longer stands for what the handler would say. */
+const OUTDATING: Reason[] = [
+  'status',
+  'no-store',
+  'private',
+  'no-lifetime',
+  'vary-star',
+  'csp-nonce',
+  'too-large',
+]
+
+/** What the requests that waited for it are told. */
+export function landingAfter(reason: Reason, status: number): Landing {
+  if (status >= 500) return 'failed'
+  return reason === 'incomplete' || NEVER_STORED.includes(status) ? 'abandoned' : 'unshared'
+}
+
+/** Whether the copy that it would have replaced has to go. */
+export function outdatesCopy(reason: Reason, status: number, credentialed: boolean): boolean {
+  const speaksForAll = status < 500 && !PERSONAL_STATUSES.includes(status) && !credentialed
+  return speaksForAll && OUTDATING.includes(reason)
+}

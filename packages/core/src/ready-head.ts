@@ -1,0 +1,50 @@
+import { ServerResponse, STATUS_CODES } from 'node:http'
+import type { HeaderValue } from './exchange.ts'
+import type { Internals } from './head.ts'
+import { TOKEN } from './text.ts'
+
+// Node checks and joins a response's headers each time. A head that is sent again and again is made once.
+
+const NOT_A_VALUE = /[^\t -~\x80-\xff]/
+
+const reasonOf = (status: number): string => STATUS_CODES[status] ?? 'unknown'
+
+export const isSendable = (name: string, value: HeaderValue): boolean =>
+  TOKEN.test(name) && !NOT_A_VALUE.test(String(value))
+
+/** A status line and headers as HTTP/1 text. Undefined if a header is repeated, or is one that Node would refuse. */
+export function readyHeadOf(
+  status: number,
+  headers: readonly (readonly [string, HeaderValue])[],
+): string | undefined {
+  let head = `HTTP/1.1 ${status} ${reasonOf(status)}\r\n`
+  for (const [name, value] of headers) {
+    if (typeof value !== 'string' || !isSendable(name, value)) return undefined
+    head += `${name}: ${value}\r\n`
+  }
+  return head
+}
+
+/** A wrapper may borrow the name and the `toString` of what it wraps. */
+const sourceOf = (method: unknown): string => Function.prototype.toString.call(method)
+let nodesWriteHead: unknown
+
+/** False over HTTP/2, and where something has wrapped writeHead and so expects it to be called. */
+export function takesReadyHead(res: ServerResponse): boolean {
+  const { writeHead } = res
+  if (writeHead !== nodesWriteHead) {
+    if (writeHead !== ServerResponse.prototype.writeHead || !sourceOf(writeHead).includes('._storeHeader('))
+      return false
+    nodesWriteHead = writeHead
+  }
+  return !res.headersSent && res.getHeaderNames().length === 0
+}
+
+/** Node adds Date and the connection's own headers. */
+export function sendReady(response: ServerResponse, status: number, head: string, body: Buffer): void {
+  const res = response as ServerResponse & Internals
+  res.statusCode = status
+  res.statusMessage = reasonOf(status)
+  res._storeHeader(head, ['content-length', body.length])
+  res.end(body)
+}
