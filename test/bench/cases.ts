@@ -50,6 +50,17 @@ export const cases: Case[] = [
     ALL_SIZES,
   ),
   of(
+    'No cache, a Map of responses / constant',
+    undefined,
+    { server: 'fastify-map' },
+    { server: 'fastify-constant' },
+    [
+      [4096, 1000],
+      [200, 1000],
+      [200, 100_000],
+    ],
+  ),
+  of(
     'Fastify hit, Redis tier only / hand-written hook',
     1,
     { server: 'fastify-hit-redis-only', expects: hit, usesRedis: true },
@@ -102,3 +113,11 @@ export const cases: Case[] = [
     [200, 100_000],
   ]),
 ]
+
+export const sizeOf = (bytes: number) => (bytes < 1024 ? `${bytes} B` : `${bytes / 1024} KB`)
+
+/** A row is named as in 'ETag / @fastify/etag, 4 KB, 1000'. */
+export const rowsMatching = (pattern = '') =>
+  cases
+    .flatMap((each) => each.loads.map((load) => [each, load] as const))
+    .filter(([{ name }, [bytes, spread]]) => new RegExp(pattern).test(`${name}, ${sizeOf(bytes)}, ${spread}`))

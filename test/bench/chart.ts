@@ -6,7 +6,7 @@ import { root } from '../support/checkout.ts'
 const rows = readFileSync(join(root, 'docs/performance.md'), 'utf8')
   .split('\n')
   .map((line) => line.split('|').map((cell) => cell.trim()))
-  .filter(([, , body, spread]) => body === '4 KB' && spread === '1000')
+  .filter(([, , body, spread, ratio]) => body === '4 KB' && spread === '1000' && Number(ratio) > 0)
 const x = (ratio: number) => Math.round(370 + 80 * ratio)
 const height = 22 * rows.length + 44
 

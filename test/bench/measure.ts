@@ -63,14 +63,15 @@ async function load({ port, pids, requests, redisPid }: Contender, seconds: numb
 export const median = (values: number[]) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)]
 
 /** Loads two servers at the same time, so that the machine's noise falls on both. */
-export async function race(contenders: Contender[], rounds: number, seconds: number) {
-  const round = (length: number) => Promise.all(contenders.map((contender) => load(contender, length)))
-  await round(4)
-  const samples: Sample[][] = []
-  for (let count = 0; count < rounds; count++) samples.push(await round(seconds))
-  const ratios = samples.map(([ours, theirs]) => theirs.cpu / ours.cpu)
-  const [ours, theirs] = contenders.map((_, side) => {
-    const of = (field: keyof Sample) => median(samples.map((pair) => pair[side][field]))
+export const race = (contenders: Contender[], seconds: number) =>
+  Promise.all(contenders.map((contender) => load(contender, seconds)))
+
+export const warmUp = (contenders: Contender[]) => race(contenders, 4)
+
+export function summaryOf(rounds: Sample[][]) {
+  const ratios = rounds.map(([ours, theirs]) => theirs.cpu / ours.cpu)
+  const [ours, theirs] = [0, 1].map((side) => {
+    const of = (field: keyof Sample) => median(rounds.map((pair) => pair[side][field]))
     return { cpu: of('cpu'), redisCpu: of('redisCpu'), p99: of('p99') }
   })
   return { ratio: median(ratios), least: Math.min(...ratios), most: Math.max(...ratios), ours, theirs }

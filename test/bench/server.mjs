@@ -1,8 +1,12 @@
 // Starts one of the servers below, on the built package. Plain JavaScript, so that no loader is measured.
 // Each imports only what it uses.
+import { executionAsyncResource } from 'node:async_hooks'
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import hashOf from 'etag'
+
+// Every server gets what packages/suite/src/ticks.ts does, or chance would slow one of two by a tenth.
+process.nextTick(() => Object.assign(globalThis, { tick: executionAsyncResource() }))
 
 const [name, bytes, url] = process.argv.slice(2)
 const [kind, variant] = name.split(':')
@@ -79,10 +83,24 @@ async function handWrittenCache(app) {
   })
 }
 
+/** The least that any cache must do: find a URL's own headers and bytes. */
+function fromMap() {
+  const responses = new Map()
+  return ({ url }, reply) => {
+    let response = responses.get(url)
+    if (!response) {
+      response = { headers: { ...HIT_HEADERS, etag: hashOf(url) }, bytes: Buffer.alloc(body.length, body) }
+      responses.set(url, response)
+    }
+    reply.headers(response.headers).send(response.bytes)
+  }
+}
+
 const servers = {
   fastify: () => onFastify({}),
   'fastify-constant': () =>
     onFastify({ handler: (_request, reply) => void reply.headers(HIT_HEADERS).send(constant) }),
+  'fastify-map': () => onFastify({ handler: fromMap() }),
   'fastify-hit': () => onFastify({ plugins: ours({ cache: { maxSize: '1gb' } }), config: cached }),
   'fastify-hit-redis-only': () =>
     onFastify({ plugins: ours({ cache: { memoryTier: false } }), config: cached }),
