@@ -7,7 +7,7 @@ import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { Client } from '../support/client.ts'
 import { useRedis } from '../support/site.ts'
 import { useFolders, useMemcached } from '../support/stores.ts'
-import { ALGORITHMS, host, openApp, rich } from './app.ts'
+import { ALGORITHMS, asAnn, host, openApp, rich } from './app.ts'
 
 const newFolder = useFolders()
 const fixtures = readdirSync(import.meta.dirname).filter((name) => name.endsWith('.json'))
@@ -76,6 +76,21 @@ describe.each(fixtures)('what is stored in %s', (name) => {
     const { limiter } = await open({ redis: redis.url })
     const left = async (key: string) => (await limiter(algorithm).peek(key)).remaining
     expect(await left('ann')).toBe((await left('bob')) - 3)
+  })
+
+  test('a scoped, compressed entry is found by its key, and limits without a name by their place', async () => {
+    const { client } = await open({ redis: redis.url })
+    expect(await client.get('/mine?page=1&utm=b', asAnn)).toMatchObject({
+      outcome: 'HIT',
+      text: 'mine '.repeat(60),
+      headers: { 'content-encoding': 'br', 'x-ratelimit-remaining': '8' },
+    })
+    expect((await client.get('/part', asAnn)).headers['x-ratelimit-remaining']).toBe('997')
+  })
+
+  test('a ban lasts', async () => {
+    const { banning } = await open({ redis: redis.url })
+    expect((await banning.peek('ann')).retryAfterMs).toBeGreaterThan(86_400_000)
   })
 
   test('queued writes are persisted, and dead letters read', async () => {

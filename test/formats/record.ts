@@ -7,7 +7,7 @@ import { Redis } from 'ioredis'
 import { diskStore } from 'millpond/disk'
 import { Client } from '../support/client.ts'
 import { RedisServer } from '../support/redis-server.ts'
-import { ALGORITHMS, host, openApp, rich } from './app.ts'
+import { ALGORITHMS, asAnn, host, openApp, rich } from './app.ts'
 
 const server = await new RedisServer().start()
 const redis = new Redis(server.url)
@@ -15,7 +15,7 @@ const folder = mkdtempSync(join(tmpdir(), 'millpond-'))
 let cookie = ''
 
 for (const where of [{ store: diskStore({ path: folder }) }, { redis: server.url }]) {
-  const { pond, limiter, port, close, FOR_EVER } = await openApp(where as any)
+  const { pond, limiter, banning, port, close, FOR_EVER } = await openApp(where as any)
   const client = new Client(port)
   for (const id of ['kept', 'purged', 'kept', 'purged']) await client.get(`/pages/${id}`, host)
   await pond.cache.purge({ tags: ['purged'] })
@@ -23,6 +23,8 @@ for (const where of [{ store: diskStore({ path: folder }) }, { redis: server.url
   if ('redis' in where) {
     cookie = (await client.get('/login')).headers['set-cookie'][0].split(';')[0]
     for (const algorithm of ALGORITHMS) await limiter(algorithm).consume('ann', 3)
+    await client.get('/mine?page=1&utm=a', asAnn)
+    while ((await banning.consume('ann')).allowed);
     const fail = () => Promise.reject(new Error('refused'))
     const dead = pond.values.writeBehind('dead', fail, { attempts: 1 })
     await dead.set('k', rich())
