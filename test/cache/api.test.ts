@@ -130,10 +130,16 @@ test.each<[string, any[], RegExp]>([
   })
 })
 
-test('a purge after close is refused', async () => {
-  const pond = createMillpond()
+test.each<[string, (pond: any) => Promise<unknown>]>([
+  ['a purge', ({ cache }) => cache.purge({ all: true })],
+  ['a value', ({ values }) => values.get('a')],
+  ['a limiter', (pond) => pond.limiter({ limit: 1, window: '1s' }).consume('a')],
+  ['a list of sessions', ({ sessions }) => sessions.list('a')],
+  ['a revoke', ({ sessions }) => sessions.revoke('a')],
+])('%s after close is refused', async (_, call) => {
+  const pond = createMillpond({ session: { secret: 'x'.repeat(32), user: () => 'a' } })
   await pond.close()
-  await expect(pond.cache.purge({ all: true })).rejects.toMatchObject({ code: 'MILLPOND_CLOSED' })
+  await expect(call(pond)).rejects.toMatchObject({ code: 'MILLPOND_CLOSED' })
 })
 
 test('warm goes over the network from a script', async () => {

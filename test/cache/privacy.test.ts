@@ -132,6 +132,14 @@ onEveryHostAndStore(({ host, start, cached }) => {
   describe('scope', () => {
     const scope = (request: any) => request.headers['x-user']
 
+    test('a list is a scope that no string can pass for', async () => {
+      const site = await cached({ ttl, scope: (request: any) => JSON.parse(scope(request)) })
+      const seen = []
+      for (const user of [['a', 'b'], '["a","b"]', 'a, b', ['a', 'b']])
+        seen.push(await site.see('/a', { 'x-user': JSON.stringify(user) }))
+      expect(seen).toEqual(['MISS v1', 'MISS v2', 'MISS v3', 'HIT v1'])
+    })
+
     test('gives each value its own private copy, cookies and credentials or not', async () => {
       const site = await cached({ ttl, scope }, (c) => {
         c.set('cache-control', 'public, max-age=5, s-maxage=60').set('cdn-cache-control', 'max-age=60')

@@ -6,6 +6,25 @@ const ttl = '10m'
 const tags = (request: any) => [`id:${request.params.id}`]
 
 onEveryHostAndStore(({ start, cached }) => {
+  test.each([
+    ['/s?q=rye+flour', '/s?q=rye%20flour', 'MISS'],
+    ['/s?q=a%2Cb%3D&r=%2F', '/s?r=/&q=a,b=', 'MISS'],
+    ['/ann@mill+1', '/ann%40mill%2b1', 'MISS'],
+    ['/s?q=c++', '/s?q=c%2B%2B', 'HIT'],
+    ['/s?q=a%26r=b', '/s?q=a&r=b', 'HIT'],
+    ['/a%2Fb', '/a/b', 'HIT'],
+  ])('%s after a purge of %s is a %s, and the other way round', async (one, other, outcome) => {
+    const site = await cached({ ttl })
+    for (const [page, url] of [
+      [one, other],
+      [other, one],
+    ]) {
+      await site.get(page)
+      await site.cache.purge({ url })
+      expect((await site.get(page)).outcome).toBe(outcome)
+    }
+  })
+
   const PAGES = [
     'a.example/blog/1',
     'a.example/blog/1?page=2',

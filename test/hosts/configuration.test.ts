@@ -113,6 +113,13 @@ onEveryHost(({ start, cached }) => {
     expect([await site.see('/inherits'), await site.see('/own')]).toEqual(['HIT page', 'EXPIRED page'])
   })
 
+  test('tags can come from the environment', async () => {
+    vi.stubEnv('MILLPOND_CACHE_TAGS', 'a, b')
+    const site = await cached({ ttl: '1m' })
+    await site.get('/a')
+    expect((await site.cache.inspect('/a'))[0].tags).toEqual(['a', 'b'])
+  })
+
   test.each(['off', 'OFF\r', "'false'", '0', ' No '])(
     'MILLPOND_CACHE=%j overrides everything, and app code keeps running',
     async (value) => {

@@ -10,6 +10,8 @@ import { freezeClock, recordingLogger } from '../support/control.ts'
 import { onRedis, useRedis } from '../support/site.ts'
 
 const redis = useRedis()
+/** Read as UTF-8 and written as Latin-1, the name would hold a line break. */
+const disposition = `attachment; filename="${Buffer.from('ačĊx-injected: 1').toString('latin1')}"`
 
 describe.each([
   ['Express 4', express4, () => ({})],
@@ -17,15 +19,19 @@ describe.each([
   ['Express 5 on Redis', express5, () => onRedis(redis)],
 ])('pond.front on %s', (_, express: any, shared) => {
   async function start(options: any = {}, cache: any = {}, trustProxy = false) {
-    const pond = millpond({ logger: recordingLogger(), ...shared(), ...options })
+    const logger = recordingLogger()
+    const pond = millpond({ logger, ...shared(), ...options })
     const seen = { requests: 0, runs: 0 }
     const app = express().set('trust proxy', trustProxy)
     app.use((_req: any, _res: any, next: any) => next(void seen.requests++), pond)
     const page = (_req: any, res: any) => res.send(`v${++seen.runs}`)
     app.get('/early/:id', pond.route({ cache: { ttl: '1m', early: true, ...cache } }), page)
+    app.get('/file', pond.route({ cache: { ttl: '1m', early: true } }), (_req: any, res: any) =>
+      res.set('content-disposition', disposition).send(Buffer.from('file')),
+    )
     app.get('/late', pond.route({ cache: { ttl: '1m' } }), page)
     app.use((error: any, _req: any, res: any, _next: any) => res.status(500).send(`caught ${error.message}`))
-    const server = createServer(pond.front(app)).listen(0, '127.0.0.1')
+    const server = createServer({ rejectNonStandardBodyWrites: true }, pond.front(app)).listen(0, '127.0.0.1')
     await once(server, 'listening')
     const client = new Client((server.address() as any).port)
     onTestFinished(async () => {
@@ -33,8 +39,34 @@ describe.each([
       server.close()
       await pond.close()
     })
-    return Object.assign(client, { seen, pond })
+    return Object.assign(client, { seen, pond, logs: logger.lines })
   }
+
+  test.each([{}, { rateLimit: { limit: 9, window: '1h' } }])(
+    'a hit keeps its file name, and HEAD gets no body, with %o',
+    async (options) => {
+      const site = await start(options)
+      await site.get('/file')
+      for (const method of ['GET', 'HEAD'])
+        expect(await site.ask('/file', { method })).toMatchObject({
+          outcome: 'HIT',
+          headers: { 'content-disposition': disposition, 'content-length': '4' },
+        })
+      await site.get('/late')
+      expect((await site.ask('/late', { method: 'HEAD' })).outcome).toBe('HIT')
+    },
+  )
+
+  test('logs an error that comes after the response has begun', async () => {
+    const onLimit = async (_req: any, res: any) => {
+      res.send('slow down')
+      throw new Error('the audit log is away')
+    }
+    const site = await start({ rateLimit: { limit: 1, window: '1h', onLimit } })
+    await site.get('/early/1')
+    expect(await site.get('/early/1')).toMatchObject({ status: 429, text: 'slow down' })
+    expect(site.logs).toEqual(['error: /early/1 failed after its response had begun: the audit log is away'])
+  })
 
   test('answers early hits alone, with conditions, ranges and purges, and passes the rest on', async () => {
     const site = await start({ session: { secret } })

@@ -1,5 +1,5 @@
 import { once } from 'node:events'
-import { createServer, ServerResponse } from 'node:http'
+import { createServer, get, ServerResponse } from 'node:http'
 import { connect } from 'node:net'
 import express from 'express'
 import Fastify from 'fastify'
@@ -13,10 +13,11 @@ import { onRedis, useRedis } from '../support/site.ts'
 // Where nothing watches a hit, its head goes out as text that was made once.
 
 const redis = useRedis()
+const http = { rejectNonStandardBodyWrites: true }
 const cache = { ttl: '1m', early: true }
 
 async function fastify(options: any, headers: object) {
-  const app = Fastify()
+  const app = Fastify({ http })
   onTestFinished(() => app.close())
   await app.register(onFastify, options)
   app.get('/a', { config: { cache } }, (_, reply) =>
@@ -31,7 +32,7 @@ async function front(options: any, headers: object) {
   onTestFinished(() => pond.close())
   const app = express().set('env', 'test').disable('x-powered-by').use(pond)
   app.get('/a', pond.route({ cache }), (_, res) => res.status(203).set(headers).send(Buffer.from('page')))
-  return createServer(pond.front(app))
+  return createServer(http, pond.front(app))
 }
 
 describe.each([
@@ -107,4 +108,29 @@ describe.each([
     expect(outcome).not.toBe('HIT')
     expect(headers).not.toHaveProperty('x-injected')
   })
+})
+
+test('on Fastify, a hit keeps the trailers and reason phrase that hooks set, and shows its headers to the log', async () => {
+  const outcomes: unknown[] = []
+  const serializers = { res: (reply: any) => ({ logged: outcomes.push(reply.getHeader('x-cache-status')) }) }
+  const app = Fastify({ logger: { level: 'warn', serializers, stream: { write() {} } } })
+  onTestFinished(() => app.close())
+  await app.register(onFastify)
+  app.addHook('preHandler', async ({ headers }, reply) => {
+    if (headers.sum) reply.trailer('x-sum', async () => 'sum')
+    if (headers.reason) reply.raw.statusMessage = 'Fine'
+  })
+  app.get('/a', { config: { cache: { ttl: '1m' } } }, () => 'page')
+  const origin = await app.listen({ host: '127.0.0.1', port: 0 })
+  const ask = async (headers = {}) => {
+    const [response] = await once(get(`${origin}/a`, { headers, agent: false }), 'response')
+    await response.toArray()
+    return response
+  }
+  await ask()
+  expect((await ask({ sum: 'yes' })).trailers).toEqual({ 'x-sum': 'sum' })
+  expect((await ask({ reason: 'yes' })).statusMessage).toBe('Fine')
+  app.log.level = 'info'
+  await ask()
+  await expect.poll(() => outcomes).toEqual(['HIT'])
 })

@@ -1,5 +1,5 @@
 import Fastify, { type FastifyRequest } from 'fastify'
-import millpond from 'millpond/fastify'
+import millpond, { rateLimit } from 'millpond/fastify'
 
 const app = Fastify()
 await app.register(millpond, { redis: process.argv[2], redisTimeout: '5s', cache: { staleIfError: '1h' } })
@@ -15,6 +15,11 @@ app.get(
   },
   () => `v${++runs}`,
 )
+
+export function usesThatCompile() {
+  app.register(rateLimit, [{ limit: 1, window: '1s', key: (request) => request.headers['x-api-key'] }])
+  app.get('/', { config: { cache: { scope: (request) => request.headers['x-user'] } } }, () => '')
+}
 
 export function mistakes() {
   // @ts-expect-error A duration needs its unit.

@@ -1,5 +1,6 @@
 import { once } from 'node:events'
 import { connect } from 'node:net'
+import theirRateLimit from '@fastify/rate-limit'
 import Fastify from 'fastify'
 import { rateLimit as forExpress } from 'millpond/express'
 import millpond, { rateLimit } from 'millpond/fastify'
@@ -60,4 +61,15 @@ test("on Fastify, a child's registration adds to its parent's limits, and siblin
   const seen = []
   for (const path of ['/a', '/a', '/a', '/b', '/b']) seen.push((await app.inject(path)).statusCode)
   expect(seen).toEqual([200, 200, 429, 200, 429])
+})
+
+test("on Fastify, rateLimit: false leaves a route's option to @fastify/rate-limit", async () => {
+  const app = Fastify()
+  onTestFinished(() => app.close())
+  await app.register(millpond, { rateLimit: false })
+  await app.register(theirRateLimit)
+  app.get('/a', { config: { cache: { ttl: window }, rateLimit: { max: 2, timeWindow: window } } }, () => 'in')
+  const see = () =>
+    app.inject('/a').then(({ statusCode, headers }) => headers['x-cache-status'] ?? statusCode)
+  expect([await see(), await see(), await see()]).toEqual(['MISS', 'HIT', 429])
 })

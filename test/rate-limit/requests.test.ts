@@ -227,6 +227,28 @@ onEveryHostAndStore((setting) => {
     expect((await site.get('/a')).headers['x-ratelimit-remaining']).toBe('1')
   })
 
+  test.each([{}, { key: () => 'own' }])('a looser one does too, with %o', async (more) => {
+    const site = await serve({ name: 'api', limit: 3, ...more }, { name: 'api', limit: 1, window })
+    expect(await site.statuses('/a', '/a', '/a', '/a')).toEqual([200, 200, 200, 429])
+  })
+
+  test("one in the suite's place counts what authentication turns away", async () => {
+    const site = await setting.start({
+      options: { rateLimit: { name: 'api', limit: 1, window } },
+      routes({ hook, route }) {
+        hook(() => 'who are you?')
+        route('GET', '/a', { rateLimit: { name: 'api', limit: 2 } }, () => 'in')
+      },
+    })
+    const status = async () => (await site.get('/a')).status
+    expect([await status(), await status(), await status()]).toEqual([200, 200, 429])
+  })
+
+  test('a list of strings is a key', async () => {
+    const site = await serve({ limit: 1, window, key: (request: any) => request.url.split('?') })
+    expect(await site.statuses('/a?1', '/a?2', '/a?1')).toEqual([200, 200, 429])
+  })
+
   test("an early route's limits are for its own method alone", async () => {
     const site = await setting.start({
       options: { rateLimit: { limit: 1, window } },
@@ -392,6 +414,7 @@ onEveryHost((setting) => {
   test.each<[any, string]>([
     [{ limit: 5 }, 'window is undefined'],
     [{ window }, 'limit is undefined'],
+    [{ max: 5, window }, 'Did you mean "limit"?'],
     [{ limit: 5, window, burst: 9 }, "burst is for 'token-bucket'"],
     [{ limit: 5, window, algorithm: 'fixed' }, 'Did you mean "fixed-window"?'],
     [{ limit: 1e6, window, algorithm: 'sliding-log' }, '100000 at most'],

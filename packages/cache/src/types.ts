@@ -32,7 +32,7 @@ export interface CacheRouteOptions<Request = unknown, Reply = unknown> {
   key?: CacheKeyOptions | Callback<string | number, Request, Reply>
   cookies?: 'bypass' | 'ignore' | 'vary' | readonly string[]
   /** One private copy for each value, such as a user's id or role. */
-  scope?: Callback<string | number | bigint | false | null | undefined, Request, Reply>
+  scope?: Callback<string | readonly string[] | number | bigint | false | null | undefined, Request, Reply>
   bypass?: Predicate<Request, Reply>
   refresh?: Predicate<Request, Reply>
   storeIf?: (request: Request, reply: Reply, body: Buffer) => MaybePromise<unknown>

@@ -25,9 +25,17 @@ function shorten(text: string): string {
   return text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}…` : text
 }
 
+/** Other packages' names for our options, where no spelling would lead from one to the other. */
+const OTHER_PACKAGES = new Map([
+  ['max', 'limit'],
+  ['allowlist', 'skip'],
+])
+
 /** The valid name that `name` most likely meant. */
 export function nearest(name: string, valid: readonly string[]): string | undefined {
   const typed = name.slice(0, LONGEST_SHOWN).toLowerCase()
+  const ours = OTHER_PACKAGES.get(typed)
+  if (ours && valid.includes(ours)) return ours
   const lowered = valid.map((candidate) => candidate.toLowerCase())
   const best = closest(typed, lowered)
   const isTypo = best !== undefined && distance(typed, best) <= 2

@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http'
+import type { Body } from './exchange.ts'
 import { patch } from './patch.ts'
 
 export interface Internals {
@@ -37,6 +38,11 @@ export function beforeHead(response: ServerResponse, listener: () => void): void
   })
   // It is given the live table of headers, provided that there is a table.
   if (!res.hasHeader('x-powered-by')) res.setHeader('x-powered-by', '').removeHeader('x-powered-by')
+}
+
+/** What to give `end`. A server may be set to throw at any body, even an empty one, where there can be none. */
+export function bodyFor(res: ServerResponse, body: Body | undefined): Body | undefined {
+  return res.req.method === 'HEAD' || !body?.length ? undefined : body
 }
 
 /** Calls `listener` when a response is over. One that is queued behind another never hears that its client left. */

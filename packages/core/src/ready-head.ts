@@ -1,6 +1,6 @@
 import { ServerResponse, STATUS_CODES } from 'node:http'
 import type { HeaderValue } from './exchange.ts'
-import type { Internals } from './head.ts'
+import { bodyFor, type Internals } from './head.ts'
 import { TOKEN } from './text.ts'
 
 // Node checks and joins a response's headers each time. A head that is sent again and again is made once.
@@ -37,6 +37,8 @@ export function takesReadyHead(res: ServerResponse): boolean {
       return false
     nodesWriteHead = writeHead
   }
+  // writeHead would keep a reason phrase, and close the connection after an unanswered Expect.
+  if (res.statusMessage || res.req.headers.expect !== undefined) return false
   return !res.headersSent && res.getHeaderNames().length === 0
 }
 
@@ -46,5 +48,5 @@ export function sendReady(response: ServerResponse, status: number, head: string
   res.statusCode = status
   res.statusMessage = reasonOf(status)
   res._storeHeader(head, ['content-length', body.length])
-  res.end(body)
+  res.end(bodyFor(res, body))
 }

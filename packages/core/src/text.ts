@@ -12,3 +12,7 @@ export const detached = (text: string): string => ` ${text}`.slice(1)
 /** Every byte of the text's UTF-8, as `%XX`. */
 export const percentEncoded = (text: string): string =>
   Buffer.from(text).toString('hex').toUpperCase().replace(/../g, '%$&')
+
+/** By its type, any request header may be such a list, and callbacks give headers back. */
+export const isTextList = (value: unknown): value is string[] =>
+  Array.isArray(value) && value.every((item) => typeof item === 'string')

@@ -5,6 +5,7 @@ import {
   andThen,
   type Body,
   beforeHead,
+  bodyFor,
   Exchange,
   fieldOf,
   type HeaderValue,
@@ -244,7 +245,7 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
   }
 
   protected end({ body }: Outgoing): void {
-    this.reply.end(body)
+    this.reply.end(bodyFor(this.reply, body))
   }
 
   protected watch(stage: Stage): void {

@@ -1,10 +1,14 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http'
 import type { TLSSocket } from 'node:tls'
 import {
+  beforeHead,
   type Callback,
+  type Logger,
   type MaybePromise,
+  messageOf,
   type Outgoing,
   Phase,
+  pathOf,
   type Stage,
   takesReadyHead,
 } from '@millpond/core'
@@ -98,9 +102,9 @@ class FrontExchange extends ExpressExchange {
     for (const phase of Object.values(Phase)) this.attach(phase, this.stage(phase))
   }
 
-  /** Ahead of Express, nothing watches for the headers to leave. */
+  /** Ahead of Express, nothing yet watches for the headers to leave. */
   protected override end(outgoing: Outgoing): void {
-    if (this.#isAhead) this.leave(outgoing.status)
+    if (this.#isAhead) beforeHead(this.reply, () => this.leave(outgoing.status))
     super.end(outgoing)
   }
 
@@ -130,7 +134,7 @@ class FrontExchange extends ExpressExchange {
 }
 
 /** A request listener that answers early hits itself, and gives all else to the app. */
-export function frontOf(app: Application, early: EarlyPaths): RequestListener {
+export function frontOf(app: Application, early: EarlyPaths, logger: Logger): RequestListener {
   return (req, res) => {
     const request = req as Request
     request.originalUrl = req.url as string
@@ -142,6 +146,13 @@ export function frontOf(app: Application, early: EarlyPaths): RequestListener {
     exchange.place = known.place
     known.route.prepare(exchange)
     exchange.run(known.route.ahead, (error?: unknown) => {
+      // Express would throw as it set its first header.
+      if (res.headersSent) {
+        if (error)
+          logger.error(`${pathOf(exchange.url)} failed after its response had begun: ${messageOf(error)}`)
+        if (error && !res.writableEnded) res.destroy()
+        return
+      }
       exchange.leaveFront()
       exchange.pendingError = error
       app(request, res as Response)

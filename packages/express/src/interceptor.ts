@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http'
 import {
   type Body,
+  bodyFor,
   Gathered,
   isPromise,
   KB,
@@ -200,7 +201,10 @@ export class Interceptor {
     }
     // Node writes no head for a client that has left, but the response may yet be stored for others.
     if (outgoing && res.destroyed && !res.headersSent) res.writeHead(res.statusCode)
-    return this.#inner.end.apply(res, isReplaced ? [outgoing?.body, undefined, callbackIn(args)] : args)
+    return this.#inner.end.apply(
+      res,
+      isReplaced ? [bodyFor(res, outgoing?.body), undefined, callbackIn(args)] : args,
+    )
   }
 
   #begin(body: Body | undefined): void {
@@ -254,7 +258,7 @@ export class Interceptor {
   #cutShort(outgoing: Outgoing): void {
     this.#release()
     this.#listener.frame(outgoing)
-    this.#inner.end.call(this.#res, outgoing.body)
+    this.#inner.end.call(this.#res, bodyFor(this.#res, outgoing.body))
     this.#state = 'over'
     this.#queue = []
   }

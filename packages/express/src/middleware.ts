@@ -69,7 +69,7 @@ export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?
 
   return Object.assign(millpond, {
     route,
-    front: (app: Application) => frontOf(argument(expressApp, app, 'front(app)'), early),
+    front: (app: Application) => frontOf(argument(expressApp, app, 'front(app)'), early, suite.logger),
     // With these three, `app.use` takes us for a sub-app and hands us the app, which `cache.warm` needs.
     handle: millpond,
     set: noop,

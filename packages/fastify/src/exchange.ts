@@ -14,7 +14,7 @@ import {
 } from '@millpond/core'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { CachedPaths } from './cached-paths.ts'
-import { type HookLayout, hasOwnHeaders } from './internals.ts'
+import { type HookLayout, isBare } from './internals.ts'
 import { Sender } from './sender.ts'
 
 export interface RouteShape extends HookLayout {
@@ -180,7 +180,7 @@ export class FastifyExchange extends Exchange<FastifyRequest, FastifyReply> {
   get takesReadyHead(): boolean {
     const { reply } = this
     if (!this.#shape.isUnwatched || !this.stagesIgnorePlainHits || reply.sent) return false
-    return !hasOwnHeaders(reply) && takesReadyHead(reply.raw)
+    return isBare(reply) && takesReadyHead(reply.raw)
   }
 
   sendReady(status: number, head: string, body: Buffer): void {

@@ -59,8 +59,12 @@ function beginExchange(request: Request, reply: FastifyReply, config: Config, ro
 }
 
 /** The plugins that a route's `config` can have options for. */
-const routePluginsOf = (plugins: Plugins) =>
-  Object.keys(plugins).filter((name) => name !== 'admin') as PluginName[]
+function routePluginsOf(plugins: Plugins): PluginName[] {
+  const leavesLimits = plugins.rateLimit?.isDeclined && !plugins.rateLimit.outer
+  return (Object.keys(plugins) as PluginName[]).filter(
+    (name) => name !== 'admin' && !(name === 'rateLimit' && leavesLimits),
+  )
+}
 
 /** The not-found handler, and routes declared before Millpond had loaded, get the suite's options. */
 function adopt({ plugins, logger }: Scope, config: Config): Route {

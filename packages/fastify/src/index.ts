@@ -30,7 +30,9 @@ function pluginOf<Options extends object>(only?: suite.PluginName): FastifyPlugi
 }
 
 export const cache: FastifyPluginAsync<CacheOptions> = pluginOf('cache')
-export const rateLimit: FastifyPluginAsync<RateLimitOptions> = pluginOf('rateLimit')
+export const rateLimit: FastifyPluginAsync<
+  RateLimitOptions | readonly suite.RateLimitOptions<Request, FastifyReply>[]
+> = pluginOf('rateLimit')
 export const session: FastifyPluginAsync<SessionOptions> = pluginOf('session')
 export const admin: FastifyPluginAsync<AdminOptions> = pluginOf('admin')
 export const headers: FastifyPluginAsync<HeadersOptions> = pluginOf('headers')

@@ -22,11 +22,14 @@ function reader<T>(description: string): (owner: object) => T | undefined {
 
 const contextOf = reader<RouteContext>('fastify.context')
 const headersOf = reader<object>('fastify.reply.headers')
+const trailersOf = reader<object | null>('fastify.reply.trailers')
 
-/** Whether Fastify holds any header for the reply, without the copies that `reply.getHeaders` makes. */
-export function hasOwnHeaders(reply: FastifyReply): boolean {
-  for (const _name in headersOf(reply) ?? reply.getHeaders()) return true
-  return false
+/** Whether Fastify holds no header or trailer for the reply, and will not show it to a log serializer. */
+export function isBare(reply: FastifyReply): boolean {
+  // `reply.getHeaders` would make copies.
+  for (const _name in headersOf(reply) ?? reply.getHeaders()) return false
+  const { log } = reply as { log: { level?: string; isLevelEnabled?(level: string): boolean } }
+  return !trailersOf(reply) && !(log.level && (log.isLevelEnabled?.('info') ?? true))
 }
 
 /** `request.routeOptions.config`, without the object that `routeOptions` builds on every read. */

@@ -7,6 +7,7 @@ import {
   type Exchange,
   invalid,
   isPromise,
+  isTextList,
   type MaybePromise,
   MillpondError,
 } from '@millpond/core'
@@ -44,9 +45,10 @@ function limitFrom(given: unknown, { algorithm }: Limit): number {
 }
 
 function clientFrom(key: unknown, exchange: Exchange, of: Limit, counters: Counters): string {
-  return key === undefined || key === null || key === ''
+  const given = isTextList(key) ? key.join(', ') : key
+  return given === undefined || given === null || given === ''
     ? addressKey(exchange, of, counters)
-    : keyText(key, 'rateLimit.key()')
+    : keyText(given, 'rateLimit.key()')
 }
 
 function counted(exchange: Exchange, of: Limit, counters: Counters): MaybePromise<LimitCharge | undefined> {

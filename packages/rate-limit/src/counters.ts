@@ -1,5 +1,6 @@
 import {
   andThen,
+  closedError,
   conflict,
   isPromise,
   type Logger,
@@ -58,6 +59,7 @@ export class Counters {
   readonly labelled = new Map<string, Limit>()
   readonly #held = new Set<Ticket>()
   readonly #warnedAt = new Map<string, number>()
+  #isClosed = false
 
   constructor(
     lease: RedisLease | undefined,
@@ -73,7 +75,9 @@ export class Counters {
     this.logger = logger
   }
 
+  /** For a method that a script may call first of all. */
   started(): MaybePromise<void> {
+    if (this.#isClosed) throw closedError()
     return this.#lease?.adapter.started()
   }
 
@@ -129,6 +133,7 @@ export class Counters {
   }
 
   async close(): Promise<void> {
+    this.#isClosed = true
     await Promise.all([...this.#held].map((ticket) => this.refund(ticket)))
     await this.#lease?.release()
   }

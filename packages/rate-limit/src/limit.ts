@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto'
 import { conflict, digest, invalid, SECOND } from '@millpond/core'
 import type { BanTerms } from './algorithms/ban.ts'
-import { ALGORITHMS, type AlgorithmName, usesLog } from './algorithms/index.ts'
+import { ALGORITHMS, usesLog } from './algorithms/index.ts'
 import { type LimitSettings, MAX_LOG_LIMIT } from './options.ts'
 import type { Charge } from './stores/store.ts'
+import type { AlgorithmName } from './types.ts'
 
 const DEFAULT_LEASE = 10 * SECOND
 const SHORTEST_LEASE = SECOND

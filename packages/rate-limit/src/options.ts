@@ -17,8 +17,8 @@ import {
   transform,
 } from '@millpond/core'
 import { redisOption } from '@millpond/redis'
-import { ALGORITHMS, type AlgorithmName } from './algorithms/index.ts'
-import type { Refusal } from './types.ts'
+import { ALGORITHMS } from './algorithms/index.ts'
+import type { AlgorithmName, Refusal } from './types.ts'
 
 export const MAX_LIMIT = 1e12
 /** A log holds an entry for each request. */

@@ -19,7 +19,7 @@ type Wrap = (next: Step) => Step
 export interface LimitSteps {
   readonly isIdle: boolean
   readonly hasLate: boolean
-  /** It drops the suite's. */
+  /** It drops or replaces some of the suite's. */
   readonly optsOut: boolean
   /** Those of the suite's that come first of all. */
   readonly suiteOnArrival: Wrap
@@ -36,6 +36,13 @@ function checkList(settings: readonly LimitSettings[], path: string): void {
   if (new Set(names).size < names.length) throw conflict(path, 'two of its limits have the same name')
 }
 
+/** A route's limit can be decided in the place of the suite's, unless a callback of its own may need the route. */
+const canStandIn = (own: Limit, suites: Limit): boolean =>
+  own.counter === suites.counter &&
+  (['key', 'skip', 'limit', 'cost', 'onLimit'] as const).every(
+    (name) => typeof own[name] !== 'function' || own[name] === suites[name],
+  )
+
 const numbered = (label: string, index: number): string => (index === 0 ? label : `${label}-${index + 1}`)
 
 const none: Wrap = (next) => next
@@ -47,6 +54,8 @@ export class Limits {
   #counters: Counters | undefined
   /** Those of an enclosing Fastify context, which go on applying. */
   outer: Limits | undefined
+  /** The app has turned them off in its code, and a route's `rateLimit` may be another package's. */
+  isDeclined = false
 
   /** `place` tells these limits from those of other registrations that share a store. */
   constructor(settings: readonly RateLimitSettings[], place: string) {
@@ -110,6 +119,7 @@ export class Limits {
       return limit
     })
     const kept = this.#suite.filter(({ counter }) => !own.some((limit) => limit.counter === counter))
+    const standIns = own.filter((limit) => this.#suite.some((other) => canStandIn(limit, other)))
     const all = counters ? [...kept, ...own] : []
     const outer = this.outer?.forRoute([], path, place)
     const enforce =
@@ -120,8 +130,8 @@ export class Limits {
     return {
       isIdle: all.length === 0 && outer?.isIdle !== false,
       hasLate: !all.every(isEarly) || outer?.hasLate === true,
-      optsOut: false,
-      suiteOnArrival: enforce(this.#suite.filter(isEarly), outer?.suiteOnArrival),
+      optsOut: kept.length < this.#suite.length,
+      suiteOnArrival: enforce([...kept, ...standIns].filter(isEarly), outer?.suiteOnArrival),
       onArrival: enforce(all.every(isEarly) ? all : all.filter(isEarly), outer?.onArrival),
       beforeLookup: enforce(all, outer?.beforeLookup),
     }

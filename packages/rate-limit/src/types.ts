@@ -1,6 +1,8 @@
 import type { Callback, Duration, MaybePromise, Size } from '@millpond/core'
 import type { RedisSource } from '@millpond/redis'
-import type { AlgorithmName } from './algorithms/index.ts'
+
+export type AlgorithmName =
+  'fixed-window' | 'sliding-log' | 'token-bucket' | 'sliding-window' | 'leaky-bucket' | 'concurrency'
 
 export interface LimitResult {
   allowed: boolean
@@ -37,7 +39,7 @@ export interface LimitOptions<Request = unknown, Reply = unknown> extends Counte
   limit?: number | Callback<number, Request, Reply>
   cost?: number | Callback<number, Request, Reply>
   /** Who is counted. Without it, or without a value, the client's address. */
-  key?: Callback<string | number | bigint | null | undefined, Request, Reply>
+  key?: Callback<string | readonly string[] | number | bigint | null | undefined, Request, Reply>
   /** How many leading bits of an IPv6 address name one client. */
   ipv6Subnet?: number
   /** A predicate, or addresses and networks that are not counted. */

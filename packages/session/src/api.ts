@@ -1,4 +1,4 @@
-import { argument, asArgumentError, invalid, object, text, YEAR } from '@millpond/core'
+import { argument, asArgumentError, closedError, invalid, object, text, YEAR } from '@millpond/core'
 import type { RedisAdapter } from '@millpond/redis'
 import type { Keeper } from './keeper.ts'
 import { RedisSessionStore } from './stores/redis.ts'
@@ -10,19 +10,27 @@ const revokeOptions = object({ except: text('a session id', /./) })
 /** Where sessions are to be found. A script needs no secret for this. */
 export interface Directory {
   readonly store: SessionStore
-  readonly redis: RedisAdapter | undefined
+  /** Waits for the store to connect, and rejects once Millpond is closed. */
+  started(): Promise<void>
   /** Absent in a script that has no session options. */
   readonly keeper: Keeper | undefined
 }
 
-/** It goes by the keys' own expiry: with shorter timeouts than the app's, it would overlook live sessions. */
-export function directoryOn(redis: RedisAdapter, prefix: string, keeper: Keeper | undefined): Directory {
-  const never = 100 * YEAR
-  return {
-    store: new RedisSessionStore(redis, prefix, { idle: never, absolute: never, touchAfter: never }),
-    redis,
-    keeper,
+const NEVER = { idle: 100 * YEAR, absolute: 100 * YEAR, touchAfter: 100 * YEAR }
+
+/** On Redis it goes by the keys' own expiry: with shorter timeouts than the app's, it would overlook live sessions. */
+export function directoryOf(
+  redis: RedisAdapter | undefined,
+  prefix: string,
+  keeper: Keeper | undefined,
+  isClosed: () => boolean,
+): Directory | undefined {
+  const store = redis ? new RedisSessionStore(redis, prefix, NEVER) : keeper?.store
+  async function started(): Promise<void> {
+    if (isClosed()) throw closedError()
+    await redis?.started()
   }
+  return store && { store, started, keeper }
 }
 
 /** With no directory, sessions are off and there are none. */
@@ -31,14 +39,14 @@ export function sessionsApi(directory: Directory | undefined): Sessions {
     const isId = (typeof userId === 'string' && userId !== '') || Number.isFinite(userId)
     if (!isId) throw asArgumentError(invalid('userId', userId, 'a string or a number'))
     if (!directory) return []
-    const { store, redis, keeper } = directory
+    const { store, keeper } = directory
     if (keeper && !keeper.policy.user)
       throw invalid(
         'session.user',
         undefined,
         "a function that says whose a session is, to find a user's sessions by",
       )
-    await redis?.started()
+    await directory.started()
     const user = String(userId)
     const found = await Promise.all(
       (await store.idsOf(user)).map(async (id) => ({ id, stored: await store.load(id) })),
@@ -60,7 +68,7 @@ export function sessionsApi(directory: Directory | undefined): Sessions {
     list,
     async revoke(userId, options = {}) {
       const { except } = argument(revokeOptions, options, 'revoke(options)')
-      await directory?.redis?.started()
+      await directory?.started()
       await directory?.keeper?.barOldSessions(String(userId))
       const doomed = (await list(userId)).filter(({ id }) => id !== except)
       return (await Promise.all(doomed.map(({ id }) => directory?.store.destroy(id)))).filter(Boolean).length

@@ -1,4 +1,4 @@
-export { type Directory, directoryOn, sessionsApi } from './api.ts'
+export { type Directory, directoryOf, sessionsApi } from './api.ts'
 export { Keeper } from './keeper.ts'
 export { cookieFields, type SessionSettings, sessionFields } from './options.ts'
 export { assignSession, detachedSession, sessionOf, sessionStep } from './stage.ts'

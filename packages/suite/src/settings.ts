@@ -72,7 +72,10 @@ export interface Settings {
   /** Undefined where the app has said nothing of sessions, and may be using another package for them. */
   readonly session: Switched<SessionSettings> | undefined
   readonly admin: Switched<AdminSettings>
-  readonly rateLimit: Switched<RateLimitSettings[]> & { readonly observes: boolean }
+  readonly rateLimit: Switched<RateLimitSettings[]> & {
+    readonly observes: boolean
+    readonly isDeclined: boolean
+  }
 }
 
 /** A separate plugin's options, in the shape of the suite's. */
@@ -141,6 +144,7 @@ export function readSettings(
     rateLimit: {
       isOn: limitMode !== false,
       observes: limitMode === 'observe',
+      isDeclined: limitMode === false && given.rateLimit === false,
       settings: [merged('rateLimit', rateLimitFields, firstLimit), ...(moreLimits as RateLimitSettings[])],
     },
   }

@@ -5,7 +5,7 @@ import { invalid, type Logger, stderrLogger } from '@millpond/core'
 import { HeadersRoute } from '@millpond/headers'
 import { Counters, Limits } from '@millpond/rate-limit'
 import { leaseRedis, type RedisAdapter, type RedisLease, type RedisTarget } from '@millpond/redis'
-import { directoryOn, Keeper } from '@millpond/session'
+import { directoryOf, Keeper } from '@millpond/session'
 import { targetOf } from './members.ts'
 import type { Plugins } from './plugins.ts'
 import { type PluginName, readSettings, type Settings } from './settings.ts'
@@ -38,6 +38,7 @@ export class Suite {
   readonly #context: SuiteContext
   readonly #held: { release(): Promise<void> }[] = []
   #closing: Promise<unknown> | undefined
+  #isClosed = false
 
   constructor(options: unknown, context: SuiteContext = {}) {
     const { only, logger = stderrLogger } = context
@@ -78,10 +79,14 @@ export class Suite {
   }
 
   async close(): Promise<void> {
-    const release = (): Promise<unknown> => Promise.all(this.#held.map((held) => held.release()))
     // A queue's `persist` may use the cache.
-    this.#closing ??= this.plugins.cache?.queues.close()?.then(release) ?? release()
+    this.#closing ??= this.plugins.cache?.queues.close()?.then(() => this.#release()) ?? this.#release()
     await this.#closing
+  }
+
+  #release(): Promise<unknown> {
+    this.#isClosed = true
+    return Promise.all(this.#held.map((held) => held.release()))
   }
 
   #hold<T extends Closable>(
@@ -151,10 +156,7 @@ export class Suite {
     }
     if (session && !session.isOn) return { isProvided: true, keeper: undefined, directory: undefined }
     const keeper = session && new Keeper(session.settings, connect, prefix, logger)
-    const adapter = connect()
-    const directory = adapter
-      ? directoryOn(adapter, prefix, keeper)
-      : keeper && { store: keeper.store, redis: undefined, keeper }
+    const directory = directoryOf(connect(), prefix, keeper, () => this.#isClosed)
     return { isProvided: keeper !== undefined, keeper, directory }
   }
 
@@ -171,6 +173,7 @@ export class Suite {
     if (shared && this.#context.only === 'rateLimit' && rateLimit.isOn && first.limit === undefined)
       throw invalid('rateLimit.limit', undefined, 'the number of requests to allow')
     const limits = new Limits(rateLimit.settings, `suite ${own}`)
+    limits.isDeclined = rateLimit.isDeclined
     const open = (lease: RedisLease | undefined): Counters =>
       new Counters(lease, prefix, first.maxSize, rateLimit.observes, logger)
     if (rateLimit.isOn) limits.start(this.#hold('rateLimit', first, open))

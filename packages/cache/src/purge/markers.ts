@@ -1,4 +1,4 @@
-import { matchesGlob } from '@millpond/core'
+import { matchesGlob, percentEncoded } from '@millpond/core'
 import type { Subject } from '../entry.ts'
 import { sortQuery } from '../rules/query.ts'
 
@@ -15,9 +15,27 @@ export const PATTERN = 'pattern '
 export const tagMarker = (tag: string): Marker => `tag ${tag}`
 /** A tag on one host alone, as RFC 9875 scopes its groups. */
 export const groupMarker = (host: string, tag: string): Marker => `group ${host} ${tag}`
+const escaped = (text: string): string => text.replace(/[!$&()*+,/:;=?@]/g, percentEncoded)
+
+/** Browsers, forms and `encodeURIComponent` differ in which marks they encode, and apps read all alike. */
+function spelledOut(target: string): string {
+  if (!/[!$&()*+,:;=?@]/.test(target)) return target
+  const [path, query] = cutAt('?', target)
+  const parameters = query
+    ?.replaceAll('+', '%20')
+    .split('&')
+    .map((parameter) => cutAt('=', parameter).map(escaped).join('='))
+  return path.split('/').map(escaped).join('/') + (parameters ? `?${parameters.join('&')}` : '')
+}
+
+function cutAt(mark: string, text: string): [string] | [string, string] {
+  const at = text.indexOf(mark)
+  return at === -1 ? [text] : [text.slice(0, at), text.slice(at + 1)]
+}
+
 /** `host` is empty for every host. */
 export const urlMarker = (host: string, target: string, rule = 'url'): Marker =>
-  `${rule} ${host}${sortQuery(target)}`
+  `${rule} ${host}${spelledOut(sortQuery(target))}`
 
 /** The markers that would name this record, prefixes and patterns aside. */
 export function exactMarkersOf({ host, target, alias, tags }: Subject): Marker[] {

@@ -24,8 +24,11 @@ function tagsIn(given: unknown[], path: string, longest = Number.POSITIVE_INFINI
 }
 
 export function tagList(most: number): Option<string[]> {
-  return option(`a list of at most ${most} tags`, Array.isArray, (given: unknown[], path) =>
-    given.length > most ? undefined : tagsIn(given, path, MAX_TAG_LENGTH),
+  return option(
+    `a list of at most ${most} tags`,
+    Array.isArray,
+    (given: unknown[], path) => (given.length > most ? undefined : tagsIn(given, path, MAX_TAG_LENGTH)),
+    splitList,
   )
 }
 

@@ -5,6 +5,7 @@ import {
   type Callback,
   type Exchange,
   invalid,
+  isTextList,
   type MaybePromise,
 } from '@millpond/core'
 import { type Directives, parseCacheControl } from '@millpond/headers'
@@ -120,10 +121,11 @@ const isKeyPart = (value: unknown): boolean =>
   typeof value === 'bigint' ||
   (typeof value === 'number' && !Number.isNaN(value))
 
-/** An object is refused: every user's would read `[object Object]`, and all would share one copy. */
+/** As JSON. An object is refused: every user's would read `[object Object]`, and all would share one copy. */
 function scopeOf(value: unknown): string | undefined {
   if (value === undefined || value === null || value === false || value === '') return undefined
-  if (isKeyPart(value)) return String(value)
+  if (isKeyPart(value)) return JSON.stringify(String(value))
+  if (isTextList(value)) return value.some(Boolean) ? JSON.stringify(value) : undefined
   throw asArgumentError(invalid('cache.scope()', value, 'a string, a number or nothing'))
 }
 
@@ -142,7 +144,7 @@ function extrasOf(
 ): string {
   let extras = ''
   if (policy.constraints) extras += `\nroute ${policy.constraints}`
-  if (scope !== undefined) extras += `\nscope ${JSON.stringify(scope)}`
+  if (scope !== undefined) extras += `\nscope ${scope}`
   if (body) extras += `\nbody ${body.digest}`
   if (policy.keyFunction) {
     if (!isKeyPart(keyValue)) throw asArgumentError(invalid('cache.key()', keyValue, 'a string or a number'))

@@ -52,6 +52,14 @@ export function encode(record: CacheRecord, { epoch, since, began = 0 }: Stamp):
 export function decode(bytes: Buffer): Decoded | undefined {
   if (bytes.length <= HEAD_AT || bytes[0] !== FORMAT) return undefined
   if (crc32(bytes.subarray(LENGTH_AT)) !== bytes.readUInt32BE(CHECKSUM_AT)) return undefined
+  try {
+    return parse(bytes)
+  } catch {
+    return undefined
+  }
+}
+
+function parse(bytes: Buffer): Decoded | undefined {
   const bodyAt = HEAD_AT + bytes.readUInt32BE(LENGTH_AT)
   const [epoch, since, began, length, copies, fields]: Head = JSON.parse(
     bytes.toString('utf8', HEAD_AT, bodyAt),

@@ -1,6 +1,7 @@
 import { type CacheRecord, type Entry, EVERY_VALUE, type Fork, type Value } from '../entry.ts'
 
 // A stored record's fields, as a list. Their order is a stored format: a new field goes at the end, and is optional.
+// Older instances ignore it, so one that narrows who may be served needs a new kind or format.
 
 type Bodies = Pick<Entry, 'body' | 'encodings'>
 

@@ -46,7 +46,7 @@ export function valuesApi(
     async get<T>(key: string) {
       const slot = await open('get', key)
       const copy = engine && (await readValue(engine, slot))
-      return isFresh(copy) ? thaw<T>(copy.record.body) : undefined
+      return isFresh(copy) ? (copy.value as T) : undefined
     },
 
     async set(key, value, options) {

@@ -11,19 +11,23 @@ export const PATIENCE = 10 * SECOND
 
 type Loader<T> = () => MaybePromise<T>
 
+/** A stored value, with the reader's own copy of it. */
+interface Read extends Found<Value> {
+  readonly value: unknown
+}
+
 /** What loaders threw, for the callers that waited on them. */
 const failures = new WeakMap<Flight, { error: unknown }>()
 
-export async function readValue(
-  engine: Engine,
-  { key }: Slot,
-  at = monotonic(),
-): Promise<Found<Value> | undefined> {
+export async function readValue(engine: Engine, { key }: Slot, at = monotonic()): Promise<Read | undefined> {
   const found = engine.isAvailable ? await engine.orNothing(() => engine.store.read(key, '', at)) : undefined
-  return found?.record.kind === 'value' ? (found as Found<Value>) : undefined
+  if (found?.record.kind !== 'value') return undefined
+  const { record, expiredAt } = found
+  // A later Node may have written what this one cannot read.
+  return engine.orNothing(() => ({ record, expiredAt, value: thaw(record.body) }))
 }
 
-export const isFresh = (copy: Found<Value> | undefined): copy is Found<Value> =>
+export const isFresh = <Copy extends Found<Value>>(copy: Copy | undefined): copy is Copy =>
   copy !== undefined && freshnessOf(copy, Date.now()) === 'fresh'
 
 /** Runs the loader for a flight, stores what it gives, and lands the flight. */
@@ -36,7 +40,7 @@ async function load<T>(engine: Engine, slot: Slot, loader: Loader<T>, flight: Fl
     const latest = await readValue(engine, slot)
     if (isFresh(latest)) {
       landing = 'stored'
-      return thaw(latest.record.body)
+      return latest.value as T
     }
     const value = await loader()
     if (value === undefined) return value
@@ -71,7 +75,7 @@ async function findOrLoad<T>(engine: Engine, slot: Slot, loader: Loader<T>): Pro
     const freshness = copy && freshnessOf(copy, Date.now())
     const underWay = flights.get(slot.key)
     if (freshness === 'grace' && !underWay) void refresh(engine, slot, loader)
-    if (copy && freshness !== 'expired') return thaw(copy.record.body)
+    if (copy && freshness !== 'expired') return copy.value as T
 
     const mayWait = waits < MOST_WAITS && !flights.isUnshared(slot.key)
     const patience = mayWait ? arrivedAt + PATIENCE - monotonic() : 0
@@ -93,7 +97,7 @@ export async function getOrLoad<T>(engine: Engine, slot: Slot, loader: Loader<T>
   } catch (error) {
     // The copy is looked up again, as a purge may have removed it while the loader ran.
     const stale = await readValue(engine, slot)
-    if (stale && mayStandIn(stale, Date.now(), undefined)) return thaw(stale.record.body)
+    if (stale && mayStandIn(stale, Date.now(), undefined)) return stale.value as T
     throw error
   }
 }

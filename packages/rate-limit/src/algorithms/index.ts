@@ -1,3 +1,4 @@
+import type { AlgorithmName } from '../types.ts'
 import type { Counter } from './algorithm.ts'
 import { Bucket } from './bucket.ts'
 import { FixedWindow } from './fixed-window.ts'
@@ -12,15 +13,13 @@ export interface Algorithm {
   readonly lua: string
 }
 
-export const ALGORITHMS = {
+export const ALGORITHMS: Record<AlgorithmName, Algorithm> = {
   'fixed-window': { code: 'fw', Counter: FixedWindow, lua: 'fixedWindow' },
   'sliding-log': { code: 'sl', Counter: Log, lua: 'log' },
   'token-bucket': { code: 'tb', Counter: Bucket, lua: 'bucket' },
   'sliding-window': { code: 'sw', Counter: SlidingWindow, lua: 'slidingWindow' },
   'leaky-bucket': { code: 'lb', Counter: Bucket, lua: 'bucket' },
   concurrency: { code: 'cc', Counter: Log, lua: 'log' },
-} as const satisfies Record<string, Algorithm>
-
-export type AlgorithmName = keyof typeof ALGORITHMS
+}
 
 export const usesLog = (algorithm: AlgorithmName): boolean => ALGORITHMS[algorithm].Counter === Log

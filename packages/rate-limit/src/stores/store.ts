@@ -1,7 +1,7 @@
 import type { MaybePromise } from '@millpond/core'
 import type { Terms } from '../algorithms/algorithm.ts'
 import type { BanTerms } from '../algorithms/ban.ts'
-import type { AlgorithmName } from '../algorithms/index.ts'
+import type { AlgorithmName } from '../types.ts'
 
 /** One request's claim on one counter. */
 export interface Charge extends Terms {

@@ -2,7 +2,7 @@ import { monotonic, noop } from '@millpond/core'
 import type { RedisAdapter, Subscription } from '@millpond/redis'
 import type { Marker } from '../../purge/markers.ts'
 import type { RedisLedger } from './ledger.ts'
-import { LEASE } from './ledger-scripts.ts'
+import { FORMAT, LEASE } from './ledger-scripts.ts'
 
 /** With no markers, the instance cannot tell what it has missed. */
 type Apply = (markers?: readonly Marker[], soft?: boolean) => void
@@ -101,10 +101,10 @@ export class Lease {
 
   #onPurge(text: string): void {
     const lineEnd = text.indexOf('\n')
-    const [previous, latest = '', purger = '', ticket = '', mode] = text.slice(0, lineEnd).split(' ')
+    const [previous, latest = '', purger = '', ticket = '', mode, format] = text.slice(0, lineEnd).split(' ')
     try {
-      // We have missed one, or the ledger has been replaced.
-      if (previous !== this.#heard) this.#apply()
+      // We have missed one, or the ledger has been replaced, or a later release is speaking.
+      if (previous !== this.#heard || format !== FORMAT) this.#apply()
       else if (purger !== this.#ledger.id) this.#apply(JSON.parse(text.slice(lineEnd)), mode === 's')
     } catch {
       this.#apply()

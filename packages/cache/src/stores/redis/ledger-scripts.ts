@@ -5,9 +5,11 @@ import { MAX_PATTERN_MARKERS, MAX_REDIS_MARKERS } from '../../limits.ts'
 export const HOLD = 3000
 /** How long, in milliseconds, an instance may answer from its memory without hearing from Redis. */
 export const LEASE = 1000
+/** Of the ledger, and of a purge's message. An instance that meets another takes everything for purged. */
+export const FORMAT = '1'
 
 /**
- * The ledger is two keys. `state` is a hash of epoch, head, floor, longest and server, a `length <n>` field for each
+ * The ledger is two keys. `state` is a hash of v (the format), epoch, head, floor, longest and server, a `length <n>` field for each
  * length of prefix, and the pattern markers. `marks` is a sorted set of all markers, scored by position.
  * Positions are microseconds of Redis's clock. A marker is stored behind 'h ' if hard and 's ' if soft.
  */
@@ -16,7 +18,8 @@ local PRESENT = '.'
 
 -- Either key may be evicted or damaged. Whatever is left then counts for nothing.
 local function load(state, marks)
-  local fields = redis.pcall('HMGET', state, 'epoch', 'head', 'floor', 'longest')
+  local fields = redis.pcall('HMGET', state, 'epoch', 'head', 'floor', 'longest', 'v')
+  if fields[5] ~= '${FORMAT}' then return nil end
   for i = 1, 4 do if not tonumber(fields[i] or '') then return nil end end
   if type(redis.pcall('ZSCORE', marks, PRESENT)) ~= 'string' then return nil end
   return {
@@ -44,7 +47,7 @@ local function open(state, marks)
     redis.call('UNLINK', state, marks)
     -- A purge before this point may have gone with a ledger that expired.
     local floor = now - ${HOLD} * 1000
-    redis.call('HSET', state, 'epoch', now, 'head', floor, 'floor', floor, 'longest', 0, 'server', serverId())
+    redis.call('HSET', state, 'v', '${FORMAT}', 'epoch', now, 'head', floor, 'floor', floor, 'longest', 0, 'server', serverId())
     redis.call('ZADD', marks, '+inf', PRESENT)
     ledger = load(state, marks)
   end

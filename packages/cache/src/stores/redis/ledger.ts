@@ -9,6 +9,7 @@ import { type Audience, Confirmations } from './confirmations.ts'
 import {
   ADD_MARKERS,
   FIND_MARKERS,
+  FORMAT,
   HOLD,
   HOLD_LEDGER,
   LEASE,
@@ -151,7 +152,7 @@ export class RedisLedger {
     const confirmations = new Confirmations()
     this.#pending.set(ticket, confirmations)
     const members = mode === 'memory' ? [] : markers.map((marker) => `${mode[0]} ${marker}`)
-    const message = `${this.id} ${ticket} ${mode[0]}\n${JSON.stringify(markers)}`
+    const message = `${this.id} ${ticket} ${mode[0]} ${FORMAT}\n${JSON.stringify(markers)}`
     const audience = this.#audienceOf(
       await this.#run(ADD_MARKERS, [this.channels.purges, message, ...members]),
     )
