@@ -28,7 +28,8 @@ const orNone = <T>(list: readonly T[]): readonly T[] => (list.length === 0 ? NON
 
 /**
  * The same record, laid out for quick reading. V8 gives each object that was built by spreading a hidden
- * class of its own, and a thousand such entries made a hit cost half as much again.
+ * class of its own, and a thousand such entries made a hit cost half as much again. What a plain hit reads
+ * comes first.
  */
 export function compact(record: CacheRecord): CacheRecord {
   if (record.kind === 'value') return record
@@ -44,21 +45,22 @@ export function compact(record: CacheRecord): CacheRecord {
     kind: 'response',
     freshUntil: record.freshUntil,
     status: record.status,
-    head: head && detached(head),
+    // A copy in one piece, where the original is a tree of its parts.
+    head: head && Buffer.from(head, 'latin1').toString('latin1'),
+    body: record.body,
+    route: record.route,
+    readsSession: record.readsSession,
+    shareable: record.shareable,
+    early: record.early,
     headers: record.headers.map(shared),
     removed: orNone(record.removed),
     appended: orNone(record.appended),
-    route: record.route,
-    readsSession: record.readsSession,
     vary: record.vary,
     asOrigin: record.asOrigin,
-    body: record.body,
     template: record.template,
     text: record.text,
     encodings: record.encodings,
-    shareable: record.shareable,
     bornAt: record.bornAt,
-    early: record.early,
     staleWhileRevalidate: record.staleWhileRevalidate,
     staleIfError: record.staleIfError,
     mustRevalidate: record.mustRevalidate,
