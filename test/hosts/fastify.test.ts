@@ -267,3 +267,18 @@ test('a route declared before the plugin has loaded is reported', async () => {
   await Promise.all([see('/a'), see('/a')])
   expect(logger.lines).toEqual([expect.stringMatching(/GET \/a was declared before.*await app.register/)])
 })
+
+test("a route with every plugin off keeps the app's hooks, and leaves other routes and 404s their limits", async () => {
+  const { app } = create()
+  const seen: string[] = []
+  app.addHook('onRequest', async () => void seen.push('before'))
+  await app.register(millpond, { rateLimit: { limit: 2, window: '1h' } })
+  app.addHook('onRequest', async () => void seen.push('after'))
+  app.get('/off', { config: { cache: false, headers: false, rateLimit: false } }, () => 'off')
+  app.get('/on', () => 'on')
+  const statuses = []
+  for (const url of ['/off', '/off', '/on', '/none', '/on', '/none', '/off'])
+    statuses.push((await app.inject(url)).statusCode)
+  expect(statuses).toEqual([200, 200, 200, 404, 429, 429, 200])
+  expect(seen.slice(0, 4)).toEqual(['before', 'after', 'before', 'after'])
+})

@@ -3,7 +3,7 @@ import { compileRoute, type PluginName, type Plugins, type Route } from '@millpo
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
 import type { CachedPaths } from './cached-paths.ts'
 import { FastifyExchange, type RouteShape } from './exchange.ts'
-import { arrangeOnSend, configOf } from './internals.ts'
+import { arrangeOnSend, configOf, dropOnRequest, fixNames } from './internals.ts'
 import type { Done } from './sender.ts'
 
 export const SCOPE = Symbol('millpond.scope')
@@ -46,6 +46,8 @@ function millpondOnSendLast(request: Request, _reply: FastifyReply, payload: unk
   else done()
 }
 
+fixNames({ millpondOnRequest, millpondOnSendFirst, millpondOnSendBetween, millpondOnSendLast })
+
 function beginExchange(request: Request, reply: FastifyReply, config: Config, route: Route): FastifyExchange {
   config[SHAPE] ??= {
     pattern: config.url ?? '',
@@ -86,6 +88,7 @@ export function millpondOnRequest(
 ): void {
   const config: Config = configOf(request)
   const route = config[ROUTE] ?? adopt(this[SCOPE] as Scope, config)
+  if (route.isIdle) dropOnRequest(request, millpondOnRequest)
   const exchange =
     route.isIdle || request[EXCHANGE] ? undefined : beginExchange(request, reply, config, route)
   if (exchange && route.arrive) exchange.runHook(route.arrive, done)

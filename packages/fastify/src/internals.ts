@@ -6,6 +6,7 @@ type Hook = { readonly name: string }
 
 interface RouteContext {
   config: object
+  onRequest?: Hook[] | null
   onResponse?: Hook[] | null
   onSend?: Hook[] | null
 }
@@ -37,6 +38,20 @@ export function configOf(request: FastifyRequest): object {
   return contextOf(request)?.config ?? request.routeOptions.config
 }
 
+/** Fastify binds hooks, so ours can be found again only by name. After a minifier, the app's might have the same. */
+export function fixNames(hooks: Record<string, Hook>): void {
+  for (const [value, hook] of Object.entries(hooks)) Object.defineProperty(hook, 'name', { value })
+}
+
+const isCopyOf = (hook: Hook, { name }: Hook): boolean => name.replace(/^(?:bound )+/, '') === hook.name
+
+/** Takes a hook off the request's route. On a route with no others, Fastify then skips the stage altogether. */
+export function dropOnRequest(request: FastifyRequest, hook: Hook): void {
+  const context = contextOf(request)
+  const others = context?.onRequest?.filter((other) => !isCopyOf(hook, other))
+  if (context && others) context.onRequest = others.length > 0 ? others : null
+}
+
 export interface HookLayout {
   /** The app has onSend hooks on this route, and ours stand around them. */
   readonly surrounds: boolean
@@ -55,7 +70,7 @@ export function arrangeOnSend(request: FastifyRequest, first: Hook, between: Hoo
   const context = contextOf(request)
   if (!context) return { surrounds: false, isUnwatched: false }
   const ours = [first, between, last]
-  const others = (context.onSend ?? []).filter(({ name }) => !ours.some((hook) => name.endsWith(hook.name)))
+  const others = (context.onSend ?? []).filter((other) => !ours.some((hook) => isCopyOf(hook, other)))
   // Fastify's own hook for HEAD routes throws the body away.
   const found = others.findIndex(({ name }) => name.endsWith('headRouteOnSendHandler'))
   const tail = found === -1 ? [] : others.splice(found)
