@@ -20,6 +20,10 @@ onEveryHostAndStore(({ start, cached }) => {
       [other, one],
     ]) {
       await site.get(page)
+      const listed = (await site.cache.inspect(url)).map((entry: any) => entry.url)
+      expect(listed.some((each: string) => each.toLowerCase() === page.toLowerCase())).toBe(
+        outcome === 'MISS',
+      )
       await site.cache.purge({ url })
       expect((await site.get(page)).outcome).toBe(outcome)
     }

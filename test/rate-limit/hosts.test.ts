@@ -68,7 +68,12 @@ test("on Fastify, rateLimit: false leaves a route's option to @fastify/rate-limi
   onTestFinished(() => app.close())
   await app.register(millpond, { rateLimit: false })
   await app.register(theirRateLimit)
-  app.get('/a', { config: { cache: { ttl: window }, rateLimit: { max: 2, timeWindow: window } } }, () => 'in')
+  const config = { cache: { ttl: window }, rateLimit: { max: 2, timeWindow: window } }
+  app.get('/a', { config }, () => 'in')
+  await app.register(async (child) => {
+    await child.register(millpond, { rateLimit: false })
+    child.get('/b', { config }, () => 'in')
+  })
   const see = () =>
     app.inject('/a').then(({ statusCode, headers }) => headers['x-cache-status'] ?? statusCode)
   expect([await see(), await see(), await see()]).toEqual(['MISS', 'HIT', 429])

@@ -227,22 +227,29 @@ onEveryHostAndStore((setting) => {
     expect((await site.get('/a')).headers['x-ratelimit-remaining']).toBe('1')
   })
 
-  test.each([{}, { key: () => 'own' }])('a looser one does too, with %o', async (more) => {
-    const site = await serve({ name: 'api', limit: 3, ...more }, { name: 'api', limit: 1, window })
+  test('a looser one does too', async () => {
+    const site = await serve({ name: 'api', limit: 3 }, { name: 'api', limit: 1, window })
     expect(await site.statuses('/a', '/a', '/a', '/a')).toEqual([200, 200, 200, 429])
   })
 
-  test("one in the suite's place counts what authentication turns away", async () => {
-    const site = await setting.start({
-      options: { rateLimit: { name: 'api', limit: 1, window } },
-      routes({ hook, route }) {
-        hook(() => 'who are you?')
-        route('GET', '/a', { rateLimit: { name: 'api', limit: 2 } }, () => 'in')
-      },
-    })
-    const status = async () => (await site.get('/a')).status
-    expect([await status(), await status(), await status()]).toEqual([200, 200, 429])
-  })
+  test.each([
+    [1, {}],
+    [2, { key: () => 'own' }],
+    [2, { onLimit: () => 'no' }],
+  ])(
+    'beside a suite limit of %i, one in its place with %o counts what authentication turns away',
+    async (limit, more) => {
+      const site = await setting.start({
+        options: { rateLimit: { name: 'api', limit, window } },
+        routes({ hook, route }) {
+          hook(() => 'who are you?')
+          route('GET', '/a', { rateLimit: { name: 'api', limit: 2, ...more } }, () => 'in')
+        },
+      })
+      const status = async () => (await site.get('/a')).status
+      expect([await status(), await status(), await status()]).toEqual([200, 200, 429])
+    },
+  )
 
   test('a list of strings is a key', async () => {
     const site = await serve({ limit: 1, window, key: (request: any) => request.url.split('?') })

@@ -1,4 +1,4 @@
-import { argument, boolean, duration, object, pathOf, SECOND } from '@millpond/core'
+import { argument, boolean, duration, object, SECOND } from '@millpond/core'
 import { type Engine, noOutcomes } from './engine.ts'
 import { ANY_HOST, type Entry } from './entry.ts'
 import type { CacheSettings } from './options.ts'
@@ -6,6 +6,7 @@ import { matcherOf } from './purge/markers.ts'
 import { markersOf, markersOfUrl, purgeTarget, urlOption } from './purge/target.ts'
 import { put } from './put.ts'
 import { expiryOf, freshnessOf, mayStandIn } from './rules/freshness.ts'
+import { listedPathOf } from './rules/key.ts'
 import type { Found, Listed } from './stores/store.ts'
 import type { Cache, CacheStats, EntryInfo } from './types.ts'
 import { warm } from './warm.ts'
@@ -19,7 +20,7 @@ async function entriesAt(engine: Engine | undefined, url: string, path: string):
   if (!engine) return []
   const isNamed = matcherOf(markersOfUrl(place, engine.queryRules.values()))
   const entries: ListedEntry[] = []
-  for await (const listed of engine.store.list(pathOf(place.target))) {
+  for await (const listed of engine.store.list(listedPathOf(place.target))) {
     const { record } = listed
     if (record.kind === 'response' && record.keepUntil > Date.now() && isNamed(record))
       entries.push(listed as ListedEntry)

@@ -9,7 +9,8 @@ interface Layer {
   path?: string
   handle: Handle
   route?: ExpressRoute
-  match(path: string): boolean
+  /** Older routers give true, and leave the part that matched in `path`. */
+  match(path: string): boolean | { path: string } | undefined
 }
 
 interface ExpressRoute {
@@ -51,19 +52,22 @@ export function rootOf(app: Application): Application {
 /** The layers that a path would meet, in order. */
 function* layersOn(owner: object, path: string): Generator<Layer> {
   for (const layer of layersOf(owner)) {
-    if (ownLayers.has(layer) || !matches(layer, path)) continue
-    const rest = path.slice(layer.path?.length ?? 0)
+    const matched = ownLayers.has(layer) ? undefined : partMatched(layer, path)
+    if (matched === undefined) continue
+    const rest = path.slice(matched.length)
     yield layer
     if (!layer.route) yield* layersOn(layer.handle, rest.startsWith('/') ? rest : `/${rest}`)
   }
 }
 
-function matches(layer: Layer, path: string): boolean {
+function partMatched(layer: Layer, path: string): string | undefined {
   try {
-    return layer.match(path)
+    const match = layer.match(path)
+    if (!match) return undefined
+    return (match === true ? layer : match).path ?? ''
   } catch {
     // A parameter that cannot be decoded.
-    return false
+    return undefined
   }
 }
 
@@ -76,12 +80,18 @@ export function mayReachCache(app: Application, path: string): boolean {
   return false
 }
 
+function stepsFor({ stack }: ExpressRoute, method: string): Layer[] {
+  const wanted = method === 'head' && !stack.some((step) => step.method === 'head') ? 'get' : method
+  return stack.filter((step) => step.method === undefined || step.method === wanted)
+}
+
 /** Our middleware on the first route that a request will reach. */
 export function routeAhead({ app, method, baseUrl, path }: Request): Route | undefined {
-  const wanted = [undefined, method.toLowerCase(), method === 'HEAD' ? 'get' : undefined]
   const mount = (app as { path(): string }).path()
   for (const layer of layersOn(app, (baseUrl + path).slice(mount.length) || '/')) {
-    const steps = layer.route?.stack.filter((step) => wanted.includes(step.method)) ?? [layer]
+    // A mounted app is hidden in a closure, and may answer before any route that we can see.
+    if (layer.name === 'mounted_app') return undefined
+    const steps = layer.route ? stepsFor(layer.route, method.toLowerCase()) : [layer]
     const own = steps.map((step) => routesOf.get(step.handle)).find(Boolean)
     if (own || (layer.route && steps.length > 0)) return own
   }

@@ -62,7 +62,7 @@ function beginExchange(request: Request, reply: FastifyReply, config: Config, ro
 
 /** The plugins that a route's `config` can have options for. */
 function routePluginsOf(plugins: Plugins): PluginName[] {
-  const leavesLimits = plugins.rateLimit?.isDeclined && !plugins.rateLimit.outer
+  const leavesLimits = plugins.rateLimit?.areAllDeclined
   return (Object.keys(plugins) as PluginName[]).filter(
     (name) => name !== 'admin' && !(name === 'rateLimit' && leavesLimits),
   )

@@ -36,12 +36,11 @@ function checkList(settings: readonly LimitSettings[], path: string): void {
   if (new Set(names).size < names.length) throw conflict(path, 'two of its limits have the same name')
 }
 
-/** A route's limit can be decided in the place of the suite's, unless a callback of its own may need the route. */
-const canStandIn = (own: Limit, suites: Limit): boolean =>
-  own.counter === suites.counter &&
-  (['key', 'skip', 'limit', 'cost', 'onLimit'] as const).every(
-    (name) => typeof own[name] !== 'function' || own[name] === suites[name],
-  )
+const isEarly = (limit: Limit): boolean => !limit.afterHooks
+
+/** A callback may read what the route's own middleware sets. */
+const needsRoute = ({ key, skip, limit, cost, onLimit }: LimitSettings): boolean =>
+  [key, skip, limit, cost, onLimit].some((option) => typeof option === 'function')
 
 const numbered = (label: string, index: number): string => (index === 0 ? label : `${label}-${index + 1}`)
 
@@ -54,7 +53,7 @@ export class Limits {
   #counters: Counters | undefined
   /** Those of an enclosing Fastify context, which go on applying. */
   outer: Limits | undefined
-  /** The app has turned them off in its code, and a route's `rateLimit` may be another package's. */
+  /** The app has turned them off in its code. */
   isDeclined = false
 
   /** `place` tells these limits from those of other registrations that share a store. */
@@ -88,6 +87,11 @@ export class Limits {
     }
   }
 
+  /** A route's `rateLimit` may then be another package's. */
+  get areAllDeclined(): boolean {
+    return this.isDeclined && (this.outer?.areAllDeclined ?? true)
+  }
+
   get counters(): Counters | undefined {
     return this.#counters
   }
@@ -119,19 +123,24 @@ export class Limits {
       return limit
     })
     const kept = this.#suite.filter(({ counter }) => !own.some((limit) => limit.counter === counter))
-    const standIns = own.filter((limit) => this.#suite.some((other) => canStandIn(limit, other)))
+    // Until the route is reached, a limit of the suite's gives way only to one that can be decided in its place.
+    const standIns = own.filter(
+      (limit, index) => isEarly(limit) && !needsRoute(settings[index] as LimitSettings),
+    )
+    const ahead = this.#suite.map(
+      (limit) => standIns.find(({ counter }) => counter === limit.counter) ?? limit,
+    )
     const all = counters ? [...kept, ...own] : []
     const outer = this.outer?.forRoute([], path, place)
     const enforce =
       (limits: Limit[], around: Wrap = none): Wrap =>
       (next) =>
         around(counters ? enforcement(counters, limits, next) : next)
-    const isEarly = (limit: Limit): boolean => !limit.afterHooks
     return {
       isIdle: all.length === 0 && outer?.isIdle !== false,
       hasLate: !all.every(isEarly) || outer?.hasLate === true,
-      optsOut: kept.length < this.#suite.length,
-      suiteOnArrival: enforce([...kept, ...standIns].filter(isEarly), outer?.suiteOnArrival),
+      optsOut: ahead.some((limit) => own.includes(limit)),
+      suiteOnArrival: enforce(ahead.filter(isEarly), outer?.suiteOnArrival),
       onArrival: enforce(all.every(isEarly) ? all : all.filter(isEarly), outer?.onArrival),
       beforeLookup: enforce(all, outer?.beforeLookup),
     }

@@ -1,6 +1,7 @@
-import { matchesGlob, percentEncoded } from '@millpond/core'
+import { matchesGlob } from '@millpond/core'
 import type { Subject } from '../entry.ts'
 import { sortQuery } from '../rules/query.ts'
+import { spelledOut } from '../rules/spelling.ts'
 
 /**
  * A purge touches no entry. It leaves markers, and an entry counts only if its request began after every
@@ -15,24 +16,6 @@ export const PATTERN = 'pattern '
 export const tagMarker = (tag: string): Marker => `tag ${tag}`
 /** A tag on one host alone, as RFC 9875 scopes its groups. */
 export const groupMarker = (host: string, tag: string): Marker => `group ${host} ${tag}`
-const escaped = (text: string): string => text.replace(/[!$&()*+,/:;=?@]/g, percentEncoded)
-
-/** Browsers, forms and `encodeURIComponent` differ in which marks they encode, and apps read all alike. */
-function spelledOut(target: string): string {
-  if (!/[!$&()*+,:;=?@]/.test(target)) return target
-  const [path, query] = cutAt('?', target)
-  const parameters = query
-    ?.replaceAll('+', '%20')
-    .split('&')
-    .map((parameter) => cutAt('=', parameter).map(escaped).join('='))
-  return path.split('/').map(escaped).join('/') + (parameters ? `?${parameters.join('&')}` : '')
-}
-
-function cutAt(mark: string, text: string): [string] | [string, string] {
-  const at = text.indexOf(mark)
-  return at === -1 ? [text] : [text.slice(0, at), text.slice(at + 1)]
-}
-
 /** `host` is empty for every host. */
 export const urlMarker = (host: string, target: string, rule = 'url'): Marker =>
   `${rule} ${host}${spelledOut(sortQuery(target))}`

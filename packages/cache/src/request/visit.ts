@@ -126,7 +126,7 @@ function scopeOf(value: unknown): string | undefined {
   if (value === undefined || value === null || value === false || value === '') return undefined
   if (isKeyPart(value)) return JSON.stringify(String(value))
   if (isTextList(value)) return value.some(Boolean) ? JSON.stringify(value) : undefined
-  throw asArgumentError(invalid('cache.scope()', value, 'a string, a number or nothing'))
+  throw asArgumentError(invalid('cache.scope()', value, 'a string, a number, a list of strings or nothing'))
 }
 
 function directivesOf({ headers }: Exchange): Directives {

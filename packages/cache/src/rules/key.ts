@@ -1,6 +1,7 @@
 import { normaliseHost, normaliseTarget, pathOf, targetOf } from '@millpond/core'
 import { ANY_HOST, type Subject } from '../entry.ts'
 import { NO_QUERY, type QueryRule } from './query.ts'
+import { spelledOut } from './spelling.ts'
 
 // A key is lines of text: the URL, the origin, and the rest. No part that a client sends can hold a line break.
 
@@ -25,7 +26,10 @@ export function targetOfKey(key: string): string {
   return key[end + 1] === '\n' ? url : normalisedTargetOf(url)
 }
 
-export const pathOfKey = (key: string): string => pathOf(targetOfKey(key))
+/** The path under which stores list a normalised target: the same for all that one purge would name. */
+export const listedPathOf = (target: string): string => spelledOut(pathOf(target))
+
+export const pathOfKey = (key: string): string => listedPathOf(targetOfKey(key))
 
 /** Describes a request for purges. Under `NO_QUERY` its own query is kept, for prefixes and patterns to see. */
 export function subjectOf(

@@ -1,7 +1,8 @@
-import { MINUTE, monotonic, noop, pathOf } from '@millpond/core'
+import { MINUTE, monotonic, noop } from '@millpond/core'
 import type { CacheRecord } from '../entry.ts'
 import { MAX_VARIANTS } from '../limits.ts'
 import { ALL, type Marker } from '../purge/markers.ts'
+import { listedPathOf } from '../rules/key.ts'
 import { compact } from './compact.ts'
 import { footprintOf } from './footprint.ts'
 import { Ledger } from './ledger.ts'
@@ -81,7 +82,7 @@ export class MemoryStore implements Store {
   }
 
   list(path: string): Listed[] {
-    return this.#listed(this.#slots.all().filter((slot) => pathOf(slot.record.target) === path))
+    return this.#listed(this.#slots.all().filter((slot) => listedPathOf(slot.record.target) === path))
   }
 
   /** In the order in which their requests began, which later hits do not disturb. */

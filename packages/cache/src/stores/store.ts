@@ -76,7 +76,7 @@ export interface Store {
   /** Where a store has this, the cache sets it while it owes a purge, rather than bypass the store. */
   isSuspect?: boolean
   purge(markers: readonly Marker[], soft: boolean): MaybePromise<void>
-  /** Every record whose key has this normalised path, and perhaps a few others. */
+  /** Every record whose key has this `listedPathOf`, and perhaps a few others. */
   list(path: string): AsyncIterable<Listed> | Iterable<Listed>
   /** Up to `limit` keys' records, from a cursor of digits and dots. The first cursor is ''. */
   page?(cursor: string, limit: number): MaybePromise<Page>
