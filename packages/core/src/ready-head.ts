@@ -25,18 +25,19 @@ export function readyHeadOf(
   return head
 }
 
-/** A wrapper may borrow the name and the `toString` of what it wraps. */
-const sourceOf = (method: unknown): string => Function.prototype.toString.call(method)
-let nodesWriteHead: unknown
+let judged: unknown
+let isNodesOwn = false
 
 /** False over HTTP/2, and where something has wrapped writeHead and so expects it to be called. */
 export function takesReadyHead(res: ServerResponse): boolean {
   const { writeHead } = res
-  if (writeHead !== nodesWriteHead) {
-    if (writeHead !== ServerResponse.prototype.writeHead || !sourceOf(writeHead).includes('._storeHeader('))
-      return false
-    nodesWriteHead = writeHead
+  if (writeHead !== ServerResponse.prototype.writeHead) return false
+  if (writeHead !== judged) {
+    judged = writeHead
+    // A wrapper may borrow the name and the `toString` of what it wraps.
+    isNodesOwn = Function.prototype.toString.call(writeHead).includes('._storeHeader(')
   }
+  if (!isNodesOwn) return false
   // writeHead would keep a reason phrase, and close the connection after an unanswered Expect.
   if (res.statusMessage || res.req.headers.expect !== undefined) return false
   return !res.headersSent && res.getHeaderNames().length === 0

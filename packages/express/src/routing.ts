@@ -71,11 +71,15 @@ function partMatched(layer: Layer, path: string): string | undefined {
   }
 }
 
+/** Its routes are hidden in a closure. */
+const isMountedApp = (layer: Layer): boolean => layer.name === 'mounted_app'
+
+const isCached = (layer: Layer): boolean =>
+  (layer.route?.stack ?? [layer]).some((step) => routesOf.get(step.handle)?.isCached)
+
 export function mayReachCache(app: Application, path: string): boolean {
   for (const layer of layersOn(app, path)) {
-    // A mounted app is hidden in a closure.
-    if (layer.name === 'mounted_app') return true
-    if ((layer.route?.stack ?? [layer]).some((step) => routesOf.get(step.handle)?.isCached)) return true
+    if (isMountedApp(layer) || isCached(layer)) return true
   }
   return false
 }
@@ -89,8 +93,8 @@ function stepsFor({ stack }: ExpressRoute, method: string): Layer[] {
 export function routeAhead({ app, method, baseUrl, path }: Request): Route | undefined {
   const mount = (app as { path(): string }).path()
   for (const layer of layersOn(app, (baseUrl + path).slice(mount.length) || '/')) {
-    // A mounted app is hidden in a closure, and may answer before any route that we can see.
-    if (layer.name === 'mounted_app') return undefined
+    // It may answer before any route that we can see.
+    if (isMountedApp(layer)) return undefined
     const steps = layer.route ? stepsFor(layer.route, method.toLowerCase()) : [layer]
     const own = steps.map((step) => routesOf.get(step.handle)).find(Boolean)
     if (own || (layer.route && steps.length > 0)) return own
@@ -118,8 +122,6 @@ export function idOf(app: Application, route: ExpressRoute | undefined, middlewa
   let id = ids.get(route ?? middleware)
   if (id === undefined) {
     const path = String(route?.path ?? '')
-    const isCached = (layer: Layer): boolean =>
-      (layer.route?.stack ?? [layer]).some((step) => routesOf.get(step.handle)?.isCached)
     const peers = [...allLayers(app)].filter(
       (layer) => String(layer.route?.path ?? '') === path && isCached(layer),
     )

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { headerText, hostile, seeded } from '../../../test/support/properties.ts'
+import { headerText, readsAnything, seeded } from '../../../test/support/properties.ts'
 import { formatCacheControl, parseCacheControl, parseSeconds } from './cache-control.ts'
 import { entityTagOf, findMatch, parseEntityTags, withCoding } from './entity-tag.ts'
 import { formatHttpDate, parseHttpDate } from './http-date.ts'
@@ -19,18 +19,7 @@ describe.each<[string, (text: string) => unknown]>([
   ['findMatch', (text) => findMatch(text, '"a"', 'weak')],
   ['parseHttpDate', (text) => parseHttpDate(text, NOW)],
   ['selectRange', (text) => selectRange(`bytes=${text}`, 100)],
-])('%s', (_name, parse) => {
-  test('throws on nothing', () => {
-    fc.assert(
-      fc.property(headerText, (text) => void expect(() => parse(text)).not.toThrow()),
-      seeded,
-    )
-  })
-
-  test('gets through its worst cases', () => {
-    for (const text of hostile) expect(() => parse(text)).not.toThrow()
-  })
-})
+])('%s', (_name, parse) => readsAnything(parse))
 
 describe('Cache-Control', () => {
   test('round trips', () => {

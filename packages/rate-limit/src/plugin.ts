@@ -141,6 +141,7 @@ export class Limits {
       hasLate: !all.every(isEarly) || outer?.hasLate === true,
       optsOut: ahead.some((limit) => own.includes(limit)),
       suiteOnArrival: enforce(ahead.filter(isEarly), outer?.suiteOnArrival),
+      // Given the very list that it has met, a request's meter has nothing to compare.
       onArrival: enforce(all.every(isEarly) ? all : all.filter(isEarly), outer?.onArrival),
       beforeLookup: enforce(all, outer?.beforeLookup),
     }

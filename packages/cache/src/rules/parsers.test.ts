@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { headerText, hostile, seeded } from '../../../../test/support/properties.ts'
+import { readsAnything, seeded } from '../../../../test/support/properties.ts'
 import { parseGroups } from '../purge/tags.ts'
 import { cookiesNamed, hasAppCookies } from './cookies.ts'
 import { instructionsOf } from './directives.ts'
@@ -16,18 +16,7 @@ describe.each<[string, (text: string) => unknown]>([
   ['Cache-Groups', parseGroups],
   ['a targeted field', (text) => instructionsOf(() => text, ['cdn-cache-control'])],
   ['a query', (text) => queryRuleOf({ query: ['a*'], sortQuery: true })?.apply(`/?${text}`)],
-])('the reader of %s', (_name, parse) => {
-  test('throws on nothing', () => {
-    fc.assert(
-      fc.property(headerText, (text) => void expect(() => parse(text)).not.toThrow()),
-      seeded,
-    )
-  })
-
-  test('gets through its worst cases', () => {
-    for (const text of hostile) expect(() => parse(text)).not.toThrow()
-  })
-})
+])('the reader of %s', (_name, parse) => readsAnything(parse))
 
 test('languages round trip', () => {
   const property = fc.property(

@@ -45,8 +45,8 @@ export function valuesApi(
   return {
     async get<T>(key: string) {
       const slot = await open('get', key)
-      const copy = engine && (await readValue(engine, slot))
-      return isFresh(copy) ? (copy.value as T) : undefined
+      const copy = engine && (await readValue(engine, slot, isFresh))
+      return copy?.value as T | undefined
     },
 
     async set(key, value, options) {

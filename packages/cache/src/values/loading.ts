@@ -19,16 +19,23 @@ interface Read extends Found<Value> {
 /** What loaders threw, for the callers that waited on them. */
 const failures = new WeakMap<Flight, { error: unknown }>()
 
-export async function readValue(engine: Engine, { key }: Slot, at = monotonic()): Promise<Read | undefined> {
+export const isFresh = (copy: Found<Value>): boolean => freshnessOf(copy, Date.now()) === 'fresh'
+const isServable = (copy: Found<Value>): boolean => freshnessOf(copy, Date.now()) !== 'expired'
+const canStandIn = (copy: Found<Value>): boolean => mayStandIn(copy, Date.now(), undefined)
+
+/** Only a copy that `isWanted` is thawed, as that may be megabytes of work. */
+export async function readValue(
+  engine: Engine,
+  { key }: Slot,
+  isWanted: (copy: Found<Value>) => boolean,
+  at = monotonic(),
+): Promise<Read | undefined> {
   const found = engine.isAvailable ? await engine.orNothing(() => engine.store.read(key, '', at)) : undefined
   if (found?.record.kind !== 'value') return undefined
-  const { record, expiredAt } = found
+  const copy = { record: found.record, expiredAt: found.expiredAt }
   // A later Node may have written what this one cannot read.
-  return engine.orNothing(() => ({ record, expiredAt, value: thaw(record.body) }))
+  return isWanted(copy) ? engine.orNothing(() => ({ ...copy, value: thaw(copy.record.body) })) : undefined
 }
-
-export const isFresh = <Copy extends Found<Value>>(copy: Copy | undefined): copy is Copy =>
-  copy !== undefined && freshnessOf(copy, Date.now()) === 'fresh'
 
 /** Runs the loader for a flight, stores what it gives, and lands the flight. */
 async function load<T>(engine: Engine, slot: Slot, loader: Loader<T>, flight: Flight): Promise<T> {
@@ -37,8 +44,8 @@ async function load<T>(engine: Engine, slot: Slot, loader: Loader<T>, flight: Fl
   let landing: Landing = 'unshared'
   try {
     // Another load may have landed since this caller looked.
-    const latest = await readValue(engine, slot)
-    if (isFresh(latest)) {
+    const latest = await readValue(engine, slot, isFresh)
+    if (latest) {
       landing = 'stored'
       return latest.value as T
     }
@@ -71,11 +78,10 @@ async function findOrLoad<T>(engine: Engine, slot: Slot, loader: Loader<T>): Pro
   const { flights } = engine
   const arrivedAt = monotonic()
   for (let waits = 0; ; waits++) {
-    const copy = await readValue(engine, slot, arrivedAt)
-    const freshness = copy && freshnessOf(copy, Date.now())
+    const copy = await readValue(engine, slot, isServable, arrivedAt)
     const underWay = flights.get(slot.key)
-    if (freshness === 'grace' && !underWay) void refresh(engine, slot, loader)
-    if (copy && freshness !== 'expired') return copy.value as T
+    if (copy && freshnessOf(copy, Date.now()) === 'grace' && !underWay) void refresh(engine, slot, loader)
+    if (copy) return copy.value as T
 
     const mayWait = waits < MOST_WAITS && !flights.isUnshared(slot.key)
     const patience = mayWait ? arrivedAt + PATIENCE - monotonic() : 0
@@ -96,8 +102,8 @@ export async function getOrLoad<T>(engine: Engine, slot: Slot, loader: Loader<T>
     return await findOrLoad(engine, slot, loader)
   } catch (error) {
     // The copy is looked up again, as a purge may have removed it while the loader ran.
-    const stale = await readValue(engine, slot)
-    if (stale && mayStandIn(stale, Date.now(), undefined)) return stale.value as T
+    const stale = await readValue(engine, slot, canStandIn)
+    if (stale) return stale.value as T
     throw error
   }
 }
