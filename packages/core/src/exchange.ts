@@ -32,6 +32,8 @@ export interface Outgoing {
   tap?: BodyTap
   /** The ETag is a hash of the body, so matching it saves the handler no work. */
   hashed?: boolean
+  /** The app has told its host to make no ETag, so Millpond makes one only if its own options ask for it. */
+  untagged?: boolean
   /** Something other than the handler has compressed the body, and left its ETag as it was. */
   recoded?: boolean
   /** What the app's hooks made of the body, if they changed it: null for a stream. */

@@ -22,7 +22,7 @@ import {
 import type { NextFunction, Request, Response } from 'express'
 import { makeDictionary } from './dictionary.ts'
 import { Interceptor, type Listener } from './interceptor.ts'
-import { mayReachCache, rootOf } from './routing.ts'
+import { mayReachCache, patternOf, rootOf } from './routing.ts'
 
 export const EXCHANGE = Symbol('millpond.exchange')
 
@@ -63,7 +63,7 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
   }
 
   get route(): string {
-    return this.place?.pattern ?? String(this.request.route?.path ?? '')
+    return this.place?.pattern ?? patternOf(this.request)
   }
 
   get routeId(): string {

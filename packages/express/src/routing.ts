@@ -49,6 +49,11 @@ export function rootOf(app: Application): Application {
   return parent ? rootOf(parent) : app
 }
 
+/** The pattern of the route that a request has reached, or nothing. */
+export function patternOf({ route }: Request): string {
+  return String(route?.path ?? '')
+}
+
 /** The layers that a path would meet, in order. */
 function* layersOn(owner: object, path: string): Generator<Layer> {
   for (const layer of layersOf(owner)) {

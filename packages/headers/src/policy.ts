@@ -15,6 +15,8 @@ export interface Policy {
   readonly expires: number | Date | undefined
   readonly vary: string | undefined
   readonly hash: 'strong' | 'weak' | undefined
+  /** No option asks for the hash, so it gives way to the host's own ETag setting. */
+  readonly isHashImplied: boolean
 }
 
 const format = (directives: Directives | false | undefined): string | undefined =>
@@ -32,6 +34,7 @@ function policyOf(settings: HeadersSettings): Policy {
     expires: expires === false ? undefined : expires,
     vary: vary || undefined,
     hash: etag === true ? 'strong' : etag === 'weak' ? 'weak' : undefined,
+    isHashImplied: settings.etag === undefined,
   }
 }
 

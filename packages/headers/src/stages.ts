@@ -77,7 +77,7 @@ function setValidators(exchange: Exchange, outgoing: Outgoing, policy: Policy, v
       body !== undefined &&
       (status === 200 || status === 203) &&
       (body.length > 0 || exchange.method === 'GET')
-    if (policy.hash && isWhole) {
+    if (policy.hash && isWhole && !(outgoing.untagged && policy.isHashImplied)) {
       exchange.setHeader('etag', bodyTagOf(body, policy.hash === 'weak'))
       outgoing.hashed = true
     }

@@ -30,6 +30,8 @@ export interface Route {
   /** Runs after the app's hooks, in the handler's place. It makes up for whatever of `arrive` has not run. */
   readonly handle: Step
   readonly isCached: boolean
+  /** It says `cache: false`, which wins over a cache that the request met on its way. */
+  readonly declinesCache: boolean
   readonly isEarly: boolean
   readonly providesSession: boolean
   /** It turns off something that the suite does on arrival. */
@@ -131,6 +133,7 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
     watchWrites,
     handle: withSession(limits?.beforeLookup(toCache) ?? toCache),
     isCached: cache?.lookUp !== undefined,
+    declinesCache: given.cache === false,
     isEarly: cache?.early !== undefined,
     providesSession: plugins.session?.isProvided === true,
     optsOut: limits?.optsOut === true || keeper !== plugins.session?.keeper,
