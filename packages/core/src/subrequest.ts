@@ -1,3 +1,4 @@
+import type { X509Certificate } from 'node:crypto'
 import {
   createServer,
   type IncomingMessage,
@@ -7,6 +8,7 @@ import {
 } from 'node:http'
 import type { Socket } from 'node:net'
 import { Duplex } from 'node:stream'
+import type { TLSSocket } from 'node:tls'
 import { noop } from './maybe.ts'
 
 /** Where a fragment stands in the page that it is part of. */
@@ -28,6 +30,8 @@ export interface Subrequest {
   /** What the app sees as the client's address and as the connection's security. */
   readonly remoteAddress: string | undefined
   readonly encrypted: boolean
+  /** The visitor's connection, where the app is to see its client certificate. */
+  readonly tls?: Pick<TLSSocket, 'authorized' | 'getPeerCertificate' | 'getPeerX509Certificate'> | undefined
   readonly signal: AbortSignal
 }
 
@@ -48,6 +52,19 @@ class MemorySocket extends Duplex {
 
   get encrypted(): boolean | undefined {
     return this.subrequest?.encrypted
+  }
+
+  get authorized(): boolean | undefined {
+    return this.subrequest?.tls?.authorized
+  }
+
+  /** Without a certificate this is an empty object, as on a TLS socket. */
+  getPeerCertificate(detailed?: boolean): object {
+    return this.subrequest?.tls?.getPeerCertificate(detailed) ?? {}
+  }
+
+  getPeerX509Certificate(): X509Certificate | undefined {
+    return this.subrequest?.tls?.getPeerX509Certificate()
   }
 
   override _read(): void {
