@@ -11,6 +11,7 @@ import {
 } from '@millpond/core'
 import type { Engine } from '../engine.ts'
 import type { CacheSettings } from '../options.ts'
+import { snapshotOf } from './copying.ts'
 import { getOrLoad, isFresh, readValue } from './loading.ts'
 import type { Queues } from './queue/queues.ts'
 import { freeze, type Slot, slotOf, thaw } from './record.ts'
@@ -75,10 +76,12 @@ export function valuesApi(
     async writeThrough(key, value, persist, options) {
       argument(callback(), persist, 'writeThrough(persist)')
       const body = freeze(value, 'writeThrough(value)')
+      // The caller may change the value while this call waits for its turn.
+      const snapshot = engine ? snapshotOf(value) : value
       const slot = await open('writeThrough', key, options)
       if (!engine) return void (await persist(value))
       await exclusively(engine, slot, async () => {
-        await persist(thaw(body))
+        await persist(snapshot)
         await replaceOrOwe(engine, slot, body)
       })
     },

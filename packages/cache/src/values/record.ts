@@ -1,4 +1,4 @@
-import { deserialize, serialize } from 'node:v8'
+import { deserialize } from 'node:v8'
 import {
   argument,
   digest,
@@ -14,6 +14,7 @@ import { EVERY_VALUE, ownedCopy, type Subject, type Value } from '../entry.ts'
 import { MAX_KEY_LENGTH, MAX_TAGS, MAX_VALUE_SIZE } from '../limits.ts'
 import { tagList } from '../purge/tags.ts'
 import { keyOf } from '../rules/key.ts'
+import { bytesOf } from './copying.ts'
 
 const DEFAULT_TTL = 5 * MINUTE
 
@@ -68,9 +69,9 @@ export function freeze(value: unknown, path: string): Buffer {
   if (value === undefined) throw refuse('it is undefined.')
   let bytes: Buffer
   try {
-    bytes = serialize(value)
+    bytes = bytesOf(value)
   } catch (error) {
-    throw refuse(messageOf(error).slice(-200))
+    throw refuse(messageOf(error).slice(-600))
   }
   if (bytes.length > MAX_VALUE_SIZE)
     throw refuse(`it has ${bytes.length} bytes, and the limit is ${MAX_VALUE_SIZE}.`)

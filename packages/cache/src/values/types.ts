@@ -37,16 +37,22 @@ export interface Values {
   /** Sets a key that has no fresh value, and says whether it did. */
   add(key: string, value: unknown, options?: ValueOptions): Promise<boolean>
   delete(key: string): Promise<void>
-  /** Gives the cached value, or runs the loader once for all who ask meanwhile. */
+  /**
+   * Gives the cached value, or runs the loader once for all who ask meanwhile. An instance with `toJSON`, such
+   * as an `ObjectId`, comes back as what that method gives, to the first caller too.
+   */
   getOrSet<T>(key: string, loader: () => MaybePromise<T>, options?: ValueOptions): Promise<T>
-  /** Persists, and then caches. */
+  /** Persists, and then caches. `persist` gets the value's class instances as they were given. */
   writeThrough<T>(
     key: string,
     value: T,
     persist: (value: T) => MaybePromise<unknown>,
     options?: ValueOptions,
   ): Promise<void>
-  /** Opens a named queue and starts to persist what is in it. Call it once, at start-up. */
+  /**
+   * Opens a named queue and starts to persist what is in it. Call it once, at start-up. `persist` gets each
+   * value as it was stored, so an `ObjectId` arrives as its string.
+   */
   writeBehind<T>(
     name: string,
     persist: (key: string, value: T) => MaybePromise<unknown>,
