@@ -2,8 +2,8 @@ import { argument, boolean, duration, object, SECOND } from '@millpond/core'
 import { type Engine, noOutcomes } from './engine.ts'
 import { ANY_HOST, type Entry } from './entry.ts'
 import type { CacheSettings } from './options.ts'
-import { matcherOf } from './purge/markers.ts'
-import { markersOf, markersOfUrl, purgeTarget, urlOption } from './purge/target.ts'
+import { literalMarkersOf } from './purge/markers.ts'
+import { literalMarkersOfUrl, markersOf, purgeTarget, urlOption } from './purge/target.ts'
 import { put } from './put.ts'
 import { expiryOf, freshnessOf, mayStandIn } from './rules/freshness.ts'
 import { listedPathOf } from './rules/key.ts'
@@ -15,10 +15,12 @@ type ListedEntry = Listed & Found<Entry>
 
 const purgeOptions = object({ soft: boolean })
 
+/** Unlike a purge, this keeps to one spelling of the path: another may be a page that `expire` must not prolong. */
 async function entriesAt(engine: Engine | undefined, url: string, path: string): Promise<ListedEntry[]> {
   const place = argument(urlOption, url, path)
   if (!engine) return []
-  const isNamed = matcherOf(markersOfUrl(place, engine.queryRules.values()))
+  const markers = new Set(literalMarkersOfUrl(place, [...engine.queryRules.values()]))
+  const isNamed = (entry: Entry): boolean => literalMarkersOf(entry).some((marker) => markers.has(marker))
   const entries: ListedEntry[] = []
   for await (const listed of engine.store.list(listedPathOf(place.target))) {
     const { record } = listed

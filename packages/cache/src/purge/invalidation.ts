@@ -31,6 +31,13 @@ function urlsWritten(exchange: Exchange): string[] {
   return urls.filter((url) => url.length <= MAX_KEY_LENGTH)
 }
 
+/** A `;` ends the path for some routers, and is part of a segment for the others. */
+function mayBeCached(exchange: Exchange, path: string): boolean {
+  return (
+    exchange.reachesCache(path) || (path.includes(';') && exchange.reachesCache(path.replaceAll(';', '%3B')))
+  )
+}
+
 /** Purges what a write has changed, before its response leaves. */
 class InvalidationStage implements Stage, OpenWrite {
   readonly #exchange: Exchange
@@ -81,7 +88,7 @@ class InvalidationStage implements Stage, OpenWrite {
   #markersOfWrite(exchange: Exchange): Marker[] {
     const { hasRoutes, queryRules } = this.#engine
     const host = normaliseHost(exchange.host)
-    const urls = hasRoutes ? urlsWritten(exchange).filter((url) => exchange.reachesCache(pathOf(url))) : []
+    const urls = hasRoutes ? urlsWritten(exchange).filter((url) => mayBeCached(exchange, pathOf(url))) : []
     // RFC 9875 §3.
     const groups = parseGroups(exchange.getField('cache-group-invalidation')).slice(0, MAX_TAGS)
     return [

@@ -13,7 +13,8 @@ import {
 import { ANY_HOST } from '../entry.ts'
 import { MAX_KEY_LENGTH, MAX_PATTERN_LENGTH, MAX_TAGS_PER_PURGE } from '../limits.ts'
 import { NO_QUERY, type QueryRule } from '../rules/query.ts'
-import { ALL, type Marker, PATTERN, PREFIX, tagMarker, urlMarker } from './markers.ts'
+import { foldTarget, foldText, readingsOf, splitTarget } from './folding.ts'
+import { ALL, type Marker, PATTERN, PREFIX, slashesMarker, tagMarker, urlMarker } from './markers.ts'
 import { tagList } from './tags.ts'
 
 const AUTHORITY = /^https?:\/\/([^/?#@]+)(?=[/?#]|$)/i
@@ -54,14 +55,39 @@ export const purgeTarget = transform(object(fields), (target, path) => {
 /** A purge of one host also covers what was put for every host. */
 const hostsOf = ({ host }: Place): string[] => (host ? [host, ANY_HOST] : [''])
 
-/** Names the URL, and what each query rule in use would have made of it. */
-export function markersOfUrl(place: Place, rules: Iterable<QueryRule>): Marker[] {
+/** Names what each query rule in use would have made of the URL. */
+function aliasMarkersOf(place: Place, rules: readonly QueryRule[]): Marker[] {
   const { target } = place
-  const reducing = [...rules].filter((rule) => rule !== NO_QUERY && rule.apply(target) !== target)
-  return hostsOf(place).flatMap((host) => [
-    urlMarker(host, target),
-    ...[NO_QUERY, ...reducing].map((rule) => urlMarker(host, rule.apply(target), rule.id)),
-  ])
+  const reducing = rules.filter((rule) => rule !== NO_QUERY && rule.apply(target) !== target)
+  return hostsOf(place).flatMap((host) =>
+    [NO_QUERY, ...reducing].map((rule) => urlMarker(host, rule.apply(target), rule.id)),
+  )
+}
+
+/** Names the URL as it is written. Instances of the first release check these markers and no others. */
+export function literalMarkersOfUrl(place: Place, rules: readonly QueryRule[]): Marker[] {
+  return [...hostsOf(place).map((host) => urlMarker(host, place.target)), ...aliasMarkersOf(place, rules)]
+}
+
+/** Names the URL in every spelling. One that is folded already needs no more markers than its literal ones. */
+export function markersOfUrl(place: Place, rulesInUse: Iterable<QueryRule>): Marker[] {
+  const rules = [...rulesInUse]
+  const markers = literalMarkersOfUrl(place, rules)
+  for (const reading of readingsOf(place.target)) {
+    const target = foldTarget(reading)
+    if (target !== place.target) markers.push(...literalMarkersOfUrl({ host: place.host, target }, rules))
+    const [path] = splitTarget(reading)
+    if (path.includes('%2F')) markers.push(...hostsOf(place).map((host) => slashesMarker(host, path)))
+  }
+  return [...new Set(markers)]
+}
+
+function markersOfPrefix(place: Place, rules: Iterable<QueryRule>): Marker[] {
+  const { host, target } = place
+  const texts = hostsOf(place).flatMap((each) => [each + target, foldText(each + target)])
+  // A prefix that reaches into the query also covers the entry that serves it with less of that query.
+  const aliases = target.includes('?') ? aliasMarkersOf({ host, target: foldTarget(target) }, [...rules]) : []
+  return [...new Set(texts)].map((text) => PREFIX + text).concat(aliases)
 }
 
 export function markersOf(
@@ -70,7 +96,7 @@ export function markersOf(
 ): Marker[] {
   const { url, prefix, pattern, tags } = target
   if (url) return markersOfUrl(url, rules)
-  if (prefix) return hostsOf(prefix).map((host) => PREFIX + host + prefix.target)
+  if (prefix) return markersOfPrefix(prefix, rules)
   if (pattern) return hostsOf(pattern).map((host) => PATTERN + host + pattern.target)
   return tags ? tags.map(tagMarker) : [ALL]
 }

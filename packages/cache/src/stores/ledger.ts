@@ -67,12 +67,13 @@ export class Ledger {
 
   #marksOn(subject: Subject, since: number): Mark[] {
     const markers = exactMarkersOf(subject)
-    for (const url of urlsOf(subject)) {
+    const urls = this.#prefixLengths.size + this.#patterns.size > 0 ? urlsOf(subject) : []
+    for (const url of urls) {
       for (const length of this.#prefixLengths)
         if (length <= url.length) markers.push(PREFIX + url.slice(0, length))
     }
     for (const [pattern, mark] of this.#patterns) {
-      if (Math.max(mark.hard, mark.soft) > since && matchesWildcard(pattern, subject)) markers.push(pattern)
+      if (Math.max(mark.hard, mark.soft) > since && matchesWildcard(pattern, urls)) markers.push(pattern)
     }
     return markers.flatMap((marker) => this.#marks.get(marker) ?? [])
   }

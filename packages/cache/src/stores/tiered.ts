@@ -2,7 +2,7 @@ import { isOutage, type MaybePromise, monotonic, noop } from '@millpond/core'
 import type { RedisLease } from '@millpond/redis'
 import { type CacheRecord, ownedCopy } from '../entry.ts'
 import { ALL, type Marker } from '../purge/markers.ts'
-import { markersOfUrl } from '../purge/target.ts'
+import { literalMarkersOfUrl } from '../purge/target.ts'
 import { targetOfKey } from '../rules/key.ts'
 import type { MemoryStore } from './memory.ts'
 import { Lease } from './redis/lease.ts'
@@ -136,7 +136,7 @@ export class TieredStore implements Store {
 
   /** Makes every instance read a URL from Redis again. */
   #dropCopies(target: string): Promise<void> {
-    const markers = markersOfUrl({ host: '', target }, [])
+    const markers = literalMarkersOfUrl({ host: '', target }, [])
     return this.#shared.ledger.add(markers, 'memory', () => this.#memory.purge(markers, false))
   }
 }

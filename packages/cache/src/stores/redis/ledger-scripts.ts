@@ -183,7 +183,7 @@ end`)
 
 /**
  * Gives the markers after `since` that may name a record, each followed by its position, or nothing if the
- * record is too old to judge. Arguments: epoch, since, the record's two URLs, and its exact markers.
+ * record is too old to judge. Arguments: epoch, since, the number of the record's URLs, those, and its exact markers.
  */
 export const FIND_MARKERS = withLedger(`
 local function run(keys, args)
@@ -197,19 +197,24 @@ local function run(keys, args)
       found[#found + 1] = tonumber(position)
     end
   end
+  -- The URLs of a record mostly begin alike.
+  local seen = {}
   local function look(marker)
+    if seen[marker] then return end
+    seen[marker] = true
     for _, member in ipairs({ 'h ' .. marker, 's ' .. marker }) do
       add(member, redis.call('ZSCORE', ledger.marks, member))
     end
   end
 
-  for i = 5, #args do look(args[i]) end
+  local lastUrl = 3 + tonumber(args[3])
+  for i = lastUrl + 1, #args do look(args[i]) end
   local fields = redis.call('HGETALL', ledger.state)
   for i = 1, #fields, 2 do
     if (tonumber(fields[i + 1]) or 0) > since then
       local length = tonumber(string.match(fields[i], '^length (%d+)$'))
       if length then
-        for url = 3, 4 do
+        for url = 4, lastUrl do
           if length <= #args[url] then look('prefix ' .. string.sub(args[url], 1, length)) end
         end
       elseif kindOf(fields[i]) == 'pattern' then

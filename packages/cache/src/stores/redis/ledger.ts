@@ -177,14 +177,15 @@ export class RedisLedger {
   }
 
   async verdictOn(subject: Subject, { epoch, since }: Stamp): Promise<Verdict> {
-    const args = [epoch, since, ...urlsOf(subject), ...exactMarkersOf(subject)]
+    const urls = urlsOf(subject)
+    const args = [epoch, since, urls.length, ...urls, ...exactMarkersOf(subject)]
     const found = await this.#run(FIND_MARKERS, args)
     if (!Array.isArray(found)) return 'purged'
     let expiredAt: number | undefined
     for (let index = 0; index < found.length; index += 2) {
       const member = String(found[index])
       const marker = member.slice(2)
-      if (marker.startsWith(PATTERN) && !matchesWildcard(marker, subject)) continue
+      if (marker.startsWith(PATTERN) && !matchesWildcard(marker, urls)) continue
       if (member.startsWith('h')) return 'purged'
       const at = Math.floor(Number(found[index + 1]) / 1000)
       expiredAt = Math.min(expiredAt ?? at, at)
