@@ -3,7 +3,8 @@ import { conflict } from '@millpond/core'
 import { joinPlugins, membersOf, type PluginName, Suite, targetOf } from '@millpond/suite'
 import type { FastifyInstance } from 'fastify'
 import { CachedPaths } from './cached-paths.ts'
-import { EXCHANGE, type Host, millpondOnRequest, millpondOnRoute, SCOPE, type Scope } from './hooks.ts'
+import { millpondOnRoute } from './declaration.ts'
+import { EXCHANGE, type Host, millpondOnRequest, SCOPE, type Scope } from './hooks.ts'
 import { provideSession } from './session.ts'
 
 /** Fastify reads these options of `register` itself, and passes them on all the same. */

@@ -1,6 +1,6 @@
 import type { Logger } from '@millpond/core'
 import { compileRoute, type PluginName, type Plugins, type Route } from '@millpond/suite'
-import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import type { CachedPaths } from './cached-paths.ts'
 import { FastifyExchange, type RouteShape } from './exchange.ts'
 import { arrangeOnSend, configOf, dropOnRequest, fixNames } from './internals.ts'
@@ -8,7 +8,7 @@ import type { Done } from './sender.ts'
 
 export const SCOPE = Symbol('millpond.scope')
 export const EXCHANGE = Symbol('millpond.exchange')
-const ROUTE = Symbol('millpond.route')
+export const ROUTE = Symbol('millpond.route')
 const SHAPE = Symbol('millpond.shape')
 
 /** The plugins of one encapsulation context, those that it inherits included. */
@@ -18,7 +18,7 @@ export interface Scope {
   readonly logger: Logger
 }
 
-interface Config extends Partial<Record<PluginName, unknown>> {
+export interface Config extends Partial<Record<PluginName, unknown>> {
   method?: unknown
   url?: string
   [ROUTE]?: Route
@@ -28,7 +28,12 @@ interface Config extends Partial<Record<PluginName, unknown>> {
 export type Host = FastifyInstance & { [SCOPE]?: Scope }
 export type Request = FastifyRequest & { [EXCHANGE]?: FastifyExchange | null }
 
-function millpondOnSendFirst(request: Request, _reply: FastifyReply, payload: unknown, done: Done): void {
+export function millpondOnSendFirst(
+  request: Request,
+  _reply: FastifyReply,
+  payload: unknown,
+  done: Done,
+): void {
   const exchange = request[EXCHANGE]
   // There is none if an onRequest hook that comes before ours has answered.
   if (exchange) exchange.sender.first(payload, done)
@@ -48,7 +53,12 @@ function millpondOnSendLast(request: Request, _reply: FastifyReply, payload: unk
 
 fixNames({ millpondOnRequest, millpondOnSendFirst, millpondOnSendBetween, millpondOnSendLast })
 
-function beginExchange(request: Request, reply: FastifyReply, config: Config, route: Route): FastifyExchange {
+export function beginExchange(
+  request: Request,
+  reply: FastifyReply,
+  config: Config,
+  route: Route,
+): FastifyExchange {
   config[SHAPE] ??= {
     pattern: config.url ?? '',
     cachedPaths: ((request.server as Host)[SCOPE] as Scope).cachedPaths,
@@ -61,7 +71,7 @@ function beginExchange(request: Request, reply: FastifyReply, config: Config, ro
 }
 
 /** The plugins that a route's `config` can have options for. */
-function routePluginsOf(plugins: Plugins): PluginName[] {
+export function routePluginsOf(plugins: Plugins): PluginName[] {
   const leavesLimits = plugins.rateLimit?.areAllDeclined
   return (Object.keys(plugins) as PluginName[]).filter(
     (name) => name !== 'admin' && !(name === 'rateLimit' && leavesLimits),
@@ -93,40 +103,4 @@ export function millpondOnRequest(
     route.isIdle || request[EXCHANGE] ? undefined : beginExchange(request, reply, config, route)
   if (exchange && route.arrive) exchange.runHook(route.arrive, done)
   else done()
-}
-
-/** The host is in every key already. */
-function constraintsOf({ constraints = {} }: RouteOptions): string {
-  const others = Object.entries(constraints).filter(([name]) => name !== 'host')
-  return others.map(([name, value]) => `${name}=${String(value)}`).join()
-}
-
-export function millpondOnRoute(this: Host, options: RouteOptions): void {
-  const { plugins, cachedPaths } = this[SCOPE] as Scope
-  const config = (options.config ?? {}) as Config
-  if (config[ROUTE]) return
-  const methods = [options.method].flat()
-  const own = Object.fromEntries(routePluginsOf(plugins).map((name) => [name, config[name]]))
-  const route = compileRoute(plugins, own, {
-    label: `${methods} ${options.url} config`,
-    // A route's HEAD twin has the same place, and so the same counters.
-    place: `${methods.includes('GET') || methods.includes('HEAD') ? 'GET' : methods} ${options.url.replace(/\/$/, '')} ${Object.values(options.constraints ?? {})}`,
-    constraints: constraintsOf(options),
-    readsOnly: methods.every((method) => method === 'GET' || method === 'HEAD'),
-  })
-  options.config = { ...config, [ROUTE]: route } as RouteOptions['config']
-  if (route.isIdle) return
-  if (route.isCached) cachedPaths.add(options.url)
-
-  // Wrapping the handler puts the lookup after every hook, whenever and wherever that hook was added.
-  const handler = options.handler.bind(this)
-  options.handler = (request: Request, reply) => {
-    // @fastify/websocket calls a route's handler with a socket in the request's place.
-    if (request[EXCHANGE] === undefined) return handler(request, reply)
-    return (request[EXCHANGE] ?? beginExchange(request, reply, configOf(request), route)).runHandler(
-      route.handle,
-      handler,
-    )
-  }
-  options.onSend = [millpondOnSendFirst, options.onSend ?? []].flat()
 }
