@@ -22,12 +22,16 @@ export class EarlyPaths {
     this.root = baseUrl === '' && (this.root === undefined || this.root === app) ? app : null
   }
 
-  learn({ originalUrl, params }: Request, route: Route, place: Known['place']): void {
+  learn({ originalUrl, params }: Request, route: Route, { pattern, id }: Known['place']): void {
     const path = pathOf(originalUrl)
     if (path.length > LONGEST_PATH) return
     this.#known.delete(path)
-    this.#known.set(detached(path), { route, place, params: structuredClone({ ...params }) })
+    this.#known.set(detached(path), { route, place: { pattern, id }, params: structuredClone({ ...params }) })
     if (this.#known.size > MOST_PATHS) this.#known.delete(this.#known.keys().next().value as string)
+  }
+
+  forget({ originalUrl }: Request): void {
+    if (this.#known.size > 0) this.#known.delete(pathOf(originalUrl))
   }
 
   find({ originalUrl, method }: Request): Known | undefined {

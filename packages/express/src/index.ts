@@ -2,6 +2,7 @@ import type { RequestListener } from 'node:http'
 import type * as suite from '@millpond/suite'
 import { compileSeparate, membersOf, Suite } from '@millpond/suite'
 import type { Application, NextFunction, Request, Response } from 'express'
+import { Declared, Source } from './declared.ts'
 import { routeMiddleware, suiteMiddleware } from './middleware.ts'
 
 /** Express's request. A callback may annotate it with its route's own types. */
@@ -47,13 +48,24 @@ export default function millpond(options: MillpondOptions = {}): Pond {
   ) as unknown as Pond
 }
 
+/** Separate middleware share their state, so a write through one purges what another has stored. */
+const separates = new Source()
+
 function separate(only: suite.PluginName, options: object): Middleware & suite.Millpond {
   const suite = new Suite(options, { only, shared: true })
   try {
-    const middleware = routeMiddleware(compileSeparate(suite.plugins))
+    const { plugins, logger } = suite
+    const declared = new Declared({
+      source: separates,
+      plugins,
+      options: {},
+      logger,
+      compile: compileSeparate,
+    })
+    const registration = { adapters: [], close: async () => declared.close() }
     return Object.assign(
-      middleware as Middleware,
-      membersOf(() => suite.plugins, [suite]),
+      routeMiddleware(declared) as Middleware,
+      membersOf(() => plugins, [suite, registration]),
     )
   } catch (error) {
     void suite.close()

@@ -1,11 +1,16 @@
 import { argument, noop, option } from '@millpond/core'
-import { compileRoute, type Route, type Suite } from '@millpond/suite'
+import { compileRoute, type Suite } from '@millpond/suite'
 import type { Application, RequestHandler } from 'express'
+import { Declared, mark, Source } from './declared.ts'
 import { EarlyPaths } from './early.ts'
 import { ExpressExchange } from './exchange.ts'
 import { frontOf } from './front.ts'
-import { followRoute, idOf, markOwnLayer, ownRoute, rootOf, routeAhead, routesOf } from './routing.ts'
+import { watchMounts } from './layers.ts'
+import { offAhead, routeAhead } from './look-ahead.ts'
+import { Place, patternOf } from './patterns.ts'
+import { followRoute, idOf, type Position, positionOf, rootOf } from './routing.ts'
 import { provideSession } from './session.ts'
+import { noteSource, surveyOf, topOf } from './survey.ts'
 
 const expressApp = option(
   'an Express app',
@@ -13,28 +18,60 @@ const expressApp = option(
   (app) => app,
 )
 
-export function routeMiddleware(route: Route, early?: EarlyPaths): RequestHandler {
-  const millpondRoute: RequestHandler = (req, res, next) => {
+const warned = new WeakSet<object>()
+
+/** An option that turns something off is read before the route is reached, which takes a route in plain sight. */
+function warnIfHidden(exchange: ExpressExchange, declared: Declared, { route, isWrapped }: Position): void {
+  const { request } = exchange
+  const { optsOut, declinesCache } = declared.route
+  const app =
+    (optsOut && declared.source.entry) ||
+    (declinesCache && exchange.place instanceof Place && exchange.place.app)
+  if (!app || warned.has(route ?? declared.source)) return
+  // A pond may serve several apps, and have been met last in another.
+  if (topOf(app) !== topOf(request.app)) return
+  const survey = surveyOf(app)
+  if (!isWrapped && (route ? survey.routes.has(route) : survey.mounted.has(declared))) return
+  warned.add(route ?? declared.source)
+  declared.logger.warn(
+    `The pond.route of ${patternOf(request) || '*'} cannot be seen from the top of the app, so what it turns off ` +
+      'or loosens still applies until a request reaches it. Give it and its router to Express directly, not from ' +
+      'inside another function, and mount its app after `app.use(pond)`, on the same app.',
+  )
+}
+
+export function routeMiddleware(declared: Declared, early?: EarlyPaths): RequestHandler {
+  const middleware: RequestHandler = (req, res, next) => {
     const exchange = ExpressExchange.of(req, res)
+    noteSource(req.app, declared.source)
+    const position = positionOf(req, declared, next)
+    const route = declared.without(offAhead(req, declared, position))
     if (route.providesSession) provideSession(req)
-    const own = ownRoute(req, millpondRoute)
+    warnIfHidden(exchange, declared, position)
     if (route.isCached) {
-      exchange.place = { pattern: String(own?.path ?? ''), id: idOf(req.app, own, millpondRoute) }
+      if (position.isWrapped) declared.source.hasHiddenCache = true
+      exchange.place = new Place(req, position.route, declared, idOf(req.app, position, declared))
       exchange.hasLeftRoute = false
-      if (own) followRoute(own, millpondRoute, ExpressExchange.follow)
-      if (route.isEarly) early?.learn(req, route, exchange.place)
-    }
+      followRoute(req, position, ExpressExchange.follow)
+      // A mounted cache also sees the other methods, whose routes say nothing of the GET route.
+      if (route.isEarly && (position.route || req.method === 'GET')) early?.learn(req, route, exchange.place)
+    } else if (route.declinesCache && req.method === 'GET') early?.forget(req)
     route.prepare(exchange)
-    exchange.run(route.handle, next)
+    if (route.isCached === declared.route.isCached) return exchange.run(route.handle, next)
+    exchange.run(route.handle, (error?: unknown) => {
+      declared.route.watchWrites(exchange)
+      next(error)
+    })
   }
-  routesOf.set(millpondRoute, route)
-  return millpondRoute
+  mark(middleware, declared)
+  return middleware
 }
 
 /** The middleware for `app.use`, with the function that makes its routes' middleware. */
 export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?: unknown): RequestHandler } {
   const defaults = compileRoute(suite.plugins, {}, { label: '', place: '' })
   const early = new EarlyPaths()
+  const source = new Source()
   let hasOptOuts = false
   let limited = 0
 
@@ -43,9 +80,11 @@ export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?
     if (defaults.providesSession) provideSession(req)
     if (exchange.pendingError) return next(exchange.pendingError)
     early.noteEntry(req)
+    source.entry = req.app
+    noteSource(req.app, source)
     const known = early.find(req)
     // Finding the route costs as much as routing does, so it is done only where some route would differ.
-    const ahead = hasOptOuts && !known ? routeAhead(req) : undefined
+    const ahead = hasOptOuts && !known ? routeAhead(req, source) : undefined
     const step = known ? known.route.arrive : (ahead?.admit ?? defaults.admit)
     if (known) {
       req.params = { ...known.params }
@@ -62,9 +101,15 @@ export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?
   function route(options: unknown = {}): RequestHandler {
     // The path is not known yet, so routes with limits of their own are told apart by their order.
     const place = (options as { rateLimit?: unknown } | null)?.rateLimit ? `route ${limited++}` : ''
-    const compiled = compileRoute(suite.plugins, options, { label: '', place })
-    hasOptOuts ||= compiled.optsOut
-    return routeMiddleware(compiled, early)
+    const declared = new Declared({
+      source,
+      plugins: suite.plugins,
+      options: options as object,
+      logger: suite.logger,
+      compile: (plugins, given) => compileRoute(plugins, given, { label: '', place }),
+    })
+    hasOptOuts ||= declared.route.optsOut
+    return routeMiddleware(declared, early)
   }
 
   return Object.assign(millpond, {
@@ -74,7 +119,7 @@ export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?
     handle: millpond,
     set: noop,
     emit(_event: 'mount', app: Application): void {
-      markOwnLayer(app)
+      watchMounts(app)
       suite.serve({ app: (req, res) => rootOf(app)(req, res), origin: () => undefined })
     },
   })

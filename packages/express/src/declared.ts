@@ -1,0 +1,112 @@
+import type { Logger } from '@millpond/core'
+import type { Plugins, Route } from '@millpond/suite'
+import type { Application } from 'express'
+
+/** The plugins that a route has set to `false`, as bits. */
+export const Off = { cache: 1, headers: 2, session: 4, rateLimit: 8 } as const
+const SWITCHES = Object.keys(Off) as (keyof typeof Off)[]
+
+/** What makes route middleware: one pond, or all the separate middleware together. */
+export class Source {
+  /** How many of its middleware cache. If the router shows fewer, the rest are out of sight. */
+  cachedCount = 0
+  /** A request has reached one that caches, in a place where the router does not show it. */
+  hasHiddenCache = false
+  /** The app in which a request last met `app.use(pond)`. */
+  entry: Application | undefined
+}
+
+export interface Recipe {
+  readonly source: Source
+  readonly plugins: Plugins
+  readonly options: object
+  readonly logger: Logger
+  compile(plugins: Plugins, options: object): Route
+}
+
+/** The app may change its options object after the call, and variants are compiled later. */
+function copyOf<T>(value: T): T {
+  if (Array.isArray(value)) return value.map(copyOf) as T
+  if (!value || Object.getPrototypeOf(value) !== Object.prototype) return value
+  return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, copyOf(each)])) as T
+}
+
+/** The options of one `pond.route(…)` or separate middleware, compiled. */
+export class Declared {
+  /** Goes up whenever one is made or closed, which outdates what is known of an app. */
+  static changes = 0
+  readonly route: Route
+  readonly source: Source
+  readonly logger: Logger
+  readonly off: number
+  /** Its id in each Express route that holds it, and under its own key where it is mounted with `use`. */
+  readonly ids = new WeakMap<object, string>()
+  isClosed = false
+  readonly #recipe: Recipe
+  readonly #variants = new Map<number, Route>()
+
+  constructor(recipe: Recipe) {
+    this.route = recipe.compile(recipe.plugins, recipe.options)
+    this.source = recipe.source
+    this.logger = recipe.logger
+    this.#recipe = { ...recipe, options: copyOf(recipe.options) }
+    const options = recipe.options as Record<string, unknown>
+    this.off = SWITCHES.reduce((off, name) => (options[name] === false ? off | Off[name] : off), 0)
+    if (this.route.isCached) this.source.cachedCount++
+    Declared.changes++
+  }
+
+  /** The route without the plugins that a later route turns off. */
+  without(off: number): Route {
+    const added = off & ~this.off & (this.route.isCached ? ~0 : ~Off.cache)
+    if (added === 0) return this.route
+    const variant = this.#variants.get(added) ?? this.#compileWithout(added)
+    this.#variants.set(added, variant)
+    return variant
+  }
+
+  close(): void {
+    if (this.route.isCached && !this.isClosed) this.source.cachedCount--
+    this.isClosed = true
+    Declared.changes++
+  }
+
+  #compileWithout(off: number): Route {
+    const { plugins, options, compile } = this.#recipe
+    const { cache } = plugins
+    const others = SWITCHES.filter((name) => name !== 'cache' && off & Off[name])
+    // The cache loses its engine and keeps its options, so Edge Side Includes are still assembled.
+    return compile(
+      cache && off & Off.cache ? { ...plugins, cache: { ...cache, engine: undefined } } : plugins,
+      {
+        ...options,
+        ...Object.fromEntries(others.map((name) => [name, false])),
+      },
+    )
+  }
+}
+
+// Instrumentation puts its own function in a layer. Some of it copies the properties of ours, and some leaves only
+// the name that the layer took from it, so each of our middleware can be found by either.
+
+const MARK = 'millpondRoute'
+const byName = new Map<string, WeakRef<Declared>>()
+const names = new FinalizationRegistry<string>((name) => byName.delete(name))
+let marked = 0
+
+export function mark(middleware: object, declared: Declared): void {
+  const name = `${MARK}${++marked}`
+  Object.defineProperties(middleware, {
+    name: { value: name },
+    [MARK]: { value: declared, enumerable: true },
+  })
+  byName.set(name, new WeakRef(declared))
+  names.register(declared, name)
+}
+
+/** What a function does, if it is our middleware or was given its properties or its name. */
+export function declaredBy(handle: object, name: string): Declared | undefined {
+  const found = (handle as { [MARK]?: unknown })[MARK] ?? byName.get(name)?.deref()
+  // A second copy of Millpond in the process uses the same mark.
+  return found instanceof Declared ? found : undefined
+}
