@@ -26,7 +26,6 @@ export interface ExpressRoute {
 interface Handle {
   (req: Request, res: unknown, next: NextFunction): unknown
   stack?: Layer[]
-  handle?: unknown
   set?: unknown
   _router?: Handle
   router?: Handle
@@ -41,7 +40,7 @@ const contents = new WeakMap<Layer, Handle | Declared>()
 const suiteLayers = new WeakSet<Layer>()
 const watchedApps = new WeakSet<object>()
 
-export const isApp = (handle: object): boolean => 'handle' in handle && 'set' in handle
+export const isApp = (handle: object): handle is Application => 'set' in handle && 'settings' in handle
 
 export function layersOf(owner: object): Layer[] {
   const handle = owner as Handle

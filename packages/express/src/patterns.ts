@@ -33,9 +33,11 @@ const MOUNT_END = '\\/?(?=\\/|$)'
 
 /** Reads a path back from what Express 4 made of it. Parts that are not plain stay regular expressions. */
 function fromRegExp(regexp: RegExp, keys: NonNullable<PathFields['keys']>): string {
-  if (!regexp.source.endsWith(MOUNT_END)) return String(regexp)
+  // Earlier releases put a list of paths in a group.
+  const source = regexp.source.replace(/^\(\?:(\^.*)\)$/, '$1')
+  if (!source.endsWith(MOUNT_END)) return String(regexp)
   let index = 0
-  return regexp.source
+  return source
     .replace(PARAMETER, (group, lead = '') => {
       const name = keys[index++]?.name
       return group === '(.*)' ? '*' : `${lead}:${name}`

@@ -17,8 +17,8 @@ class Survey {
   constructor(app: Application) {
     for (const layer of allLayers(app, true)) {
       const router = routerIn(layer)
-      if (router && router !== app && isApp(router) && !isMountedApp(layer) && topOf(app) !== router)
-        outerApps.set(router, app)
+      if (router && isApp(router) && !isMountedApp(layer) && !isWithin(app, router))
+        outerApps.set(router.settings, app)
       if (!router && isMountedApp(layer)) this.hasClosedApp = true
       if (layer.route) this.routes.add(layer.route)
       for (const declared of (layer.route?.stack ?? [layer]).flatMap((step) => declaredIn(step) ?? [])) {
@@ -31,7 +31,7 @@ class Survey {
 }
 
 const surveys = new WeakMap<object, Survey>()
-/** An app that a router has mounted has no `parent`. */
+/** An app that a router has mounted has no `parent`. The key is its `settings`, which a wrapper's copy shares. */
 const outerApps = new WeakMap<object, Application>()
 
 export function surveyOf(app: Application): Survey {
@@ -42,9 +42,17 @@ export function surveyOf(app: Application): Survey {
   return survey
 }
 
+function outerOf(app: Application): Application | undefined {
+  return (app as { parent?: Application }).parent ?? outerApps.get(app.settings)
+}
+
+function isWithin(app: Application | undefined, outer: Application): boolean {
+  return app !== undefined && (app.settings === outer.settings || isWithin(outerOf(app), outer))
+}
+
 /** The outermost app that is known to hold this one. */
 export function topOf(app: Application): Application {
-  const outer = (app as { parent?: Application }).parent ?? outerApps.get(app)
+  const outer = outerOf(app)
   return outer ? topOf(outer) : app
 }
 
