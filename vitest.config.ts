@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
+import { WAIT_LIMIT } from './test/support/waiting.ts'
 
 const packages = fileURLToPath(new URL('packages', import.meta.url))
 
@@ -13,10 +14,11 @@ export default defineConfig({
   test: {
     include: ['packages/**/*.test.ts', 'test/**/*.test.ts'],
     setupFiles: ['test/support/setup.ts'],
-    testTimeout: 30_000,
-    hookTimeout: 60_000,
+    // These only end a hang. No verdict may depend on how fast the machine is.
+    testTimeout: 5 * WAIT_LIMIT,
+    hookTimeout: 5 * WAIT_LIMIT,
     maxWorkers: 2,
     execArgv: ['--expose-gc'],
-    expect: { requireAssertions: true, poll: { timeout: 10_000, interval: 10 } },
+    expect: { requireAssertions: true, poll: { timeout: WAIT_LIMIT, interval: 10 } },
   },
 })

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process'
 import { type Browser, type BrowserContextOptions, chromium } from 'playwright-core'
 import { afterAll, beforeAll, onTestFinished } from 'vitest'
+import { WAIT_LIMIT } from './waiting.ts'
 
 /** Keeps the browser off every network but loopback. */
 const OFFLINE = [
@@ -22,6 +23,7 @@ export function useBrowser() {
 
   return async (options?: BrowserContextOptions) => {
     const context = await browser.newContext(options)
+    context.setDefaultTimeout(WAIT_LIMIT)
     onTestFinished(() => context.close())
     return context.newPage()
   }

@@ -1,5 +1,8 @@
 import { vi } from 'vitest'
 import { parseDuration } from '../../packages/core/src/quantities.ts'
+import { until } from './waiting.ts'
+
+export { until }
 
 /** Stops the wall clock. Timers and sockets go on as usual. */
 export function freezeClock(at: number | string = Date.now()) {
@@ -23,10 +26,6 @@ export function gate() {
     reached: (count = 1) => until(() => self.waiting >= count),
   }
   return self
-}
-
-export function until<T>(condition: () => T | Promise<T>, timeout = 15_000) {
-  return vi.waitUntil(condition, { timeout, interval: 5 })
 }
 
 export const times = <T>(count: number, make: (index: number) => Promise<T>) =>

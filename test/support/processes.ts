@@ -1,6 +1,7 @@
 import { type ChildProcess, type SpawnOptions, spawn } from 'node:child_process'
+import { randomInt } from 'node:crypto'
 import { once } from 'node:events'
-import { type AddressInfo, createServer } from 'node:net'
+import { createServer, type Server } from 'node:net'
 
 // Servers are installed there, and a user's PATH may lack it.
 process.env.PATH += ':/usr/sbin'
@@ -10,12 +11,34 @@ process.on('exit', () => {
   for (const child of running) child.kill('SIGKILL')
 })
 
+/** Below the ports that systems hand out for port 0 and for outgoing connections, which start at 32768. */
+const FIRST_PORT = 12_000
+const PORTS = 10_000
+
+function tryListening(port: number): Promise<Server | undefined> {
+  const server = createServer().listen(port, '127.0.0.1').unref()
+  return once(server, 'listening').then(
+    () => server,
+    () => undefined,
+  )
+}
+
+/**
+ * A port that stays free until the caller's server takes it, and again while that server is down. To keep other
+ * test processes off it, this process listens on a second port, `PORTS` higher, for as long as it lives.
+ */
 export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const { port } = server.address() as AddressInfo
-  await new Promise((resolve) => server.close(resolve))
-  return port
+  for (let attempt = 0; attempt < 100; attempt++) {
+    const port = FIRST_PORT + randomInt(PORTS)
+    const reservation = await tryListening(port + PORTS)
+    const trial = reservation && (await tryListening(port))
+    if (trial) {
+      await new Promise((resolve) => trial.close(resolve))
+      return port
+    }
+    reservation?.close()
+  }
+  throw new Error(`Found no free port from ${FIRST_PORT} to ${FIRST_PORT + PORTS - 1}`)
 }
 
 export interface Started {

@@ -1,6 +1,25 @@
 import { tmpdir } from 'node:os'
 import { Redis } from 'ioredis'
 import { freePort, type Started, startProcess } from './processes.ts'
+import { WAIT_LIMIT } from './waiting.ts'
+
+type Argument = string | number | Buffer
+
+/** Sends one command to a server on loopback, over a connection of its own. */
+export async function callRedis(port: number, command: string, ...args: Argument[]): Promise<any> {
+  const client = new Redis(port, '127.0.0.1', {
+    retryStrategy: null,
+    protocol: 2,
+    enableReadyCheck: false,
+    disableClientInfo: true,
+    connectTimeout: WAIT_LIMIT,
+  })
+  try {
+    return await client.call(command, ...args)
+  } finally {
+    client.disconnect()
+  }
+}
 
 /** A real redis-server on loopback, which a test may kill, freeze and restart. */
 export class RedisServer {
@@ -55,18 +74,8 @@ export class RedisServer {
     this.#process?.child.kill('SIGCONT')
   }
 
-  async call(command: string, ...args: (string | number | Buffer)[]): Promise<any> {
-    const client = new Redis(this.url, {
-      retryStrategy: null,
-      protocol: 2,
-      enableReadyCheck: false,
-      disableClientInfo: true,
-    })
-    try {
-      return await client.call(command, ...args)
-    } finally {
-      client.disconnect()
-    }
+  call(command: string, ...args: Argument[]): Promise<any> {
+    return callRedis(this.port, command, ...args)
   }
 
   /** How many scripts it has been asked to run. */

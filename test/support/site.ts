@@ -4,6 +4,7 @@ import { Client } from './client.ts'
 import { recordingLogger } from './control.ts'
 import { type Builder, type Handler, type Host, hosts } from './hosts.ts'
 import { RedisServer } from './redis-server.ts'
+import { LONG_REDIS_TIMEOUT } from './waiting.ts'
 
 export interface Plan {
   options?: any
@@ -81,7 +82,7 @@ export function useRedis(...args: string[]) {
 export const onRedis = (redis: RedisServer) => ({
   redis: redis.url,
   prefix: randomUUID(),
-  redisTimeout: '5s',
+  redisTimeout: LONG_REDIS_TIMEOUT,
 })
 
 export function onEveryHost(tests: (setting: Setting) => void) {

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { times, until } from './control.ts'
 import { freePort, startProcess } from './processes.ts'
-import { RedisServer } from './redis-server.ts'
+import { callRedis, RedisServer } from './redis-server.ts'
 
 export interface Topology {
   url: string
@@ -13,9 +13,11 @@ export interface Topology {
   stop(): Promise<void>
 }
 
+/** Milliseconds of silence before a server counts as down. Only `failOver` is to start a failover. */
+const NEVER_DOWN = 600_000
 const QUICK_SYNC = ['--repl-diskless-sync-delay', '0', '--repl-diskless-load', 'swapdb']
 const says = (server: RedisServer, pattern: RegExp, ...command: [string, ...string[]]) =>
-  until(async () => pattern.test(await server.call(...command)), 30_000)
+  until(async () => pattern.test(await server.call(...command)))
 const isInSync = (replica: RedisServer) => says(replica, /master_link_status:up/, 'INFO', 'replication')
 
 /** Three masters, and a replica for the first. */
@@ -56,6 +58,8 @@ export async function startCluster(): Promise<Topology> {
   const id = await first.call('CLUSTER', 'MYID')
   await until(() => replica.call('CLUSTER', 'REPLICATE', id).catch(() => false))
   await isInSync(replica)
+  // The short timeout made the nodes meet quickly. From here on, it would take a slow node for a dead one.
+  for (const server of servers) await server.call('CONFIG', 'SET', 'cluster-node-timeout', NEVER_DOWN)
   return {
     url: `redis+cluster://${servers.map(({ port }) => `127.0.0.1:${port}`).join()}`,
     servers,
@@ -88,7 +92,7 @@ export async function startSentinel(): Promise<Topology> {
     `port ${port}`,
     'bind 127.0.0.1',
     `sentinel monitor main 127.0.0.1 ${master.port} 1`,
-    'sentinel down-after-milliseconds main 2000',
+    `sentinel down-after-milliseconds main ${NEVER_DOWN}`,
   ]
   writeFileSync(config, lines.join('\n'))
   const sentinel = await startProcess('redis-server', [config, '--sentinel'], /\+slave/)
@@ -97,7 +101,8 @@ export async function startSentinel(): Promise<Topology> {
     servers: [master, replica],
     async failOver() {
       await master.stop()
-      await until(() => sentinel.output().includes('+switch-master'), 30_000)
+      await until(() => callRedis(port, 'SENTINEL', 'FAILOVER', 'main').catch(() => false))
+      await until(() => sentinel.output().includes('+switch-master'))
     },
     stop: () =>
       Promise.all([sentinel.stop(), master.stop(), replica.stop()]).then(() =>
