@@ -7,25 +7,31 @@ import { entryFor, keyFor } from './store-contract.ts'
 
 const MB = 1024 * 1024
 
-test('a million distinct URLs stay within the bound', async () => {
+// `npm run soak` runs the long forms. The short ones have a smaller bound too, so that they still fill the store many times over.
+const { distinct, real } =
+  import.meta.env.MODE === 'soak'
+    ? { distinct: { urls: 1_000_000, bound: 16 * MB }, real: { urls: 10_000, bound: 8 * MB } }
+    : { distinct: { urls: 100_000, bound: 4 * MB }, real: { urls: 5000, bound: 4 * MB } }
+
+test(`${distinct.urls} distinct URLs stay within the bound`, async () => {
   const before = await memoryInUse()
-  const store = new MemoryStore(16 * MB)
+  const store = new MemoryStore(distinct.bound)
   const claim = store.claim(0)
   const entry = entryFor('/')
-  for (let index = 0; index < 1_000_000; index++) {
+  for (let index = 0; index < distinct.urls; index++) {
     const target = `/products/${index}`
     const record = { ...entry, target, tags: [`product:${index}`], body: Buffer.allocUnsafeSlow(100) }
     claim.write(keyFor(target), index % 2 ? 'accept:x' : '', record)
   }
-  expect((await memoryInUse()) - before).toBeLessThan(16 * MB)
-  expect(store.usage().bytes).toBeGreaterThan(15 * MB)
-}, 60_000)
+  expect((await memoryInUse()) - before).toBeLessThan(distinct.bound)
+  expect(store.usage().bytes).toBeGreaterThan((distinct.bound * 15) / 16)
+})
 
 test.each([hosts[0], hosts[3]])(
   'the bound holds for real responses on $name, stored or not',
   async (host) => {
     const site = await startSite(host, {
-      options: { cache: { maxSize: '8mb' } },
+      options: { cache: { maxSize: `${real.bound / MB}mb` } },
       routes: ({ route }) =>
         route(
           'GET',
@@ -50,9 +56,8 @@ test.each([hosts[0], hosts[3]])(
     await visit(0, 2000)
     await site.cache.purge({ all: true })
     const before = await memoryInUse()
-    await visit(2000, 10_000)
-    expect(site.cache.stats().evictions).toBeGreaterThan(1000)
-    expect((await memoryInUse()) - before).toBeLessThan(8 * MB)
+    await visit(2000, real.urls)
+    expect(site.cache.stats().evictions).toBeGreaterThan(real.urls / 10)
+    expect((await memoryInUse()) - before).toBeLessThan(real.bound)
   },
-  60_000,
 )

@@ -26,6 +26,8 @@ export async function startInstance(index: number, options: object) {
   return Object.assign(client, started, {
     /** As all instances of one site are asked, under one host name. */
     page: (path: string, headers = {}) => client.get(path, { host: 'shop.example', ...headers }),
+    /** How many requests for items have reached it. */
+    arrivals: async () => Number((await client.get('/arrivals')).text),
     /** Calls a method of the instance's cache. */
     async call(method: string, ...values: unknown[]) {
       const { status, text } = await client.ask(`/call/${method}`, {
@@ -65,6 +67,8 @@ export async function startSource() {
     await source.delay(id)
     response.end(`${id} ${version}`)
   })
+  // If it closed idle connections, that could cross the next request of an instance that was paused.
+  server.keepAliveTimeout = 0
   await once(server.listen(0, '127.0.0.1'), 'listening')
   source.url = `http://127.0.0.1:${(server.address() as any).port}`
   return source

@@ -1,14 +1,26 @@
 import { expect, test } from 'vitest'
 import { runHistory } from './history.ts'
 
-const plan = { seed: 7, reads: 15_000, timeLimit: 90_000 }
+// `npm run soak` is the long form.
+const plan = { seed: 7, least: { reads: 4000, hits: 2000, purges: 150 }, rounds: 2 }
 
 test('no read is stale after a purge, whatever the faults', async () => {
   const { stale, wrong, reads, hits, purges, faults } = await runHistory(plan)
-  expect([stale, wrong]).toEqual([[], []])
-  expect([reads >= plan.reads, hits > reads / 3, purges > 50, faults > 2]).toEqual([true, true, true, true])
-}, 120_000)
+  expect({ stale, wrong }).toEqual({ stale: [], wrong: [] })
+  expect(reads).toBeGreaterThanOrEqual(plan.least.reads)
+  expect(hits).toBeGreaterThanOrEqual(plan.least.hits)
+  expect(purges).toBeGreaterThanOrEqual(plan.least.purges)
+  expect(faults).toEqual({
+    'instance paused': 2,
+    'link cut': 2,
+    'link silent': 2,
+    'pub/sub silent': 2,
+    'pub/sub closed': 2,
+    'ledger key lost': 2,
+    'keys evicted': 2,
+  })
+})
 
 test('without the fence on fills in flight, the same test finds stale reads', async () => {
   expect((await runHistory({ ...plan, withoutFence: true })).stale).not.toEqual([])
-}, 120_000)
+})
