@@ -132,11 +132,8 @@ onEveryHost((setting) => {
     ]) {
       expect(text).toContain(line)
     }
-    expect([text.includes('secret-url'), await registry.metrics(), events[2]]).toEqual([
-      false,
-      text,
-      ['/:id', 'HIT'],
-    ])
+    expect(text).not.toContain('secret-url')
+    expect([await registry.metrics(), events[2]]).toEqual([text, ['/:id', 'HIT']])
   })
 })
 

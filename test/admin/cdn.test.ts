@@ -213,18 +213,19 @@ describe('Varnish, with the VCL of the docs', () => {
       /```vcl\n(.*?)```/s.exec(readFileSync(join(root, 'docs/cdn.md'), 'utf8'))?.[1] as string,
     )
     onTestFinished(varnish.stop)
-    const pages = () =>
-      Promise.all(['/a/1', '/a/2', '/a.b'].map(async (path) => (await varnish.get(path)).text))
+    const paths = ['/a/1', '/a/2', '/a.b']
+    const pages = () => Promise.all(paths.map(async (path) => (await varnish.get(path)).text))
 
     for (const [target, changed] of [
-      [{ url: '/a/1' }, [true, false, false]],
-      [{ prefix: '/a.' }, [false, false, true]],
-      [{ tags: ['other', 'id:a'] }, [true, true, false]],
-      [{ all: true }, [true, true, true]],
+      [{ url: '/a/1' }, ['/a/1']],
+      [{ prefix: '/a.' }, ['/a.b']],
+      [{ tags: ['other', 'id:a'] }, ['/a/1', '/a/2']],
+      [{ all: true }, paths],
     ]) {
       const before = await pages()
       await purgeAt({ ...cdn, url: varnish.origin }, target)
-      expect((await pages()).map((text, index) => text !== before[index])).toEqual(changed)
+      const after = await pages()
+      expect(paths.filter((_, index) => after[index] !== before[index])).toEqual(changed)
     }
   })
 })

@@ -27,7 +27,7 @@ onEveryHostAndStore(({ host, cached }) => {
     const site = await cached({ ttl }, handler)
     const [miss, hit] = [await site.get('/a'), await site.get('/a')]
     expect([miss.outcome, hit.outcome]).toEqual(['MISS', 'HIT'])
-    expect([miss.bytes.equals(bytes), hit.bytes.equals(bytes)]).toEqual([true, true])
+    for (const answer of [miss, hit]) expect(answer.bytes.toString('hex')).toBe(bytes.toString('hex'))
     expect(hit.headers['content-type']).toBe(miss.headers['content-type'])
     expect(hit.headers['content-length']).toBe(String(bytes.length))
   })
@@ -189,7 +189,7 @@ onEveryHostAndStore(({ host, cached }) => {
       const etags = new Map()
       for (const coding of ['gzip', undefined, 'br', 'gzip']) {
         const { text, headers } = await site.get('/a', coding ? { 'accept-encoding': coding } : {})
-        expect([text === PROSE, headers['content-encoding']]).toEqual([true, coding])
+        expect([text, headers['content-encoding']]).toEqual([PROSE, coding])
         if (headers.etag) etags.set(headers.etag, (etags.get(headers.etag) ?? new Set()).add(coding))
       }
       expect(site.runs()).toBe(1)
@@ -209,9 +209,9 @@ onEveryHostAndStore(({ host, cached }) => {
       const site = await cached({ ttl, compress: true }, () => PROSE)
       for (const outcome of ['MISS', 'HIT']) {
         const { headers, ...answer } = await site.get('/a', { 'accept-encoding': accept })
-        expect([answer.outcome, answer.text === PROSE, headers['content-encoding'], headers.vary]).toEqual([
+        expect([answer.outcome, answer.text, headers['content-encoding'], headers.vary]).toEqual([
           outcome,
-          true,
+          PROSE,
           coding,
           'Accept-Encoding',
         ])

@@ -17,20 +17,20 @@ onEveryHostAndStore(({ start, cached }) => {
   })
 
   test.each([
-    [ttl, { 200: 'HIT', 302: 'MISS', 404: 'MISS', 500: 'MISS' }],
+    ['10h', { 200: 'HIT', 302: 'MISS', 404: 'MISS', 500: 'MISS' }],
     [
-      { 200: '10m', 404: '1m', any: '5s' },
+      { 200: '10h', 404: '1h', any: '5m' },
       { 200: 'HIT', 302: 'EXPIRED', 404: 'HIT', 500: 'EXPIRED' },
     ],
     [
-      { any: '1m', 500: 0 },
+      { any: '1h', 500: 0 },
       { 200: 'HIT', 302: 'HIT', 404: 'HIT', 500: 'MISS' },
     ],
-  ])('ttl %j, ten seconds on', async (lifetimes, expected) => {
+  ])('ttl %j, ten minutes on', async (lifetimes, expected) => {
     const clock = freezeClock()
     const site = await cached({ ttl: lifetimes }, (c) => c.status(Number(c.request.params.id)) && 'page')
     for (const status of Object.keys(expected)) await site.get(`/${status}`)
-    clock.advance('10s')
+    clock.advance('10m')
     for (const [status, outcome] of Object.entries(expected)) {
       expect(await site.get(`/${status}`)).toMatchObject({ status: Number(status), outcome })
     }
@@ -204,7 +204,9 @@ onEveryHostAndStore(({ start, cached }) => {
     test('serves all who waited on the failed handler', async () => {
       const clock = freezeClock()
       const held = gate()
-      const site = await cached(cache, (_, run) => (run === 1 ? 'v1' : held.pass().then(fail)))
+      const site = await cached({ ...cache, lock: '1h' }, (_, run) =>
+        run === 1 ? 'v1' : held.pass().then(fail),
+      )
       await site.get('/a')
       clock.advance('11m')
       const answers = times(20, () => site.see('/a'))

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { useRedis } from '../support/site.ts'
+import { LONG_REDIS_TIMEOUT } from '../support/waiting.ts'
 import { startExample } from './start.ts'
 
 const redis = useRedis()
@@ -12,7 +13,7 @@ test.each([
 ])('%s on %s caches its pages until a write changes them', async (name, store) => {
   const shop = await startExample(name, {
     MILLPOND_REDIS_URL: store === 'Redis' ? redis.url : '',
-    MILLPOND_REDIS_TIMEOUT: '5s',
+    MILLPOND_REDIS_TIMEOUT: LONG_REDIS_TIMEOUT,
   })
   expect(shop.output()).toContain(`uses ${store}`)
   const paths = ['/', '/products/1', '/api/products/1', '/products/2']

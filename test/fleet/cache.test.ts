@@ -96,7 +96,7 @@ test('a slow filler keeps its lock, and a killed one loses it', async () => {
 
 test("a script's purge reaches every instance's memory", async () => {
   for (const instance of fleet) await inMemory(instance, '/items/script/page')
-  const script = createMillpond({ redis: options.redis, prefix: options.prefix })
+  const script = createMillpond({ ...onRedis(redis), prefix: options.prefix })
   onTestFinished(() => script.close())
   source.bump('script')
   await script.cache.purge({ tags: ['item:script'] })
@@ -137,9 +137,10 @@ test('cut off from Redis, an instance shares runs of a handler and still serves 
   await until(() => alone.output().includes('unavailable'))
   source.runs.delete('cut')
   const held = holdSource('cut')
+  const before = await alone.arrivals()
   const answers = times(100, () => alone.page('/items/cut/page'))
   await held.reached()
-  await alone.get('/memory')
+  await until(async () => (await alone.arrivals()) === before + 100)
   held.open()
   await answers
   expect(source.runs.get('cut')).toBeLessThan(10)

@@ -49,26 +49,23 @@ test.each<[string, () => unknown, () => unknown]>([
     nothing,
   ],
   ['an instance is killed', () => fleet[2].stop(), nothing],
-])(
-  'under load, %s: nothing hangs, nothing is wrong, and the fleet recovers',
-  async (_name, begin, end) => {
-    const traffic = startTraffic(fleet)
-    await traffic.goOn()
-    await begin()
-    await traffic.goOn()
-    await end()
-    await traffic.goOn(50)
-    expect(await traffic.stop()).toEqual([])
-    await expectRecovery(fleet)
-  },
-  90_000,
-)
+])('under load, %s: nothing hangs, nothing is wrong, and the fleet recovers', async (_name, begin, end) => {
+  const traffic = startTraffic(fleet)
+  await traffic.goOn()
+  await begin()
+  await traffic.goOn()
+  await end()
+  await traffic.goOn(50)
+  expect(await traffic.stop()).toEqual([])
+  await expectRecovery(fleet)
+})
 
 test('a purge goes through when Redis is out of memory', async () => {
   await fleet[0].page('/items/full/page')
   await redis.call('CONFIG', 'SET', 'maxmemory', 1)
   source.bump('full')
-  await fleet[1].call('purge', { tags: ['item:full'] })
+  // This fleet has the default redisTimeout, which a busy machine can miss. A refusal for lack of memory would persist.
+  await expect.poll(() => fleet[1].call('purge', { tags: ['item:full'] })).toBeUndefined()
   expect((await fleet[0].page('/items/full/page')).text).toBe('full 1')
   await redis.call('CONFIG', 'SET', 'maxmemory', 0)
 })

@@ -1,4 +1,7 @@
 // One instance of a fleet, as a process. Arguments: the index of its host, and its options as JSON.
+import { subscribe } from 'node:diagnostics_channel'
+// Loaded here, since the time to load it would count against Millpond's first attempt to connect.
+import 'ioredis'
 import { monotonic } from '@millpond/core'
 import { TieredStore } from '../../packages/cache/src/stores/tiered.ts'
 import { hosts } from '../support/hosts.ts'
@@ -20,7 +23,7 @@ const { route } = builder
 
 const fromSource = async (c: any) => (await fetch(`${source}/${c.request.params.id}`)).text()
 const tags = (request: any) => [`item:${request.params.id}`]
-route('GET', '/items/:id/page', { cache: { ttl: '1h', tags, lock: '1m' } }, fromSource)
+route('GET', '/items/:id/page', { cache: { ttl: '1h', tags, lock: '1h' } }, fromSource)
 route('GET', '/items/:id/stale', { cache: { ttl: '1h', tags, staleWhileRevalidate: '1h' } }, fromSource)
 route(
   'GET',
@@ -32,6 +35,11 @@ route('POST', '/items/:id', { cache: { invalidates: tags } }, () => 'saved')
 route('POST', '/call/:method', undefined, async ({ request }) => ({
   result: await pond.cache[request.params.method](...request.body),
 }))
+let arrivals = 0
+subscribe('http.server.request.start', ({ request }: any) => {
+  if (request.url.startsWith('/items/')) arrivals++
+})
+route('GET', '/arrivals', undefined, () => `${arrivals}`)
 route('GET', '/memory', undefined, () => {
   ;(globalThis as any).gc()
   const { heapUsed, arrayBuffers } = process.memoryUsage()
@@ -49,7 +57,7 @@ for (const algorithm of ['fixed-window', 'sliding-log', 'token-bucket', 'sliding
 route(
   'GET',
   '/slot',
-  { rateLimit: { name: 'slots', algorithm: 'concurrency', limit: 2, window: '1s' } },
+  { rateLimit: { name: 'slots', algorithm: 'concurrency', limit: 2, window: '3s' } },
   (c) => (c.request.query.hold ? new Promise(() => console.log('holding')) : 'in'),
 )
 

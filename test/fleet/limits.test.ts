@@ -27,7 +27,7 @@ test('concurrency slots outlast their lease while held, and come back when their
   const [key] = await redis.call('KEYS', '*:cc:slots')
   const oldest = async () => Number((await redis.call('ZRANGE', key, 1, 1, 'WITHSCORES'))[1])
   const takenAt = await oldest()
-  await until(async () => (await oldest()) > takenAt + 1000)
+  await until(async () => (await oldest()) > takenAt + 3000)
   expect((await other.get('/slot')).status).toBe(429)
   await holder.stop()
   await expect.poll(async () => (await other.get('/slot')).status, { interval: 50 }).toBe(200)

@@ -6,7 +6,7 @@ import { onRedis, settingOf, useRedis } from '../support/site.ts'
 
 const redis = useRedis()
 const host = { host: 'shop.example' }
-const cache = { ttl: '1h', tags: ['t'] }
+const cache = { ttl: '1h', tags: ['t'], lock: '1h' }
 
 describe.each(hosts)('$name', (each) => {
   function fleet() {

@@ -10,6 +10,7 @@ import { times } from '../support/control.ts'
 import { hosts } from '../support/hosts.ts'
 import { settingOf } from '../support/site.ts'
 import { startCluster, startSentinel, type Topology } from '../support/topologies.ts'
+import { LONG_REDIS_TIMEOUT } from '../support/waiting.ts'
 import { startFleet, startSource, stopFleet } from './fleet.ts'
 import { allPlugins, expectRecovery, startTraffic } from './traffic.ts'
 
@@ -25,7 +26,7 @@ describe.each([
   const setting = settingOf(hosts[0], () => ({
     redis: topology.url,
     prefix: randomUUID(),
-    redisTimeout: '5s',
+    redisTimeout: LONG_REDIS_TIMEOUT,
   }))
 
   describe('the cache store', () => storeContract(() => openTieredStore(topology.url)))
@@ -67,5 +68,5 @@ describe.each([
         new Set(await times(30, async () => (await instance.get('/session/set/a')).status))
       await expect.poll(statuses).toEqual(new Set([200]))
     }
-  }, 120_000)
+  })
 })

@@ -33,7 +33,7 @@ export function startTraffic(fleet: Instance[]) {
     /** Lets this many more rounds go through. */
     goOn(count = 150) {
       const goal = rounds + count
-      return until(() => rounds >= goal, 30_000)
+      return until(() => rounds >= goal)
     },
     async stop() {
       isRunning = false
@@ -48,7 +48,7 @@ let checks = 0
 /** Waits until the living instances share one cache, one limit and one session store again. */
 export async function expectRecovery(fleet: Instance[]) {
   const living = fleet.filter((instance) => !instance.child.killed)
-  async function isOne() {
+  async function look() {
     const path = `/items/check-${checks++}/page`
     const visitor = visitorOf(living[0])
     await Promise.all([living[0].page(path), visitor.get('/session/set/seen')])
@@ -56,16 +56,20 @@ export async function expectRecovery(fleet: Instance[]) {
     for (const instance of living)
       seen.push([await instance.page(path), await visitor.copy(instance).get('/session')])
     const left = seen.map(([page]) => Number(page.headers['x-ratelimit-remaining']))
-    const isOneLimit = left.every((count, index) => count === left[0] - 2 * index)
-    return (
-      isOneLimit &&
-      seen.every(([page, session]) => page.outcome === 'HIT' && session.text === '{"seen":true}')
-    )
+    return seen.map(([page, session], index) => ({
+      page: page.outcome,
+      session: session.text,
+      countedSinceFirst: left[0] - left[index],
+    }))
   }
-  await expect.poll(isOne, { timeout: 30_000, interval: 100 }).toBe(true)
   await expect
-    .poll(() => living[0].call('purge', { all: true }).then(() => true, String), { timeout: 10_000 })
-    .toBe(true)
-  for (const instance of living)
-    expect([instance.child.exitCode, /unhandled/i.test(instance.output())]).toEqual([null, false])
+    .poll(look, { interval: 100 })
+    .toEqual(
+      living.map((_, index) => ({ page: 'HIT', session: '{"seen":true}', countedSinceFirst: 2 * index })),
+    )
+  await expect.poll(() => living[0].call('purge', { all: true })).toBeUndefined()
+  for (const instance of living) {
+    expect(instance.output()).not.toMatch(/unhandled/i)
+    expect(instance.child.exitCode).toBeNull()
+  }
 }

@@ -1,7 +1,8 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import ts from 'typescript'
 import { expect, onTestFinished, test } from 'vitest'
-import { root, run, tsc } from '../support/checkout.ts'
+import { root } from '../support/checkout.ts'
 
 const read = (path: string) => readFileSync(join(root, path), 'utf8')
 const pages = [
@@ -9,7 +10,7 @@ const pages = [
   ...readdirSync(join(root, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
 ]
 
-test('every example in the docs type-checks', async () => {
+test('every example in the docs type-checks', () => {
   // Under test/, so that the examples find its packages.
   const folder = join(root, 'test/node_modules/.docs')
   mkdirSync(folder, { recursive: true })
@@ -18,21 +19,34 @@ test('every example in the docs type-checks', async () => {
     Array.from(read(page).matchAll(/^```ts\n(.*?)^```/gms), ([, code], index) => {
       const name = `${page.replace(/\W/g, '-')}-${index}.mts`
       writeFileSync(join(folder, name), code)
-      return name
+      return join(folder, name)
     }),
   )
-  const compilerOptions = { noUnusedLocals: false }
-  writeFileSync(
+  expect(files.length).toBeGreaterThan(5)
+
+  const config = {
+    extends: join(root, 'tsconfig.base.json'),
+    compilerOptions: { noUnusedLocals: false },
+    files,
+  }
+  const { options, errors } = ts.parseJsonConfigFileContent(
+    config,
+    ts.sys,
+    folder,
+    {},
     join(folder, 'tsconfig.json'),
-    JSON.stringify({ extends: join(root, 'tsconfig.base.json'), compilerOptions, files }),
   )
-  expect([files.length > 5, await run(folder, 'node', tsc)]).toEqual([true, ''])
-}, 120_000)
+  const program = ts.createProgram(files, options)
+  // Only the examples are checked. The source that they import is left to `npm run check`.
+  const problems = files.flatMap((file) => ts.getPreEmitDiagnostics(program, program.getSourceFile(file)))
+  expect(ts.formatDiagnostics([...errors, ...problems], ts.createCompilerHost(options))).toBe('')
+})
 
 test.each([
   ['packages/core/src/errors.ts', 'docs/errors.md'],
   ['packages/cache/src/outcomes.ts', 'docs/cache.md'],
 ])('each word of %s is explained in %s', (source, page) => {
   const words = Array.from(read(source).matchAll(/^ {2}\| '(.+)'$/gm), ([, word]) => word)
-  expect([words.length > 5, words.filter((word) => !read(page).includes(`\`${word}\``))]).toEqual([true, []])
+  expect(words.length).toBeGreaterThan(5)
+  expect(words.filter((word) => !read(page).includes(`\`${word}\``))).toEqual([])
 })

@@ -37,5 +37,7 @@ test.each(readdirSync(join(root, 'packages')))('%s imports only what lies beneat
       )
       .map((target) => `${file}: ${target}`),
   )
-  expect([files.length > 0, name in ALLOWED, wrong]).toEqual([true, true, []])
+  expect(files).not.toEqual([])
+  expect(Object.keys(ALLOWED)).toContain(name)
+  expect(wrong).toEqual([])
 })

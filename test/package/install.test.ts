@@ -1,13 +1,13 @@
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { publint } from 'publint'
 import { afterAll, expect, test } from 'vitest'
-import { root, run, tsc } from '../support/checkout.ts'
+import { COMMAND_LIMIT, root, run, tsc } from '../support/checkout.ts'
 import { useRedis } from '../support/site.ts'
 
-const TIMEOUT = 300_000
+const TIMEOUT = 2 * COMMAND_LIMIT
 const scratch = mkdtempSync(join(tmpdir(), 'millpond-'))
 const redis = useRedis()
 afterAll(() => rmSync(scratch, { recursive: true }))
@@ -28,7 +28,7 @@ async function tryConsumer(framework: string, absent: string, packages: string[]
     '@types/node@20',
     ...packages,
   )
-  expect(existsSync(join(folder, 'node_modules', absent))).toBe(false)
+  expect(readdirSync(join(folder, 'node_modules'))).not.toContain(absent)
 
   await run(
     folder,
@@ -36,6 +36,7 @@ async function tryConsumer(framework: string, absent: string, packages: string[]
     tsc,
     'app.ts',
     '--strict',
+    '--skipDefaultLibCheck',
     '--module',
     'nodenext',
     '--target',

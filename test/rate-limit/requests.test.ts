@@ -204,7 +204,7 @@ onEveryHostAndStore((setting) => {
   })
 
   test('a ban shows in Retry-After', async () => {
-    const site = await serve({ limit: 1, window: '1m', ban: { after: 2, duration: '1d' } })
+    const site = await serve({ limit: 1, window, ban: { after: 2, duration: '1d' } })
     await site.statuses('/a', '/a')
     expect((await site.get('/a')).headers['retry-after']).toBe('86400')
   })
@@ -316,12 +316,20 @@ onEveryHost((setting) => {
   })
 
   test('a leaky bucket holds requests back, in order', async () => {
-    freezeClock()
-    const order: string[] = []
-    const site = await serve({ algorithm: 'leaky-bucket', limit: 2, window: '1s', burst: 1 })
+    let runs = 0
+    const site = await serve(
+      { algorithm: 'leaky-bucket', limit: 2, window: '1s', burst: 1 },
+      undefined,
+      () => `run ${++runs}`,
+    )
+    vi.useFakeTimers({ toFake: ['Date', 'setTimeout', 'clearTimeout'] })
     await site.get('/a')
-    await times(2, async () => order.push(`${(await site.get('/a')).status}`))
-    expect(order).toEqual(['429', '200'])
+    const answers = [site.get('/a'), site.get('/a')]
+    expect((await Promise.race(answers)).status).toBe(429)
+    await vi.advanceTimersByTimeAsync(499)
+    expect(runs).toBe(1)
+    await vi.advanceTimersByTimeAsync(1)
+    expect((await Promise.all(answers)).map(({ status }) => status).sort()).toEqual([200, 429])
   })
 
   test.each([
@@ -397,7 +405,8 @@ onEveryHost((setting) => {
       const site = await serve({ limit: 1, window, onStoreError }, undefined, undefined, {
         options: { redis: redis.url },
       })
-      await site.pond.limiter({ limit: 1, window }).peek('connected')
+      const limiter = site.pond.limiter({ limit: 1, window, onStoreError: 'deny' })
+      await until(() => limiter.peek('connected').catch(() => false))
       redis.freeze()
       expect(await site.statuses('/a', '/a')).toEqual(expected)
     } finally {

@@ -60,11 +60,12 @@ export function limitStoreContract(open: () => Promise<Timed>) {
             const fits = roomAt(history, rule, now) >= cost
             if (fits) history.push({ at: now, cost })
             const { retryAfter, remaining } = await decide({ cost })
-            expect([retryAfter === 0, remaining]).toEqual([fits, Math.max(0, roomAt(history, rule, now))])
-            if (!fits)
-              expect([-1, 0].map((early) => roomAt(history, rule, now + retryAfter + early) >= cost)).toEqual(
-                [false, true],
-              )
+            expect(remaining).toBe(Math.max(0, roomAt(history, rule, now)))
+            if (fits) expect(retryAfter).toBe(0)
+            else {
+              expect(roomAt(history, rule, now + retryAfter - 1)).toBeLessThan(cost)
+              expect(roomAt(history, rule, now + retryAfter)).toBeGreaterThanOrEqual(cost)
+            }
           }
         },
       )
@@ -74,11 +75,8 @@ export function limitStoreContract(open: () => Promise<Timed>) {
     test('takes nothing for a cost that does not fit, or never could', async () => {
       const { decide, left } = await start({ algorithm })
       await decide()
-      expect([
-        (await decide({ cost: 2 })).retryAfter > 0,
-        (await decide({ cost: 3 })).retryAfter,
-        await left(),
-      ]).toEqual([true, MINUTE, 1])
+      expect((await decide({ cost: 2 })).retryAfter).toBeGreaterThan(0)
+      expect([(await decide({ cost: 3 })).retryAfter, await left()]).toEqual([MINUTE, 1])
     })
 
     test.each(['k', 'other'])(

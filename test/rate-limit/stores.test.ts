@@ -16,11 +16,12 @@ describe('in memory', () => {
       const before = await memoryInUse()
       const store = new MemoryLimitStore(8 * MB)
       const base = chargeOf({ algorithm, limit: 1, capacity: 1, window: 3_600_000 })
-      const isRefused = (client: string) => store.decide([{ ...base, client }], 'consume')[0].retryAfter > 0
-      expect([isRefused('abuser'), isRefused('abuser')]).toEqual([false, true])
-      for (let index = 0; index < 200_000; index++) isRefused(`10.${index}`)
+      const waitOf = (client: string) => store.decide([{ ...base, client }], 'consume')[0].retryAfter
+      expect(waitOf('abuser')).toBe(0)
+      expect(waitOf('abuser')).toBeGreaterThan(0)
+      for (let index = 0; index < 200_000; index++) waitOf(`10.${index}`)
       expect((await memoryInUse()) - before).toBeLessThan(8 * MB)
-      expect(isRefused('abuser')).toBe(true)
+      expect(waitOf('abuser')).toBeGreaterThan(0)
     },
   )
 })
@@ -35,12 +36,14 @@ describe('on Redis', () => {
       await redis.call('FLUSHALL')
       const { store, setTime } = await timedRedisStore(redis.url)
       setTime(Date.now())
-      const consume = async () => (await store.decide([chargeOf({ algorithm })], 'consume'))[0].remaining
+      const consume = async () =>
+        (await store.decide([chargeOf({ algorithm, window: 3_600_000 })], 'consume'))[0].remaining
       await consume()
       const [key] = await redis.call('KEYS', '*')
       await redis.call('DEL', key)
       await redis.call('HSET', key, 'a', 'b')
-      expect([await consume(), await consume(), (await redis.call('PTTL', key)) > 0]).toEqual([1, 0, true])
+      expect([await consume(), await consume()]).toEqual([1, 0])
+      expect(await redis.call('PTTL', key)).toBeGreaterThan(0)
     },
   )
 })

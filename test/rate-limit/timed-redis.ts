@@ -4,11 +4,12 @@ import { onTestFinished } from 'vitest'
 import { RedisLimitStore } from '../../packages/rate-limit/src/stores/redis.ts'
 import { LIMIT_LUA } from '../../packages/rate-limit/src/stores/redis-script.ts'
 import { recordingLogger } from '../support/control.ts'
+import { WAIT_LIMIT } from '../support/waiting.ts'
 import type { Timed } from './store-contract.ts'
 
 /** The real script on a real Redis, with the time written into it in place of the server's own. */
 export async function timedRedisStore(url: string): Promise<Timed> {
-  const { adapter, release } = leaseRedis(redisOption.parse(url, ''), 5000, recordingLogger())
+  const { adapter, release } = leaseRedis(redisOption.parse(url, ''), WAIT_LIMIT, recordingLogger())
   onTestFinished(release)
   await adapter.started()
   const script = { ...defineScript('') }

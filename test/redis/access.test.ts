@@ -9,6 +9,7 @@ import { hosts } from '../support/hosts.ts'
 import { freePort } from '../support/processes.ts'
 import { RedisServer } from '../support/redis-server.ts'
 import { settingOf } from '../support/site.ts'
+import { LONG_REDIS_TIMEOUT } from '../support/waiting.ts'
 
 async function server(...args: string[]) {
   const redis = await new RedisServer(...args).start()
@@ -62,7 +63,7 @@ test.each(Object.keys(WAYS_IN))('every plugin works with %s', async (way) => {
   const options = {
     redis: await WAYS_IN[way](),
     prefix: 'shop',
-    redisTimeout: '5s',
+    redisTimeout: LONG_REDIS_TIMEOUT,
     session: { secret },
     rateLimit: { limit: 1e6, window: '1h', onStoreError: 'deny' },
   }

@@ -1,16 +1,26 @@
 import { defineScript, leaseRedis, redisOption } from '@millpond/redis'
 import { Redis } from 'ioredis'
 import Redis5 from 'ioredis5'
-import { describe, expect, onTestFinished, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { recordingLogger, times, until } from '../support/control.ts'
 import { RedisServer } from '../support/redis-server.ts'
+import { WAIT_LIMIT } from '../support/waiting.ts'
 
 const INCREMENT = defineScript(
   "local function run(keys, args) return redis.call('INCRBY', keys[1], args[1]) end",
 )
 
-function block(milliseconds: number) {
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds)
+/** Gives a function that does to this process what a long synchronous task would: time jumps, and timers fire late. */
+function controlStalls() {
+  const now = performance.now.bind(performance)
+  let skipped = 0
+  const clock = vi.spyOn(performance, 'now').mockImplementation(() => now() + skipped)
+  onTestFinished(() => clock.mockRestore())
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] })
+  return (milliseconds: number) => {
+    skipped += milliseconds
+    vi.advanceTimersByTime(milliseconds)
+  }
 }
 
 function borrowed(client: any) {
@@ -19,12 +29,15 @@ function borrowed(client: any) {
   return client
 }
 
-async function setUp(source: (redis: RedisServer) => unknown, redis = new RedisServer()) {
+async function setUp(
+  source: (redis: RedisServer) => unknown,
+  { redis = new RedisServer(), timeout = WAIT_LIMIT } = {},
+) {
   await redis.start()
   onTestFinished(() => redis.stop())
   const logger = recordingLogger()
   const given: any = source(redis)
-  const lease = leaseRedis(redisOption.parse(given, 'redis'), 250, logger)
+  const lease = leaseRedis(redisOption.parse(given, 'redis'), timeout, logger)
   onTestFinished(() => lease.release())
   await lease.adapter.started()
   const add = (key = 'n', amount: string | number = 1) => lease.adapter.run(INCREMENT, [key], [amount])
@@ -71,26 +84,35 @@ describe.each<[string, (redis: RedisServer) => unknown]>([
   })
 
   test('does not blame Redis for a stall of its own', async () => {
-    const { add, logs } = await setUp(source)
-    const [beforeSending, afterSending] = [add(), new Promise(setImmediate).then(() => block(400))]
-    block(400)
-    await afterSending
-    expect([await beforeSending, logs]).toEqual([1, []])
+    const { redis, add, logs, recovered } = await setUp(source)
+    await recovered()
+    const stall = controlStalls()
+    // Frozen, Redis cannot answer before the adapter has judged both stalls: one before sending, and one after.
+    redis.freeze()
+    const sum = add().catch(String)
+    for (const _ of ['before', 'after']) {
+      stall(2 * WAIT_LIMIT)
+      await new Promise(setImmediate)
+    }
+    redis.thaw()
+    expect([await sum, logs]).toEqual([1, []])
   })
 
   test('times out on a frozen Redis, then fails at once, and never runs the call later', async () => {
-    const { redis, add, logs, recovered } = await setUp(source)
-    await add()
+    // A busy machine can miss this deadline while Redis runs, so only what follows the freeze is judged.
+    const { redis, add, logs, recovered } = await setUp(source, { timeout: 250 })
+    await recovered()
+    logs.length = 0
     redis.freeze()
     await expect(add()).rejects.toMatchObject({ code: 'MILLPOND_REDIS_TIMEOUT' })
     expect(await failsAtOnce(add())).toBe('MILLPOND_REDIS_UNAVAILABLE')
-    redis.thaw()
-    await recovered()
-    expect(await redis.call('GET', 'n')).toBe('1')
     expect(logs).toEqual([
       expect.stringMatching(/^error: Redis at 127.0.0.1:\d+ is unavailable: no answer within 250 ms/),
-      expect.stringMatching(/^info: .* is back/),
     ])
+    redis.thaw()
+    await recovered()
+    expect(await redis.call('GET', 'n')).toBeNull()
+    expect(logs[1]).toMatch(/^info: .* is back/)
   })
 
   test('queues nothing while Redis is away', async () => {
@@ -120,7 +142,7 @@ test('leaves a borrowed client open and as it was', async () => {
 
 test('shares one connection among its holders, until the last lets go', async () => {
   const { redis, lease, add } = await setUp(({ url }) => url)
-  const second = leaseRedis(redisOption.parse(redis.url, ''), 250, recordingLogger())
+  const second = leaseRedis(redisOption.parse(redis.url, ''), WAIT_LIMIT, recordingLogger())
   expect(second.adapter).toBe(lease.adapter)
   await second.release()
   expect(await add()).toBe(1)
@@ -129,10 +151,9 @@ test('shares one connection among its holders, until the last lets go', async ()
 })
 
 test('says that a password is wrong without showing it', async () => {
-  const { add, logs } = await setUp(
-    ({ port }) => `redis://:hunter2@127.0.0.1:${port}`,
-    new RedisServer('--requirepass', 'other'),
-  )
+  const { add, logs } = await setUp(({ port }) => `redis://:hunter2@127.0.0.1:${port}`, {
+    redis: new RedisServer('--requirepass', 'other'),
+  })
   const error = await add().catch((thrown) => thrown)
   expect(logs).toEqual([expect.stringContaining('WRONGPASS')])
   expect(JSON.stringify([logs, error.stack, error.cause])).not.toContain('hunter2')

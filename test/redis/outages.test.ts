@@ -3,6 +3,7 @@ import { expect, onTestFinished, test } from 'vitest'
 import { until } from '../support/control.ts'
 import { RedisServer } from '../support/redis-server.ts'
 import { onEveryHost } from '../support/site.ts'
+import { LONG_REDIS_TIMEOUT } from '../support/waiting.ts'
 
 async function reserved() {
   const redis = await new RedisServer().reserve()
@@ -11,13 +12,18 @@ async function reserved() {
 }
 
 onEveryHost(({ cached }) => {
-  const open = (redis: RedisServer) =>
+  const open = (redis: RedisServer, redisTimeout = LONG_REDIS_TIMEOUT) =>
     cached({ ttl: '10m', tags: ['page'] }, undefined, {
-      options: { redis: redis.url },
+      options: { redis: redis.url, redisTimeout },
       routes: ({ route }) =>
         route('POST', '/edit/it/now', { cache: { invalidates: ['page'] } }, () => 'saved'),
     })
-  const hit = (site: any) => until(async () => (await site.get('/a')).outcome === 'HIT')
+  /** Waits for a hit, and gives its text. */
+  const hit = (site: any) =>
+    until(async () => {
+      const { outcome, text } = await site.get('/a')
+      return outcome === 'HIT' && text
+    })
 
   test('an app starts while Redis is down, logs that once, and recovers by itself', async () => {
     const redis = await reserved()
@@ -37,9 +43,8 @@ onEveryHost(({ cached }) => {
 
   test('a write that a frozen Redis missed still succeeds, and purges once it can', async () => {
     const redis = await (await reserved()).start()
-    const site = await open(redis)
-    await hit(site)
-    const old = (await site.get('/a')).text
+    const site = await open(redis, '250ms')
+    const old = await hit(site)
     redis.freeze()
     expect(await site.get('/cold')).toMatchObject({ status: 200, outcome: 'BYPASS' })
     await expect(site.cache.purge({ all: true })).rejects.toMatchObject({
@@ -62,7 +67,7 @@ onEveryHost(({ cached }) => {
       ['other', 'HIT'],
       [undefined, 'MISS'],
     ]) {
-      const script = createMillpond({ redis: redis.url, prefix })
+      const script = createMillpond({ redis: redis.url, redisTimeout: LONG_REDIS_TIMEOUT, prefix })
       await script.cache.purge({ tags: ['page'] })
       await script.close()
       expect((await site.get('/a')).outcome).toBe(outcome)

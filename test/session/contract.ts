@@ -170,7 +170,8 @@ export function sessionContract(setting: Setting) {
     const { status, text } = await (await one({ maxSize: '1b' })).run(
       ({ session }: any) => Object.assign(session, { a: 1 }) && endless,
     )
-    expect([status, text.includes('row')]).toEqual([500, false])
+    expect(status).toBe(500)
+    expect(text).not.toContain('row')
   })
 
   test('save commits at once, and reload reads again', async () => {

@@ -32,19 +32,16 @@ const redis = useRedis()
 
 onEveryHost((setting) => {
   test.each([
-    [{}, false, false],
-    [{}, true, true],
-    [{ name: '__Host-sid' }, false, true],
-  ])(
-    'with cookie %j and trustProxy %s, forwarded HTTPS makes it Secure: %s',
-    async (cookie, trustProxy, isSecure) => {
-      const visitor = (await playground(setting, { cookie }, { trustProxy })).visitor()
-      const { headers } = await visitor.run(({ session }: any) => session.set('a', 1), {
-        'x-forwarded-proto': 'https',
-      })
-      expect(headers['set-cookie'][0].includes('; Secure')).toBe(isSecure)
-    },
-  )
+    [{}, false, []],
+    [{}, true, ['Secure']],
+    [{ name: '__Host-sid' }, false, ['Secure']],
+  ])('with cookie %j and trustProxy %s, forwarded HTTPS adds %j', async (cookie, trustProxy, added) => {
+    const visitor = (await playground(setting, { cookie }, { trustProxy })).visitor()
+    const { headers } = await visitor.run(({ session }: any) => session.set('a', 1), {
+      'x-forwarded-proto': 'https',
+    })
+    expect(headers['set-cookie'][0].split('; ').filter((part: string) => part === 'Secure')).toEqual(added)
+  })
 
   test('a tampered, malformed or duplicated cookie is never an error', async () => {
     const { visitor } = await playground(setting)

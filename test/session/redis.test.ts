@@ -33,7 +33,7 @@ const OLD_APPS: Record<string, (store: any, secret: string) => Promise<string>> 
   async '@fastify/session'(store, secret) {
     const app = Fastify()
       .register(fastifyCookie)
-      .register(fastifySession, { store, secret, cookie: { secure: false, maxAge: 60_000 } })
+      .register(fastifySession, { store, secret, cookie: { secure: false, maxAge: 3_600_000 } })
     app.get('/', (request) => Object.assign(request.session, { user: 'alice', cart: [1] }) && 'in')
     return String((await app.inject('/')).headers['set-cookie'])
   },
@@ -166,17 +166,41 @@ describe("on Redis's clock", () => {
   const start = (session: object, options: object) =>
     playground({ start: (plan) => startSite(hosts[0], plan) }, session, { options })
 
+  /** Redis's clock cannot be set, so this moves every stored time and expiry back. Arguments: the prefix, milliseconds. */
+  const AGE = `
+    for _, key in ipairs(redis.call('KEYS', ARGV[1] .. ':*')) do
+      if redis.call('TYPE', key).ok == 'hash' then
+        for _, field in ipairs({ 'created', 'touched', 'expires' }) do redis.call('HINCRBY', key, field, -ARGV[2]) end
+      else
+        for _, id in ipairs(redis.call('ZRANGE', key, 0, -1)) do redis.call('ZINCRBY', key, -ARGV[2], id) end
+      end
+      local life = redis.call('PTTL', key)
+      if life >= 0 then redis.call('PEXPIRE', key, life - ARGV[2]) end
+    end`
+
   test('use extends the idle deadline, up to the absolute one, and then nothing is left', async () => {
     const options = onRedis(redis)
-    const { visitor, site } = await start({ idleTimeout: '1s', absoluteTimeout: '3s' }, options)
+    const { visitor, site } = await start({ idleTimeout: '1h', absoluteTimeout: '150m' }, options)
     const [active, idle] = [visitor(), visitor()]
     await Promise.all([active.put({ user: 'alice' }), idle.put({ user: 'alice' })])
     const [index] = await redis.call('KEYS', `${options.prefix}:session:user:*`)
-    await until(async () => (await active.data()) && (await redis.call('ZCARD', index)) === 1)
-    expect([await idle.data(), await active.data(), (await site.pond.sessions.list('alice')).length]).toEqual(
-      [{}, { user: 'alice' }, 1],
-    )
-    await expect.poll(active.data).toEqual({})
-    await expect.poll(() => redis.call('KEYS', `${options.prefix}:*`), { interval: 50 }).toEqual([])
+    const key = `${options.prefix}:session:${await active.id()}`
+    const passFortyMinutes = () => redis.call('EVAL', AGE, 0, options.prefix, 40 * 60_000)
+
+    for (const _minutes of [40, 80, 120]) {
+      await passFortyMinutes()
+      const touched = Number(await redis.call('HGET', key, 'touched'))
+      expect(await active.data()).toEqual({ user: 'alice' })
+      // The response does not wait for the session to be extended.
+      await expect.poll(() => redis.call('HGET', key, 'touched').then(Number)).toBeGreaterThan(touched)
+    }
+    expect(await redis.call('ZCARD', index)).toBe(1)
+    expect(await idle.data()).toEqual({})
+    expect(await site.pond.sessions.list('alice')).toHaveLength(1)
+
+    await passFortyMinutes()
+    expect(await active.data()).toEqual({})
+    await passFortyMinutes()
+    expect(await redis.call('KEYS', `${options.prefix}:*`)).toEqual([])
   })
 })
