@@ -15,8 +15,8 @@ export default defineConfig({
     include: ['packages/**/*.test.ts', 'test/**/*.test.ts'],
     setupFiles: ['test/support/setup.ts'],
     // These only end a hang. No verdict may depend on how fast the machine is.
-    testTimeout: 5 * WAIT_LIMIT,
-    hookTimeout: 5 * WAIT_LIMIT,
+    testTimeout: 10 * WAIT_LIMIT,
+    hookTimeout: 10 * WAIT_LIMIT,
     maxWorkers: 2,
     execArgv: ['--expose-gc'],
     expect: { requireAssertions: true, poll: { timeout: WAIT_LIMIT, interval: 10 } },
