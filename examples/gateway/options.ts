@@ -10,5 +10,7 @@ export const options = {
     staleIfError: '1h',
     // As in any shared cache, it is the origin's `Vary: Cookie` that says when a page depends on cookies.
     cookies: 'vary',
+    // The handler only forwards the request's headers, and the origin's `Vary` says which of them matter.
+    autoVary: false,
   },
 } as const

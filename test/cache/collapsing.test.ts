@@ -1,13 +1,15 @@
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { TieredStore } from '../../packages/cache/src/stores/tiered.ts'
 import { freezeClock, gate, times, until } from '../support/control.ts'
-import { onEveryHostAndStore } from '../support/site.ts'
+import { hosts } from '../support/hosts.ts'
+import { onEveryHostAndStore, onRedis, settingOf, useRedis } from '../support/site.ts'
 
 const ttl = '10m'
 
 onEveryHostAndStore(({ cached }) => {
   test('200 parallel requests for a cold URL run the handler once', async () => {
     const held = gate()
-    const site = await cached({ ttl }, (_, run) => held.pass().then(() => `v${run}`))
+    const site = await cached({ ttl, lock: '1h' }, (_, run) => held.pass().then(() => `v${run}`))
     const answers = times(200, () => site.see('/a'))
     await until(() => site.seen.requests === 200)
     held.open()
@@ -16,7 +18,7 @@ onEveryHostAndStore(({ cached }) => {
 
   test('so do requests for an expired one, and for a handler that answers at once', async () => {
     const clock = freezeClock()
-    const site = await cached({ ttl })
+    const site = await cached({ ttl, lock: '1h' })
     await times(100, () => site.get('/a'))
     clock.advance('11m')
     await times(100, () => site.get('/a'))
@@ -45,7 +47,7 @@ onEveryHostAndStore(({ cached }) => {
 
   test('each variant is filled once', async () => {
     const held = gate()
-    const site = await cached({ ttl }, (c) =>
+    const site = await cached({ ttl, lock: '1h' }, (c) =>
       held.pass().then(() => c.set('vary', 'x-kind') && c.headers['x-kind']),
     )
     const answers = times(60, (index) => site.get('/a', { 'x-kind': `k${index % 3}` }))
@@ -105,4 +107,36 @@ onEveryHostAndStore(({ cached }) => {
     expect(await site.get('/a', { 'if-none-match': '"1"' })).toMatchObject({ status: 304, outcome: 'MISS' })
     expect(await site.see('/a')).toBe('HIT page')
   })
+})
+
+const redis = useRedis()
+
+test('a lookup that Redis answers late still joins the fill of its variant', async () => {
+  const [late, second] = [gate(), gate()]
+  const { read } = TieredStore.prototype
+  const reads = vi.spyOn(TieredStore.prototype, 'read').mockImplementationOnce(async function (
+    this: any,
+    ...args
+  ) {
+    const found = await read.apply(this, args)
+    return late.pass().then(() => found)
+  })
+  onTestFinished(() => reads.mockRestore())
+  const site = await settingOf(hosts[0], () => onRedis(redis)).cached({ ttl, lock: '1h' }, async (c, run) => {
+    if (run === 2) await second.pass()
+    return c.set('vary', 'x-kind') && `v${run}`
+  })
+
+  // The slow request finds nothing, and hears so only once the key has variants and its own is being filled.
+  const slow = site.see('/a', { 'x-kind': 'b' })
+  await late.reached()
+  await site.get('/a', { 'x-kind': 'a' })
+  const filling = site.see('/a', { 'x-kind': 'b' })
+  await second.reached()
+  const variantReads = () => reads.mock.calls.filter(([, variant]) => variant === 'x-kind:b\n').length
+  const before = variantReads()
+  late.open()
+  await until(() => variantReads() >= before + 2 || site.runs() > 2)
+  second.open()
+  expect([await filling, await slow]).toEqual(['MISS v2', 'HIT v2'])
 })

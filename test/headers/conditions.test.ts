@@ -2,6 +2,7 @@ import { Readable } from 'node:stream'
 import fastifyCompress from '@fastify/compress'
 import compression from 'compression'
 import { describe, expect, test } from 'vitest'
+import { freezeClock } from '../support/control.ts'
 import { onEveryHost } from '../support/site.ts'
 
 const MODIFIED = 'Tue, 04 Mar 2025 05:06:07 GMT'
@@ -34,6 +35,30 @@ const READS: [Record<string, string>, number][] = [
 onEveryHost(({ host, start, cached }) => {
   const validated = (c: any) => c.set('etag', '"v1"').set('last-modified', MODIFIED)
   const version = { etag: () => 'v1', lastModified: async () => new Date(Date.parse(MODIFIED) + 999) }
+
+  test.each([[{}], [{ cache: { ttl: '1h' } }]])(
+    'with lastModified alone and %j, a record that changes twice in one second is not answered 304',
+    async (options) => {
+      const clock = freezeClock('2030-01-01T00:00:00.100Z')
+      const record = { text: 'first', at: new Date() }
+      const headers = { lastModified: () => record.at }
+      const site = await start({
+        routes: ({ route }) => route('GET', '/a', { ...options, headers }, () => record.text),
+      })
+      const since = { 'if-modified-since': 'Tue, 01 Jan 2030 00:00:00 GMT' }
+      expect((await site.get('/a')).headers['last-modified']).toBeUndefined()
+
+      clock.advance('500ms')
+      Object.assign(record, { text: 'second', at: new Date() })
+      await site.cache.purge({ url: '/a' })
+      expect(await site.get('/a', since)).toMatchObject({ status: 200, text: 'second' })
+
+      clock.advance('400ms')
+      await site.cache.purge({ url: '/a' })
+      expect((await site.get('/a')).headers['last-modified']).toBe(since['if-modified-since'])
+      expect((await site.get('/a', since)).status).toBe(304)
+    },
+  )
 
   test.each<[string, any, any]>([
     ['a handler', {}, (c: any) => validated(c) && 'page'],

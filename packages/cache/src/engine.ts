@@ -14,7 +14,7 @@ import {
   publish,
   Turns,
 } from '@millpond/core'
-import { Answer } from '@millpond/headers'
+import { Notices } from './notices.ts'
 import { announce, OUTCOMES, type Outcome, type Reason } from './outcomes.ts'
 import type { CachePolicy } from './policy.ts'
 import { Purger } from './purge/purger.ts'
@@ -41,6 +41,7 @@ export const noOutcomes = (): Record<Outcome, number> =>
 export class Engine {
   readonly store: Store
   readonly logger: Logger
+  readonly notices: Notices
   readonly flights: Flights
   readonly purger: Purger
   readonly edges: Edges | undefined
@@ -61,6 +62,7 @@ export class Engine {
     this.edges = edges
     this.store = store
     this.logger = logger
+    this.notices = new Notices(logger)
     this.flights = new Flights(notesSize)
     this.purger = new Purger(store, this.flights, logger)
   }
@@ -109,13 +111,12 @@ export class Engine {
 
   /** After a soft purge, a CDN would refill from a stale answer and keep it for a whole lifetime. */
   keepFromEdges(exchange: Exchange): void {
-    if (!this.edges) return
-    exchange.isPersonal = true
-    Answer.ensure(exchange)
+    if (this.edges) exchange.privacy.markPrivate('stale')
   }
 
   report(exchange: Exchange, outcome: Outcome, reason?: Reason, stored = false): void {
     this.count(exchange, outcome, reason)
+    if (reason) this.notices.explain(exchange, reason)
     announce(exchange, outcome, reason, stored)
   }
 

@@ -1,3 +1,4 @@
+import type { Sharing } from '@millpond/core'
 import type { Template } from './esi/parse.ts'
 
 /** What a purge can know of a record. */
@@ -30,11 +31,9 @@ export interface Lifetime {
   readonly asOrigin: boolean
   /** It may not be served stale, even to a client that asks for that. */
   readonly mustRevalidate: boolean
-  /** It may be given to a request with credentials (RFC 9111 §3.5). */
-  readonly shareable: boolean
 }
 
-export interface Entry extends Subject, Lifetime {
+export interface Entry extends Subject, Lifetime, Sharing {
   readonly kind: 'response'
   readonly status: number
   /** The handler's own headers, without Vary. */
@@ -45,8 +44,6 @@ export interface Entry extends Subject, Lifetime {
   readonly appended: readonly (readonly [name: string, suffix: string])[]
   /** The route that made it. It is empty for an entry that was put, which any route may serve. */
   readonly route: string
-  /** It was made for a visitor without a session by code that looked, so it is for such visitors alone. */
-  readonly readsSession: boolean
   /** The Vary field to send. */
   readonly vary: string | undefined
   /** The request headers that select this variant. */

@@ -5,6 +5,7 @@ import { KB, MB } from '@millpond/core'
 /** Characters in a key, and in the request headers that pick a variant. */
 export const MAX_KEY_LENGTH = 8 * KB
 export const MAX_VARIANTS = 100
+export const MAX_VARY_HEADERS = 64
 export const MAX_TAGS = 256
 export const MAX_TAG_LENGTH = 256
 export const MAX_TAGS_PER_PURGE = 10_000

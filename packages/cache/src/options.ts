@@ -84,6 +84,8 @@ export const cacheRouteFields = {
   invalidates: either(tagList(MAX_TAGS_PER_PURGE), appCallback),
   key: either(object(keyFields), appCallback),
   cookies,
+  credentials: either(headerNames, appCallback),
+  autoVary: either(boolean, object({ ignore: headerNames })),
   scope: appCallback,
   bypass: appCallback,
   refresh: appCallback,

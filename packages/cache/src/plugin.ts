@@ -5,7 +5,7 @@ import { Engine } from './engine.ts'
 import { Assembly } from './esi/assembly.ts'
 import type { CacheRouteSettings, CacheSettings } from './options.ts'
 import { policyOf } from './policy.ts'
-import { invalidationOf } from './purge/invalidation.ts'
+import { invalidationOf, mutationInvalidationOf } from './purge/invalidation.ts'
 import { CacheRoute } from './route.ts'
 import { MemoryStore } from './stores/memory.ts'
 import { PluggedStore } from './stores/plugged/store.ts'
@@ -75,7 +75,7 @@ export function cacheSteps(
     return { watchWrites: invalidationOf(engine, settings?.invalidates), lookUp: undefined, early: undefined }
   }
   const policy = policyOf(settings, path, constraints)
-  const cached = new CacheRoute(engine, policy, next)
+  const cached = new CacheRoute(engine, policy, next, mutationInvalidationOf(engine, settings.invalidates))
   return {
     watchWrites: invalidationOf(engine, settings.invalidates, policy.methods),
     lookUp: cached.handle,

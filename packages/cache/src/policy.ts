@@ -1,4 +1,4 @@
-import { type Callback, conflict, MB, MINUTE, SECOND } from '@millpond/core'
+import { type Callback, type CredentialRule, conflict, MB, MINUTE, SECOND } from '@millpond/core'
 import type { CacheSettings } from './options.ts'
 import { NO_QUERY, type QueryRule, queryRuleOf } from './rules/query.ts'
 
@@ -27,6 +27,8 @@ export interface CachePolicy
   readonly query: QueryRule | undefined
   readonly keyHeaders: readonly string[]
   readonly keyFunction: Callback<unknown> | undefined
+  /** The headers that `autoVary` leaves out, or undefined where it is off. */
+  readonly autoVaryIgnores: readonly string[] | undefined
   /** How long after expiry a copy may answer a request that reached `timeout`. */
   readonly timeoutWindow: number
   /** 0 where requests do not wait for one another. */
@@ -36,6 +38,18 @@ export interface CachePolicy
   readonly compress: boolean
   readonly early: boolean
   readonly esi: boolean
+}
+
+/** A route's `credentials` add to the suite's. Replacing them would share what the suite keeps apart. */
+export function credentialRuleOf(
+  ...layers: Pick<CacheSettings, 'credentials'>[]
+): CredentialRule | undefined {
+  const given = layers.flatMap<string | Callback<unknown>>(({ credentials }) => credentials ?? [])
+  if (given.length === 0) return undefined
+  return {
+    headers: given.filter((each) => typeof each === 'string'),
+    predicates: given.filter((each) => typeof each === 'function'),
+  }
 }
 
 export function policyOf(settings: CacheSettings, path: string, constraints = ''): CachePolicy {
@@ -48,6 +62,8 @@ export function policyOf(settings: CacheSettings, path: string, constraints = ''
   }
   const keyFunction = typeof key === 'function' ? key : undefined
   const keyOptions = typeof key === 'object' ? key : {}
+  const { autoVary = true } = settings
+  const ignored = typeof autoVary === 'object' ? (autoVary.ignore ?? []) : []
   return {
     ttl: settings.ttl,
     staleWhileRevalidate: settings.staleWhileRevalidate ?? 0,
@@ -61,6 +77,7 @@ export function policyOf(settings: CacheSettings, path: string, constraints = ''
     query: keyFunction ? NO_QUERY : queryRuleOf(keyOptions),
     keyHeaders: keyOptions.headers ?? [],
     keyFunction,
+    autoVaryIgnores: autoVary ? [...ignored, ...(keyOptions.headers ?? [])] : undefined,
     cookies: settings.cookies ?? 'bypass',
     scope: settings.scope,
     bypass: settings.bypass,

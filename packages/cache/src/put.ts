@@ -1,5 +1,6 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http'
 import {
+  ANYONE,
   argument,
   asArgumentError,
   duration,
@@ -120,10 +121,9 @@ export async function put(
   const now = Date.now()
   const facts = {
     method: 'GET',
-    scoped: false,
-    credentialed: false,
-    hadCookies: false,
-    session: undefined,
+    visitor: ANYONE,
+    invitations: ['cache-control', ...policy.targets],
+    learned: [],
     route: '',
     compressed: false,
     headLength: undefined,

@@ -4,15 +4,18 @@ import {
   isPromise,
   type MaybePromise,
   Phase,
+  parseCacheControl,
   problem,
   type Step,
 } from '@millpond/core'
-import { Answer, hasPreconditions, parseCacheControl } from '@millpond/headers'
+import { Answer, hasPreconditions } from '@millpond/headers'
+import { AutoVary } from './auto-vary/route.ts'
 import type { Engine } from './engine.ts'
 import type { Entry } from './entry.ts'
 import { Assembly, type AssemblyPlan } from './esi/assembly.ts'
 import type { Outcome, Reason } from './outcomes.ts'
 import type { CachePolicy } from './policy.ts'
+import { cancelFill, type FillRoute } from './request/fill.ts'
 import { Flight } from './request/flights.ts'
 import { launchFill } from './request/launch.ts'
 import { type Copy, findCopy } from './request/lookup.ts'
@@ -30,13 +33,18 @@ export class CacheRoute {
   readonly #policy: CachePolicy
   /** The rest of the way to the handler. */
   readonly #next: Step
+  readonly #watchMutation: Step
   readonly #esi: AssemblyPlan | undefined
+  readonly #fillRoute: FillRoute
 
-  constructor(engine: Engine, policy: CachePolicy, next: Step) {
+  constructor(engine: Engine, policy: CachePolicy, next: Step, watchMutation: Step) {
+    this.#watchMutation = watchMutation
     this.#engine = engine
     this.#policy = policy
     this.#next = next
     if (policy.esi) this.#esi = { maxSize: policy.maxBodySize, hasCdn: !!engine.edges, logger: engine.logger }
+    const autoVary = policy.autoVaryIgnores && new AutoVary(policy.autoVaryIgnores, engine.notices)
+    this.#fillRoute = { engine, policy, autoVary }
     engine.addRoute(policy)
   }
 
@@ -50,7 +58,7 @@ export class CacheRoute {
 
   readonly #begin = (exchange: Exchange): MaybePromise<void> => {
     // On Express a request can meet a second cache, which then takes over.
-    exchange.stage(Phase.store)?.close?.(exchange)
+    cancelFill(exchange, 'abandoned')
     if (this.#esi) Assembly.attach(exchange, this.#esi)
     const visit = visitOf(exchange, this.#policy)
     return isPromise(visit)
@@ -59,12 +67,10 @@ export class CacheRoute {
   }
 
   #enter(exchange: Exchange, visit: Visit | Reason): MaybePromise<void> {
+    if (visit === 'mutation') this.#watchMutation(exchange)
     if (typeof visit === 'string') return this.#pass(exchange, 'BYPASS', visit)
     // An operator's refresh is not for caches further out to keep.
-    if (visit.scoped || exchange.forcesRefresh) {
-      exchange.isPersonal = true
-      Answer.ensure(exchange)
-    }
+    if (exchange.forcesRefresh) exchange.privacy.markPrivate('refresh')
     if (!this.#engine.isAvailable) return this.#pass(exchange, 'BYPASS', 'store-unavailable')
     return visit.skipsRead ? this.#fill(visit, undefined) : this.#lookUp(visit)
   }
@@ -99,6 +105,7 @@ export class CacheRoute {
 
   #serve({ exchange }: Visit, { record }: Copy, outcome: Outcome, reason?: Reason): void {
     exchange.attach(Phase.store, undefined)
+    if (record.variesBy.length > 0) this.#fillRoute.autoVary?.noteHit(record.variesBy, exchange.headers)
     if (this.#esi) Assembly.attach(exchange, this.#esi, record.template)
     if (outcome === 'STALE' || outcome === 'UPDATING') this.#engine.keepFromEdges(exchange)
     if (hasPreconditions(exchange.headers) || exchange.headers.range !== undefined) Answer.ensure(exchange)
@@ -146,13 +153,13 @@ export class CacheRoute {
   #fill(visit: Visit, stale: Copy | undefined, waited?: Wait): MaybePromise<void> {
     const { exchange } = visit
     const patience = patienceOf(this.#engine, this.#policy, visit, waited)
-    return andThen(launchFill(this.#engine, this.#policy, visit, stale, patience), (launch) => {
+    return andThen(launchFill(this.#fillRoute, visit, stale, patience), (launch) => {
       if (launch === 'ready') return this.#next(exchange)
       if (launch === 'unavailable') return this.#pass(exchange, 'BYPASS', 'store-unavailable')
       if (launch === 'gone') return
       if (!(launch instanceof Flight)) return this.#serve(visit, launch, 'HIT')
       if (exchange.subrequest?.purpose === 'refresh') return exchange.send({ status: 204, body: '' })
-      return this.#wait(visit, nextWait(launch, patience, waited))
+      return this.#wait(visit, nextWait(launch, patience || this.#policy.lockWait, waited))
     })
   }
 
@@ -163,6 +170,7 @@ export class CacheRoute {
       this.#refuseToForward(exchange)
       return
     }
+    exchange.privacy.beforeHandler(this.#policy.targets)
     exchange.attach(Phase.store, new Pass(this.#engine, this.#policy, outcome, reason))
     this.#next(exchange)
   }

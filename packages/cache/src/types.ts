@@ -31,6 +31,13 @@ export interface CacheRouteOptions<Request = unknown, Reply = unknown> {
   /** A function's result takes the place of the query. Scheme, host and path always count. */
   key?: CacheKeyOptions | Callback<string | number, Request, Reply>
   cookies?: 'bypass' | 'ignore' | 'vary' | readonly string[]
+  /**
+   * More request headers, or a predicate, that mark a request as someone's own, as `Authorization` does.
+   * A route's are added to the suite's.
+   */
+  credentials?: readonly string[] | Predicate<Request, Reply>
+  /** Whether the request headers that the handler reads by name pick the variant. Default: `true`. */
+  autoVary?: boolean | { ignore: readonly string[] }
   /** One private copy for each value, such as a user's id or role. */
   scope?: Callback<string | readonly string[] | number | bigint | false | null | undefined, Request, Reply>
   bypass?: Predicate<Request, Reply>
@@ -90,7 +97,7 @@ export interface EntryInfo {
   ageMs: number
   expiresAt: Date
   tags: string[]
-  /** The request headers that select this variant. Their values are never shown. */
+  /** The request headers that select this variant, whether `Vary` named them or the handler read them. Their values are never shown. */
   vary: string[]
   scoped: boolean
   tier: string

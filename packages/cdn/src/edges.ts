@@ -34,7 +34,7 @@ export class Edges {
         sent.every((tag) => tag.length <= longest)
       // What could not be purged there must not be cached there.
       if (fits) exchange.setHeader(name, field)
-      else exchange.isPersonal = true
+      else exchange.privacy.markPrivate('tags')
     }
   }
 

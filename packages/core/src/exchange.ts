@@ -1,7 +1,14 @@
 import type { IncomingHttpHeaders, IncomingMessage, RequestListener } from 'node:http'
 import { monotonic } from './clock.ts'
 import { isPromise, type MaybePromise } from './maybe.ts'
+import { Privacy } from './privacy/privacy.ts'
+import { type Outgoing, Phase, type Stage } from './stage.ts'
 import { type Subrequest, subrequestOf } from './subrequest.ts'
+
+export * from './http/cache-control.ts'
+export * from './http/lists.ts'
+export * from './privacy/index.ts'
+export * from './stage.ts'
 
 export type HeaderValue = string | number | readonly string[]
 /** Response headers by lower-case name. */
@@ -16,62 +23,6 @@ export type Callback<Result, Request = unknown, Reply = unknown> = {
   method(request: Request, reply: Reply): MaybePromise<Result>
 }['method']
 
-/** Watches a streamed body go by. */
-export interface BodyTap {
-  /** Returns false once it wants no more. Until then the stream is read without back pressure. */
-  chunk(bytes: Buffer): boolean
-  end(): void
-  abort(): void
-}
-
-/** A response between its handler and the app's own output hooks. Stages may change any of it. */
-export interface Outgoing {
-  status: number
-  /** Undefined while the body is a stream. Setting it then replaces the stream. */
-  body: Body | undefined
-  tap?: BodyTap
-  /** The ETag is a hash of the body, so matching it saves the handler no work. */
-  hashed?: boolean
-  /** The app has told its host to make no ETag, so Millpond makes one only if its own options ask for it. */
-  untagged?: boolean
-  /** Something other than the handler has compressed the body, and left its ETag as it was. */
-  recoded?: boolean
-  /** What the app's hooks made of the body, if they changed it: null for a stream. */
-  rewritten?: Body | null | undefined
-  /** The route passed the request on, and another route made this response. */
-  foreign?: boolean
-  /** The body was a string when the handler sent it, and the app's output hooks expect one again. */
-  text?: boolean
-  /** The response comes from the cache, and went through the header policy when it was stored. */
-  stored?: boolean
-}
-
-/** A plugin's part in a response. */
-export interface Stage {
-  /** It has nothing to add to a plain hit: one with no conditions, and no headers but its own. */
-  readonly ignoresPlainHits?: boolean
-  /** The most bytes that it needs of a streamed body all at once, or 0. */
-  gathers?(exchange: Exchange): number
-  /** The response exists and nothing is sent. It runs again if the host replaces the response with an error. */
-  respond?(exchange: Exchange, outgoing: Outgoing): MaybePromise<void>
-  /** The app's hooks have run and the headers are about to leave: the last chance to read or mend them. */
-  leave?(exchange: Exchange, status: number): void
-  /** The response is over, complete or not. It may run twice if the handler outlives its client. */
-  close?(exchange: Exchange): void
-}
-
-/** The order of work on a response, whatever order the plugins were registered in. */
-export const Phase = {
-  policy: 0,
-  store: 1,
-  assemble: 2,
-  invalidate: 3,
-  limit: 4,
-  session: 5,
-  answer: 6,
-} as const
-export type Phase = (typeof Phase)[keyof typeof Phase]
-
 const NO_STAGES = Object.values(Phase).map((): Stage | undefined => undefined)
 
 /** One step of a request. It answers, or calls the step after it. */
@@ -84,16 +35,10 @@ export abstract class Exchange<Request = unknown, Reply = unknown> {
   readonly raw: IncomingMessage
   readonly method: string
   readonly arrivedAt: number = monotonic()
-  /** The response is for this visitor alone, and must leave marked `private`. */
-  isPersonal = false
+  /** Whose response this is. */
+  readonly privacy: Privacy = new Privacy(this)
   /** An operator has asked for the entry to be filled again. */
   forcesRefresh = false
-  /** The app has looked at `request.session`. */
-  usedSession = false
-  /** The visitor has a session, or has had one during this request. */
-  hasSession = false
-  /** The session has been looked for, so `hasSession` can be trusted. */
-  isSessionKnown = false
   /** A successful response was made, whatever became of it afterwards. */
   hadSuccess = false
   readonly #stages: (Stage | undefined)[] = NO_STAGES.slice()
@@ -157,6 +102,11 @@ export abstract class Exchange<Request = unknown, Reply = unknown> {
     return this.raw.headers
   }
 
+  /** The headers as the app sees them. On Fastify, a validator or a hook can lay others over Node's. */
+  get appHeaders(): IncomingHttpHeaders {
+    return (this.request as IncomingMessage).headers
+  }
+
   /** Set on a request that Millpond made for no visitor. A fragment's request is its visitor's. */
   get subrequest(): Subrequest | undefined {
     const subrequest = subrequestOf(this.raw)
@@ -215,6 +165,7 @@ export abstract class Exchange<Request = unknown, Reply = unknown> {
   }
 
   respond(outgoing: Outgoing, from = 0, until = this.#stages.length): MaybePromise<void> {
+    if (from === 0) this.privacy.noteResponse()
     for (let phase = from; phase < until; phase++) {
       if (outgoing.status < 400) this.hadSuccess = true
       const pending = this.#stages[phase]?.respond?.(this, outgoing)

@@ -56,7 +56,7 @@ export function routeMiddleware(declared: Declared, early?: EarlyPaths): Request
       // A mounted cache also sees the other methods, whose routes say nothing of the GET route.
       if (route.isEarly && (position.route || req.method === 'GET')) early?.learn(req, route, exchange.place)
     } else if (route.declinesCache && req.method === 'GET') early?.forget(req)
-    route.prepare(exchange)
+    route.prepare(exchange, !position.route)
     if (route.isCached === declared.route.isCached) return exchange.run(route.handle, next)
     exchange.run(route.handle, (error?: unknown) => {
       declared.route.watchWrites(exchange)

@@ -1,8 +1,6 @@
-import { type Exchange, type Outgoing, Phase, problem, type Stage } from '@millpond/core'
-import { formatCacheControl, invitesSharing, madePrivate, parseCacheControl } from './cache-control.ts'
+import { CDN_FIELDS, type Exchange, type Outgoing, Phase, problem, type Stage } from '@millpond/core'
 import { bodyTagOf, isBodyTag, isWeak, withCoding } from './entity-tag.ts'
 import { parseHttpDate } from './http-date.ts'
-import { mergeVary } from './lists.ts'
 import {
   hasPreconditions,
   meetsIfRange,
@@ -12,8 +10,6 @@ import {
 } from './preconditions.ts'
 import { selectRange } from './range.ts'
 
-/** Fields that a CDN obeys in place of Cache-Control. */
-export const CDN_FIELDS = ['cdn-cache-control', 'cloudflare-cdn-cache-control', 'surrogate-control']
 /** RFC 9110 §15.4.5. Content-Type stays a little longer: see `leave`. */
 const NOT_IN_304 = [
   'content-length',
@@ -36,12 +32,7 @@ export class Answer implements Stage {
 
   /** Gives the exchange this stage, unless the header policy has done so. */
   static ensure(exchange: Exchange): void {
-    if (!exchange.stage(Phase.answer)?.respond) exchange.attach(Phase.answer, new Answer())
-  }
-
-  /** The same for its last part alone, which answers no conditions. */
-  static ensurePrivacy(exchange: Exchange): void {
-    if (!exchange.stage(Phase.answer)) exchange.attach(Phase.answer, PRIVACY)
+    if (!exchange.stage(Phase.answer)) exchange.attach(Phase.answer, new Answer())
   }
 
   respond(exchange: Exchange, outgoing: Outgoing): void {
@@ -61,7 +52,6 @@ export class Answer implements Stage {
     if (status === 304) exchange.removeHeader('content-type')
     else if (status >= 400 && exchange.hadSuccess && status !== this.#answered) disownSuccess(exchange)
     else this.#followCoding(exchange)
-    keepPrivate(exchange)
   }
 
   #followCoding(exchange: Exchange): void {
@@ -138,31 +128,4 @@ function answerRange(exchange: Exchange, outgoing: Outgoing, field: string): voi
 function disownSuccess(exchange: Exchange): void {
   for (const name of ONLY_FOR_SUCCESS) exchange.removeHeader(name)
   exchange.setHeader('cache-control', 'no-store')
-}
-
-export function isMarkedPublic(exchange: Exchange): boolean {
-  const cdnFields = CDN_FIELDS.flatMap((name) => exchange.getField(name) ?? [])
-  if (cdnFields.some((field) => !/no-store|private/.test(field))) return true
-  const field = exchange.getField('cache-control')
-  return field !== undefined && invitesSharing(parseCacheControl(field))
-}
-
-/** Whether a shared cache would keep it, even without being invited. */
-function mayBeShared(exchange: Exchange): boolean {
-  const hasLifetime =
-    exchange.getHeader('expires') !== undefined || /max-age/i.test(exchange.getField('cache-control') ?? '')
-  return hasLifetime || isMarkedPublic(exchange)
-}
-
-function keepPrivate(exchange: Exchange): void {
-  if (exchange.usedSession) exchange.setHeader('vary', mergeVary(exchange.getField('vary'), 'Cookie'))
-  if (exchange.isPersonal || (exchange.usedSession && mayBeShared(exchange))) markPrivate(exchange)
-}
-
-const PRIVACY: Stage = { ignoresPlainHits: true, leave: keepPrivate }
-
-function markPrivate(exchange: Exchange): void {
-  const directives = madePrivate(parseCacheControl(exchange.getField('cache-control')))
-  exchange.setHeader('cache-control', formatCacheControl(directives))
-  for (const name of CDN_FIELDS) exchange.removeHeader(name)
 }

@@ -1,6 +1,7 @@
 import {
   boolean,
   conflict,
+  type Directives,
   duration,
   either,
   invalid,
@@ -8,11 +9,12 @@ import {
   type Option,
   object,
   off,
+  parseCacheControl,
+  parseSeconds,
+  splitList,
   text,
   transform,
 } from '@millpond/core'
-import { type Directives, parseCacheControl, parseSeconds } from './cache-control.ts'
-import { splitList } from './lists.ts'
 
 const PRESETS = new Map([
   ['immutable', 'public, max-age=31536000, immutable'],

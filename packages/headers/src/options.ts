@@ -12,12 +12,12 @@ import {
   oneOrMore,
   option,
   type Parsed,
+  splitList,
   text,
   token,
   transform,
 } from '@millpond/core'
 import { cacheControlOption } from './cache-control-option.ts'
-import { splitList } from './lists.ts'
 
 const date = option(
   'a Date',

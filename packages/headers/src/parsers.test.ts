@@ -1,10 +1,16 @@
+import {
+  formatCacheControl,
+  mediaTypeOf,
+  mergeVary,
+  parseCacheControl,
+  parseSeconds,
+  splitList,
+} from '@millpond/core'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { headerText, readsAnything, seeded } from '../../../test/support/properties.ts'
-import { formatCacheControl, parseCacheControl, parseSeconds } from './cache-control.ts'
 import { entityTagOf, findMatch, parseEntityTags, withCoding } from './entity-tag.ts'
 import { formatHttpDate, parseHttpDate } from './http-date.ts'
-import { mediaTypeOf, mergeVary, splitList } from './lists.ts'
 import { selectRange } from './range.ts'
 
 const NOW = Date.UTC(2026, 0, 1)

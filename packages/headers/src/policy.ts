@@ -1,6 +1,12 @@
-import { conflict, matchesGlob, pathOf } from '@millpond/core'
-import { type Directives, formatCacheControl, restrictionsOf } from './cache-control.ts'
-import { mediaTypeOf } from './lists.ts'
+import {
+  conflict,
+  type Directives,
+  formatCacheControl,
+  matchesGlob,
+  mediaTypeOf,
+  pathOf,
+  restrictionsOf,
+} from '@millpond/core'
 import type { HeadersSettings, RuleSettings } from './options.ts'
 
 /** The headers for one kind of response, ready to set. */
@@ -12,17 +18,22 @@ export interface Policy {
   readonly cdnRestrictions: string | undefined
   /** Several policies might apply, and they differ on `cacheControl`. */
   readonly isUnsure?: boolean
+  /** It could lead a shared cache to keep a response. */
+  readonly mayBeShared: boolean
   readonly expires: number | Date | undefined
   readonly vary: string | undefined
   readonly hash: 'strong' | 'weak' | undefined
   /** No option asks for the hash, so it gives way to the host's own ETag setting. */
   readonly isHashImplied: boolean
+  /** The route's own options gave these, and not the suite's. */
+  readonly ownsCacheControl: boolean
+  readonly ownsCdnCacheControl: boolean
 }
 
 const format = (directives: Directives | false | undefined): string | undefined =>
   directives && directives.size > 0 ? formatCacheControl(directives) : undefined
 
-function policyOf(settings: HeadersSettings): Policy {
+function policyOf(settings: HeadersSettings, own: HeadersSettings): Policy {
   const { cacheControl, cdnCacheControl, expires, vary, lastModified } = settings
   // A client that is given a hash sends it back, and only the handler could judge that.
   const { etag = !lastModified } = settings
@@ -31,10 +42,13 @@ function policyOf(settings: HeadersSettings): Policy {
     cdnCacheControl: format(cdnCacheControl),
     restrictions: format(cacheControl && restrictionsOf(cacheControl)),
     cdnRestrictions: format(cdnCacheControl && restrictionsOf(cdnCacheControl)),
+    mayBeShared: !!cdnCacheControl || (!isClosed(cacheControl) && !!(cacheControl || expires)),
     expires: expires === false ? undefined : expires,
     vary: vary || undefined,
     hash: etag === true ? 'strong' : etag === 'weak' ? 'weak' : undefined,
     isHashImplied: settings.etag === undefined,
+    ownsCacheControl: own.cacheControl !== undefined,
+    ownsCdnCacheControl: own.cdnCacheControl !== undefined,
   }
 }
 
@@ -74,16 +88,18 @@ export class Policies {
   readonly #fallback: Policy
   readonly #rules: Rule[]
   readonly hasExpires: boolean
+  readonly mayBeShared: boolean
 
   constructor(suite: HeadersSettings, route: HeadersSettings, path: string) {
-    const resolve = (...layers: HeadersSettings[]): Policy => policyOf(layered(layers, path))
-    this.#fallback = resolve(suite, route)
+    const resolve = (inherited: HeadersSettings[], own: HeadersSettings[]): Policy =>
+      policyOf(layered([...inherited, ...own], path), Object.assign({}, ...own))
+    this.#fallback = resolve([suite], [route])
     this.#rules = route.rules
-      ? route.rules.map((match) => ({ match, policy: resolve(suite, route, match) }))
-      : (suite.rules ?? []).map((match) => ({ match, policy: resolve(suite, match, route) }))
-    this.hasExpires = [this.#fallback, ...this.#rules.map((rule) => rule.policy)].some(
-      (policy) => policy.expires !== undefined,
-    )
+      ? route.rules.map((match) => ({ match, policy: resolve([suite], [route, match]) }))
+      : (suite.rules ?? []).map((match) => ({ match, policy: resolve([suite, match], [route]) }))
+    const all = [this.#fallback, ...this.#rules.map((rule) => rule.policy)]
+    this.hasExpires = all.some((policy) => policy.expires !== undefined)
+    this.mayBeShared = all.some((policy) => policy.mayBeShared)
   }
 
   get hasRules(): boolean {
@@ -110,7 +126,7 @@ function agreed(policy: Policy, others: Policy[]): Policy {
   if (others.length === 0) return policy
   const isCommon = (name: keyof Policy): boolean => others.every((other) => other[name] === policy[name])
   const common = Object.entries(policy).filter(([name]) => isCommon(name as keyof Policy))
-  return { ...Object.fromEntries(common), isUnsure: !isCommon('cacheControl') } as Policy
+  return { ...Object.fromEntries(common), isUnsure: !isCommon('cacheControl'), mayBeShared: true } as Policy
 }
 
 function matchesPath(pattern: string | RegExp, path: string): boolean {

@@ -8,6 +8,8 @@ export interface Validators {
   etag: string | undefined
   /** Milliseconds since the epoch, in whole seconds. */
   lastModified: number | undefined
+  /** That second is not over, so a second change could get the same date (RFC 9110 §8.8.2.2). */
+  mayChangeUnseen?: boolean
 }
 
 export type Condition = 'If-Match' | 'If-Unmodified-Since' | 'If-None-Match' | 'If-Modified-Since'
@@ -32,7 +34,7 @@ export function hasPreconditions(request: IncomingHttpHeaders): boolean {
 export function unmetPrecondition(
   request: IncomingHttpHeaders,
   isRead: boolean,
-  { exists, etag, lastModified }: Validators,
+  { exists, etag, lastModified, mayChangeUnseen }: Validators,
   now: number,
 ): Unmet | undefined {
   const changedSince = (field: string | undefined): boolean | undefined => {
@@ -55,7 +57,7 @@ export function unmetPrecondition(
     const unmet = ifNoneMatch === '*' ? exists : match !== undefined
     return unmet ? { status: isRead ? 304 : 412, condition: 'If-None-Match', etag: match } : undefined
   }
-  if (isRead && changedSince(request['if-modified-since']) === false) {
+  if (isRead && !mayChangeUnseen && changedSince(request['if-modified-since']) === false) {
     return { status: 304, condition: 'If-Modified-Since' }
   }
   return undefined

@@ -1,4 +1,4 @@
-import { splitList } from './lists.ts'
+import { splitList } from '@millpond/core'
 
 /** Both ends are included. */
 export interface ByteRange {

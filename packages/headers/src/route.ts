@@ -30,8 +30,14 @@ export class HeadersRoute {
     this.#stage = new PolicyStage(this.#policies, this.#source)
   }
 
+  /** It could lead a shared cache to keep some response. */
+  get mayBeShared(): boolean {
+    return this.#policies.mayBeShared
+  }
+
   /** Puts the policy on whatever response the request ends with. */
-  attach(exchange: Exchange): void {
+  attach(exchange: Exchange, isMounted: boolean): void {
+    exchange.privacy.isPolicyMounted = isMounted
     exchange.attach(Phase.policy, this.#stage)
     exchange.attach(Phase.answer, new PolicyAnswer(this.#policies))
   }

@@ -1,9 +1,15 @@
-import { andThen, type Exchange, type MaybePromise, type Outgoing, type Stage } from '@millpond/core'
-import { Answer, isMarkedPublic } from './answer.ts'
-import { isFileServerDefault } from './cache-control.ts'
+import {
+  andThen,
+  type Exchange,
+  isFileServerDefault,
+  type MaybePromise,
+  mergeVary,
+  type Outgoing,
+  type Stage,
+} from '@millpond/core'
+import { Answer } from './answer.ts'
 import { bodyTagOf, strengthened, withCoding } from './entity-tag.ts'
 import { formatHttpDate } from './http-date.ts'
-import { mergeVary } from './lists.ts'
 import type { Policies, Policy } from './policy.ts'
 import type { Validators } from './preconditions.ts'
 import { readVersion, type VersionSource } from './version.ts'
@@ -22,6 +28,17 @@ function handlerChoseCacheControl(exchange: Exchange): boolean {
     exchange.getHeader('cache-control') !== undefined &&
     !isFileServerDefault((name) => exchange.getField(name))
   )
+}
+
+/** Tells the privacy module which of the fields that the policy has just set the route only inherits. */
+function reportLifetime(exchange: Exchange, policy: Policy, hadCdnField: boolean): MaybePromise<void> {
+  const { privacy } = exchange
+  const { cacheControl = '', cdnCacheControl } = policy
+  if (privacy.isPolicyMounted || !policy.ownsCacheControl)
+    privacy.noteInherited('cache-control', cacheControl)
+  if (cdnCacheControl && !hadCdnField && (privacy.isPolicyMounted || !policy.ownsCdnCacheControl))
+    privacy.noteInherited('cdn-cache-control', cdnCacheControl)
+  return privacy.notePolicy()
 }
 
 /** Puts the policy's headers on a handler's response, before the cache stores it. */
@@ -50,17 +67,23 @@ export class PolicyStage implements Stage {
     const lasting = earnsLifetime(exchange, status)
     const cacheControl = lasting ? policy.cacheControl : policy.restrictions
     if (!chosen && cacheControl) exchange.setHeader('cache-control', cacheControl)
-    setIfAbsent(
-      exchange,
-      'cdn-cache-control',
-      lasting && !chosen ? policy.cdnCacheControl : policy.cdnRestrictions,
-    )
+    const applies = lasting && !chosen
+    const hadCdnField = applies && exchange.getHeader('cdn-cache-control') !== undefined
+    setIfAbsent(exchange, 'cdn-cache-control', applies ? policy.cdnCacheControl : policy.cdnRestrictions)
+    const identified =
+      applies && policy.mayBeShared ? reportLifetime(exchange, policy, hadCdnField) : undefined
+    return identified
+      ? identified.then(() => this.#validate(exchange, outgoing, policy))
+      : this.#validate(exchange, outgoing, policy)
+  }
 
+  #validate(exchange: Exchange, outgoing: Outgoing, policy: Policy): MaybePromise<void> {
+    const { status } = outgoing
     if (outgoing.hashed && (!policy.hash || this.#source?.etag || status === 304)) {
       exchange.removeHeader('etag')
       outgoing.hashed = false
     }
-    if (!lasting || status === 301 || status === 308) return
+    if (!earnsLifetime(exchange, status) || status === 301 || status === 308) return
     const version = this.#version ?? (this.#source && readVersion(exchange, this.#source))
     return andThen(version, (known) => setValidators(exchange, outgoing, policy, known))
   }
@@ -86,7 +109,7 @@ function setValidators(exchange: Exchange, outgoing: Outgoing, policy: Policy, v
   } else if (outgoing.hashed && policy.hash === 'strong' && body !== undefined) {
     exchange.setHeader('etag', strengthened(etag))
   }
-  if (version?.lastModified !== undefined)
+  if (version?.lastModified !== undefined && !version.mayChangeUnseen)
     setIfAbsent(exchange, 'last-modified', formatHttpDate(version.lastModified))
 }
 
@@ -110,7 +133,7 @@ export class PolicyAnswer extends Answer {
   }
 
   override leave(exchange: Exchange, status: number): void {
-    if (exchange.getHeader('set-cookie') !== undefined && isMarkedPublic(exchange)) exchange.isPersonal = true
+    if (exchange.getHeader('set-cookie') !== undefined) exchange.privacy.noteCookie()
     super.leave(exchange, status)
   }
 

@@ -23,16 +23,19 @@ function readEtag(version: unknown): string | undefined {
   throw asArgumentError(invalid('headers.etag()', version, 'a string, a number, a Date or nothing'))
 }
 
-function readLastModified(given: unknown, now: number): number | undefined {
+const wholeSeconds = (time: number): number => Math.floor(time / 1000) * 1000
+
+function readLastModified(given: unknown): number | undefined {
   if (given === undefined || given === null) return undefined
   const isTime = given instanceof Date || typeof given === 'number' || typeof given === 'string'
   const time = isTime ? new Date(given).getTime() : Number.NaN
   if (Number.isNaN(time)) throw asArgumentError(invalid('headers.lastModified()', given, 'a date or nothing'))
-  // RFC 9110 §8.8.2.1: never later than the response's own Date.
-  return Math.floor(Math.min(time, now) / 1000) * 1000
+  return wholeSeconds(time)
 }
 
 export function readVersion(exchange: Exchange, source: VersionSource): MaybePromise<Validators> {
+  // The callbacks may read the record in one second and answer in the next.
+  const askedAt = wholeSeconds(Date.now())
   const ask = (callback: Callback<unknown> | undefined): MaybePromise<unknown> =>
     callback && exchange.call(callback)
   return andThen(
@@ -42,8 +45,12 @@ export function readVersion(exchange: Exchange, source: VersionSource): MaybePro
     ),
     ([version, modified]) => {
       const etag = readEtag(version)
-      const lastModified = readLastModified(modified, Date.now())
-      return { exists: etag !== undefined || lastModified !== undefined, etag, lastModified }
+      const time = readLastModified(modified)
+      if (time === undefined) return { exists: etag !== undefined, etag, lastModified: undefined }
+      const now = wholeSeconds(Date.now())
+      // RFC 9110 §8.8.2.1: never later than the response's own Date.
+      const lastModified = Math.min(time, now)
+      return { exists: true, etag, lastModified, mayChangeUnseen: time >= askedAt && time <= now }
     },
   )
 }

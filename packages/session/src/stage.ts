@@ -51,7 +51,7 @@ class SessionStage implements Stage {
       this.#state = new SessionState(this.#keeper, undefined)
     }
     if (!this.#keeper) return this.#state
-    exchange.usedSession = true
+    exchange.privacy.noteSessionRead()
     this.close = this.#commitLate
     exchange.attach(Phase.session, this)
     return this.#state
@@ -62,7 +62,7 @@ class SessionStage implements Stage {
     if (!this.#keeper || this.#hasResponded) return
     this.#hasResponded = true
     const isUntouched = !state || (state.isSettled && !state.failure)
-    if (state && (!isUntouched || state.isStored)) exchange.hasSession = true
+    if (state && (!isUntouched || state.isStored)) exchange.privacy.noteSession(true)
     // A background refresh borrows a visitor's session, and has no client to give a cookie to.
     if (exchange.subrequest) return
     if (isUntouched && !this.#arrival?.needsCookie) return this.#sendCookie(exchange, false)
@@ -138,8 +138,7 @@ export function assignSession(exchange: Exchange, value: unknown): void {
 /** The step that loads a request's session, unless an earlier one has. */
 export function sessionStep(keeper: Keeper, next: Step): Step {
   function begin(exchange: Exchange, arrival: Arrival | undefined, failure?: unknown): void {
-    exchange.isSessionKnown = true
-    exchange.hasSession = arrival !== undefined || failure !== undefined
+    exchange.privacy.noteSession(arrival !== undefined || failure !== undefined)
     exchange.attach(Phase.session, new SessionStage(keeper, arrival, failure))
     next(exchange)
   }

@@ -1,4 +1,11 @@
-import { assemblyAlone, cacheRouteFields, cacheSteps, forgetInvalidation } from '@millpond/cache'
+import {
+  assemblyAlone,
+  cacheRouteFields,
+  cacheSteps,
+  credentialRuleOf,
+  declineCache,
+  forgetInvalidation,
+} from '@millpond/cache'
 import {
   boolean,
   conflict,
@@ -10,15 +17,18 @@ import {
   Phase,
   type Step,
 } from '@millpond/core'
-import { Answer, HeadersRoute, headersFields } from '@millpond/headers'
+import { HeadersRoute, headersFields } from '@millpond/headers'
 import { limitFields } from '@millpond/rate-limit'
 import { sessionStep } from '@millpond/session'
 import type { Plugins } from './plugins.ts'
 
 /** What the plugins do on one route, in order. */
 export interface Route {
-  /** Applies to whatever response the request ends with, even one from the app's own hooks. */
-  readonly prepare: (exchange: Exchange) => void
+  /**
+   * Applies to whatever response the request ends with, even one from the app's own hooks. `isMounted` says that
+   * the options were given to all the routes beneath a path, and not to one.
+   */
+  readonly prepare: (exchange: Exchange, isMounted?: boolean) => void
   /** All that comes before the app's hooks, if anything does. */
   readonly arrive: Step | undefined
   /** The part of `arrive` that is the suite's, for a host that has yet to reach the route. */
@@ -72,14 +82,6 @@ function withoutHeaders(exchange: Exchange): void {
   exchange.attach(Phase.answer, undefined)
 }
 
-/** A page that depends on the session leaves private, even with no header policy. */
-function guardingPrivacy(next: Step): Step {
-  return (exchange) => {
-    Answer.ensurePrivacy(exchange)
-    next(exchange)
-  }
-}
-
 /** rate limit → early lookup → session → the app's hooks → later limits → cache lookup → preconditions → handler */
 export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFacts): Route {
   const { label, place, constraints, readsOnly } = facts
@@ -101,6 +103,7 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
       ? assemblyAlone({ ...settings, ...ownCache }, plugins.cache.logger, toHandler)
       : toHandler
   const toCache: Step = (exchange) => {
+    if (given.cache === false) declineCache(exchange)
     watchWrites(exchange)
     ;(cache?.lookUp ?? uncached)(exchange)
   }
@@ -114,8 +117,7 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
     )
   }
   const keeper = given.session === false ? undefined : plugins.session?.keeper
-  const withSession = (next: Step): Step =>
-    keeper ? sessionStep(keeper, headers ? next : guardingPrivacy(next)) : next
+  const withSession = (next: Step): Step => (keeper ? sessionStep(keeper, next) : next)
   const unlimited = cache?.early?.(withSession(proceed)) ?? withSession(proceed)
   const { admin } = plugins
   const limited = (wrap: ((next: Step) => Step) | undefined, next: Step): Step => {
@@ -124,9 +126,16 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
     return admin?.serve(counted) ?? counted
   }
   const arrive = limited(limits?.onArrival, unlimited)
+  const providesSession = plugins.session?.isProvided === true
+  const credentials = credentialRuleOf(settings, ownCache || {})
 
   return {
-    prepare: headers ? (exchange) => headers.attach(exchange) : plugins.headers ? withoutHeaders : noop,
+    prepare(exchange, isMounted = false) {
+      const mayShare = headers?.mayBeShared || engine?.hasRoutes === true
+      if (mayShare || credentials) exchange.privacy.expect(credentials, providesSession)
+      if (headers) headers.attach(exchange, isMounted)
+      else if (plugins.headers) withoutHeaders(exchange)
+    },
     arrive: arrive === proceed ? undefined : arrive,
     admit: limited(limits?.suiteOnArrival, withSession(proceed)),
     ahead: cache?.early && limited(limits?.onArrival, cache.early(proceed)),
@@ -135,7 +144,7 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
     isCached: cache?.lookUp !== undefined,
     declinesCache: given.cache === false,
     isEarly: cache?.early !== undefined,
-    providesSession: plugins.session?.isProvided === true,
+    providesSession,
     optsOut: limits?.optsOut === true || keeper !== plugins.session?.keeper,
     isIdle:
       !admin &&

@@ -128,7 +128,9 @@ export class Suite {
 
   #openHeaders(): Plugins['headers'] {
     const { headers } = this.#settings
-    return { ...headers, defaults: new HeadersRoute(headers.settings, {}, 'headers') }
+    // A separate middleware's options are those of the route that it is put on.
+    const [inherited, own] = this.#context.shared ? [{}, headers.settings] : [headers.settings, {}]
+    return { ...headers, defaults: new HeadersRoute(inherited, own, 'headers') }
   }
 
   #openCache(): Plugins['cache'] {

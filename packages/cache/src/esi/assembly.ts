@@ -1,8 +1,12 @@
 import {
+  CDN_FIELDS,
   type Exchange,
+  type FieldReader,
   fieldOf,
   type Logger,
   type MaybePromise,
+  mediaTypeOf,
+  mergeVary,
   messageOf,
   type Outgoing,
   Phase,
@@ -10,8 +14,7 @@ import {
   problem,
   type Stage,
 } from '@millpond/core'
-import { Answer, CDN_FIELDS, mediaTypeOf, mergeVary } from '@millpond/headers'
-import type { FieldReader } from '../rules/directives.ts'
+import { Answer } from '@millpond/headers'
 import { type Fragment, Fragments } from './fragments.ts'
 import { parseEsi, type Template } from './parse.ts'
 import { strictestOf } from './strictest.ts'
@@ -90,7 +93,7 @@ export class Assembly implements Stage {
     for (const name of ['expires', 'age', ...CDN_FIELDS]) exchange.removeHeader(name)
     exchange.setHeader('cache-control', policy)
     // A CDN would not know the fragments' tags, so no purge of them could reach its copy.
-    if (this.#plan.hasCdn) exchange.isPersonal = true
+    if (this.#plan.hasCdn) exchange.privacy.markPrivate('includes')
     const names = this.#fragments
       .flatMap(({ headers }) => headers['set-cookie'] ?? [])
       .map((cookie) => cookie.split('=', 1)[0])

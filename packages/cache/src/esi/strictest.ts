@@ -1,5 +1,4 @@
-import { parseCacheControl, parseSeconds, splitNames } from '@millpond/headers'
-import type { FieldReader } from '../rules/directives.ts'
+import { type FieldReader, isPersonalPart, parseCacheControl, parseSeconds } from '@millpond/core'
 
 /** The Cache-Control of a page made of these parts: no cache may do with it what one of them forbids. */
 export function strictestOf(parts: readonly FieldReader[]): string {
@@ -10,13 +9,9 @@ export function strictestOf(parts: readonly FieldReader[]): string {
       const lifetime = parseSeconds(directives.get(name))
       return lifetime === undefined ? undefined : Math.max(0, lifetime / 1000 - age)
     }
-    const isPersonal =
-      directives.has('private') ||
-      read('set-cookie') !== undefined ||
-      splitNames(read('vary')).some((name) => name === 'cookie' || name === 'authorization')
     return {
       directives,
-      isPersonal,
+      isPersonal: isPersonalPart(directives, read),
       browser: left('max-age') ?? 0,
       shared: left('s-maxage') ?? left('max-age') ?? 0,
     }

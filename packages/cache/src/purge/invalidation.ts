@@ -7,6 +7,7 @@ import {
   Phase,
   pathOf,
   type Stage,
+  type Step,
 } from '@millpond/core'
 import type { Engine } from '../engine.ts'
 import { MAX_KEY_LENGTH, MAX_TAG_LENGTH, MAX_TAGS } from '../limits.ts'
@@ -118,5 +119,12 @@ export function invalidationOf(
     const applies = isWrite || (tags !== undefined && !isRead && method !== 'OPTIONS')
     forgetInvalidation(exchange)
     if (applies) exchange.attach(Phase.invalidate, new InvalidationStage(engine, exchange, tags, isWrite))
+  }
+}
+
+/** A GraphQL mutation on a cached route purges its `invalidates`. Its URL is that of every query, and is left alone. */
+export function mutationInvalidationOf(engine: Engine, tags: CacheSettings['invalidates']): Step {
+  return (exchange) => {
+    if (tags) exchange.attach(Phase.invalidate, new InvalidationStage(engine, exchange, tags, false))
   }
 }

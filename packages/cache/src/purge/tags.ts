@@ -7,8 +7,8 @@ import {
   type MaybePromise,
   type Option,
   option,
+  splitList,
 } from '@millpond/core'
-import { splitList } from '@millpond/headers'
 import { parseList } from 'structured-headers'
 import { MAX_TAG_LENGTH, MAX_TAGS } from '../limits.ts'
 

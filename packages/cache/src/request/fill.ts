@@ -8,33 +8,39 @@ import {
   type Stage,
 } from '@millpond/core'
 import { Answer } from '@millpond/headers'
+import { HeaderReads } from '../auto-vary/reads.ts'
+import type { AutoVary } from '../auto-vary/route.ts'
 import type { Engine } from '../engine.ts'
 import { type Entry, ownedCopy, type Subject } from '../entry.ts'
 import { templateOf } from '../esi/assembly.ts'
-import { MAX_KEY_LENGTH } from '../limits.ts'
 import type { Outcome, Reason } from '../outcomes.ts'
 import type { CachePolicy } from '../policy.ts'
 import { takeTags } from '../purge/tags.ts'
-import { admit, type Candidate } from '../rules/admission.ts'
+import { admit, type Candidate, type EntryHead, readmit } from '../rules/admission.ts'
 import { encodingsOf, isCompressible } from '../rules/encodings.ts'
 import { mayStandIn } from '../rules/freshness.ts'
+import { isMutationInUrl } from '../rules/graphql.ts'
+import { isForOneRequest } from '../rules/redirects.ts'
 import { landingAfter, outdatesCopy } from '../rules/refusal.ts'
 import { NEVER_STORED, reasonNotToCapture } from '../rules/storability.ts'
 import { type Snapshot, snapshotOf } from '../rules/stored-headers.ts'
-import { variantOf } from '../rules/variants.ts'
+import { withinVariantLimits } from '../rules/variants.ts'
 import { Capture } from './capture.ts'
 import type { Draft } from './draft.ts'
+import type { Landing } from './flights.ts'
 import { type Copy, findCopy } from './lookup.ts'
 import { addVary, encodeFor, present } from './present.ts'
 import { confirms, freshen, setConditions } from './revalidation.ts'
 import type { Visit } from './visit.ts'
 
-const sessionOf = ({ usedSession, hasSession }: Exchange): Candidate['session'] =>
-  !usedSession ? undefined : hasSession ? 'some' : 'none'
-
-export interface FillPlan {
+/** What all the fills of one route share. */
+export interface FillRoute {
   readonly engine: Engine
   readonly policy: CachePolicy
+  readonly autoVary: AutoVary | undefined
+}
+
+export interface FillPlan extends FillRoute {
   readonly visit: Visit
   readonly subject: Subject
   readonly stale: Copy | undefined
@@ -52,13 +58,14 @@ export class Fill implements Stage {
   #outcome: Outcome
   /** Why it is not being stored. */
   #reason: Reason | undefined
-  #candidate: Omit<Candidate, 'final' | 'session'> | undefined
+  #candidate: Omit<Candidate, 'final' | 'visitor' | 'invitations' | 'learned'> | undefined
   #capture: Capture | undefined
   #status = 0
   #stoodIn = false
   /** For caches further out. */
   #tags: string[] = []
-  #sessionAtHead: Candidate['session']
+  #head: EntryHead | undefined
+  #reads: HeaderReads | undefined
 
   constructor(plan: FillPlan) {
     const { visit, stale } = plan
@@ -70,16 +77,32 @@ export class Fill implements Stage {
   }
 
   start(): void {
-    const { stale, expectsNothing } = this.#plan
+    const { stale, expectsNothing, policy, autoVary, visit } = this.#plan
     const exchange = this.#exchange
     // The client's own validators would draw a 304 that nobody else can use. They are answered afterwards.
     if (stale || !expectsNothing) setConditions(exchange, stale?.record.conditions)
     Answer.ensure(exchange)
+    exchange.privacy.beforeHandler(policy.targets)
     exchange.attach(Phase.store, this)
+    this.#reads = autoVary && new HeaderReads(exchange, autoVary, visit.variesBy)
+  }
+
+  /** The request has gone on to a route that this cache does not serve. */
+  cancel(landing: Landing): void {
+    this.#reads?.stop()
+    setConditions(this.#exchange, this.#plan.draft.requestHeaders)
+    this.#plan.draft.discard(landing)
   }
 
   respond(exchange: Exchange, outgoing: Outgoing): MaybePromise<void> {
+    if (outgoing.body === undefined) this.#reads?.noteStream()
+    else this.#reads?.stop()
+    return andThen(exchange.privacy.findUser(), () => this.#respond(exchange, outgoing))
+  }
+
+  #respond(exchange: Exchange, outgoing: Outgoing): MaybePromise<void> {
     const { draft, stale, visit, engine, policy } = this.#plan
+    exchange.privacy.readInvitations(policy.targets)
     setConditions(exchange, draft.requestHeaders)
     const tags = takeTags(exchange)
     this.#tags = [
@@ -105,22 +128,10 @@ export class Fill implements Stage {
   }
 
   leave(exchange: Exchange, status: number): void {
-    const { engine, policy, draft, visit } = this.#plan
-    if (!this.#reason) {
-      const isOurs = status === this.#status || (this.#status < 300 && NEVER_STORED.includes(status))
-      const verdict =
-        this.#candidate && isOurs
-          ? admit(
-              { ...this.#candidate, session: sessionOf(exchange), final: (name) => exchange.getField(name) },
-              policy,
-            )
-          : 'taken-over'
-      if (typeof verdict === 'string') this.#refuse(verdict)
-      else if (variantOf(verdict.variesBy, draft.requestHeaders).length > MAX_KEY_LENGTH)
-        this.#refuse('key-too-long')
-      else draft.setHead(verdict)
-      this.#sessionAtHead = sessionOf(exchange)
-    }
+    const { engine, draft, visit } = this.#plan
+    const isOurs = status === this.#status || (this.#status < 300 && NEVER_STORED.includes(status))
+    if (!this.#reason) this.#setHead(isOurs ? this.#admit() : 'taken-over')
+    if (!this.#stoodIn) this.#reads?.publish(draft.requestHeaders)
     engine.edges?.label(exchange, [...new Set(this.#tags)])
     if (draft.isLocal && !this.#stoodIn) {
       engine.report(exchange, 'BYPASS', 'store-unavailable')
@@ -141,6 +152,27 @@ export class Fill implements Stage {
     if (!this.#plan.draft.hasHead && !this.#reason) this.#plan.draft.release('abandoned')
   }
 
+  #admit(): EntryHead | Reason {
+    const exchange = this.#exchange
+    const { privacy } = exchange
+    if (!this.#candidate) return 'taken-over'
+    const facts = { visitor: privacy, invitations: privacy.invitations, learned: this.#reads?.names ?? [] }
+    return admit(
+      { ...this.#candidate, ...facts, final: (name) => exchange.getField(name) },
+      this.#plan.policy,
+    )
+  }
+
+  #setHead(verdict: EntryHead | Reason): void {
+    const { draft } = this.#plan
+    if (typeof verdict === 'string') this.#refuse(verdict)
+    else if (!withinVariantLimits(verdict.variesBy, draft.requestHeaders)) this.#refuse('key-too-long')
+    else {
+      this.#head = verdict
+      draft.setHead(verdict)
+    }
+  }
+
   #standIn(outgoing: Outgoing, { record }: Copy): void {
     const exchange = this.#exchange
     this.#refuse('stale-if-error')
@@ -156,7 +188,7 @@ export class Fill implements Stage {
   #take(outgoing: Outgoing, headerTags: string[]): MaybePromise<void> {
     if (this.#reason) return
     const exchange = this.#exchange
-    const { policy, visit, subject } = this.#plan
+    const { policy, subject } = this.#plan
     const read = (name: string): string | undefined => exchange.getField(name)
     const confirmed = this.#confirmedEntry(outgoing)
     const headOnly = confirmed ? confirmed.headOnly : exchange.method === 'HEAD'
@@ -170,6 +202,14 @@ export class Fill implements Stage {
     if (length === 0 && exchange.isGone) return this.#refuse('incomplete')
     // storeIf would be shown a body that the handler may have left out.
     if (headOnly && policy.storeIf) return this.#refuse('store-if')
+    if (exchange.isRead && isMutationInUrl(exchange.url)) return this.#refuse('mutation')
+    const location = status >= 300 && status < 400 ? read('location') : undefined
+    const { host, url } = exchange
+    if (
+      location !== undefined &&
+      isForOneRequest({ host, url, location }, policy.query, !!policy.keyFunction)
+    )
+      return this.#refuse('redirect')
 
     const compressed = policy.compress && !headOnly && isCompressible(read)
     this.#candidate = {
@@ -181,9 +221,6 @@ export class Fill implements Stage {
       before: this.#before,
       after: snapshotOf(exchange.getHeaders()),
       method: exchange.isRead && !headOnly ? 'GET' : exchange.method,
-      scoped: visit.scoped,
-      credentialed: visit.credentialed,
-      hadCookies: visit.hasCookies,
       route: exchange.routeId,
       hashed: outgoing.hashed === true,
       text: outgoing.text === true,
@@ -202,6 +239,7 @@ export class Fill implements Stage {
       this.#captured(result),
     )
     outgoing.tap = this.#capture
+    exchange.privacy.noteStream()
   }
 
   /** The stale entry, if the response says that it is still good. The response then becomes that entry. */
@@ -217,6 +255,8 @@ export class Fill implements Stage {
       return undefined
     }
     freshen(exchange, outgoing, entry, this.#before)
+    exchange.privacy.readInvitations(this.#plan.policy.targets)
+    this.#reads?.noteConfirmed(entry.variesBy)
     this.#outcome = 'REVALIDATED'
     return entry
   }
@@ -226,14 +266,19 @@ export class Fill implements Stage {
       this.#refuse(result)
       return
     }
-    // A stream may have read the session after its headers had been judged.
-    const { draft, visit } = this.#plan
-    if (draft.hasHead && !visit.scoped && sessionOf(this.#exchange) !== this.#sessionAtHead) {
-      this.#refuse('session')
-      return
+    this.#reads?.stop()
+    const { privacy } = this.#exchange
+    const complete = (): MaybePromise<void> => {
+      // A stream may have read the session or a header after its head was judged.
+      if (this.#head) this.#setHead(readmit(this.#head, privacy, this.#reads?.names ?? []))
+      if (!this.#reason) return this.#complete(result)
     }
     // The response is already on its way, so a failure here can only be logged.
-    this.#plan.engine.orNothing(() => this.#complete(result))
+    const failed = (error: unknown): void => {
+      this.#refuse('incomplete')
+      this.#plan.engine.storeFailed(error)
+    }
+    orElse(() => andThen(privacy.findUser(), complete), failed)
   }
 
   /** Asks `storeIf` and makes the compressed copies. A response not yet sent gets one of them too. */
@@ -259,9 +304,23 @@ export class Fill implements Stage {
     const { draft, stale, visit } = this.#plan
     const status = this.#status
     this.#reason = reason
+    this.#reads?.stop()
     this.#capture?.abort()
 
-    const outdates = (stale || visit.skipsRead) && outdatesCopy(reason, status, visit.credentialed)
+    const { credential, isScoped } = this.#exchange.privacy
+    const outdates = (stale || visit.skipsRead) && outdatesCopy(reason, status, !isScoped && !!credential)
     draft.discard(landingAfter(reason, status), outdates ? (stale?.record.variesBy ?? []) : undefined)
   }
 }
+
+/** On Express a request can go on from one cache to another, or to a route that wants none. */
+export function cancelFill(exchange: Exchange, landing: Landing): void {
+  const stage = exchange.stage(Phase.store)
+  if (!stage) return
+  if (stage instanceof Fill) stage.cancel(landing)
+  exchange.attach(Phase.store, undefined)
+  exchange.privacy.forgetCache()
+}
+
+/** For a route that says `cache: false`. */
+export const declineCache = (exchange: Exchange): void => cancelFill(exchange, 'unshared')

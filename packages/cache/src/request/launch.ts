@@ -1,57 +1,60 @@
 import { andThen, isPromise, type MaybePromise, Phase } from '@millpond/core'
-import type { Engine } from '../engine.ts'
-import type { CachePolicy } from '../policy.ts'
 import { tagsFor } from '../purge/tags.ts'
 import { freshnessOf } from '../rules/freshness.ts'
 import { subjectOf } from '../rules/key.ts'
 import type { Claim } from '../stores/store.ts'
 import { Draft } from './draft.ts'
-import { Fill } from './fill.ts'
+import { Fill, type FillRoute } from './fill.ts'
 import type { Flight } from './flights.ts'
 import { type Copy, readCopy } from './lookup.ts'
 import { flightKeyOf, type Visit } from './visit.ts'
 
 /**
- * How a fill got on: ready for the handler, not needed for this fresh copy, run by another instance as this
- * flight, or without a client or a store.
+ * How a fill got on: ready for the handler, not needed for this fresh copy, a flight to wait for
+ * and then look again, or without a client or a store.
  */
 export type Launch = 'ready' | Copy | Flight | 'gone' | 'unavailable'
 
 /** Gets all in place to store what the handler is about to give. With `patience`, it waits for other instances. */
 export function launchFill(
-  engine: Engine,
-  policy: CachePolicy,
+  route: FillRoute,
   visit: Visit,
   stale: Copy | undefined,
   patience: number,
 ): MaybePromise<Launch> {
+  const { engine } = route
   const { store, flights, subrequests } = engine
   const flight = subrequests.flightFor(visit.exchange, () => flights.begin(flightKeyOf(visit)))
   if (!store.lock || patience <= 0 || flights.get(flight.key) !== flight)
-    return claimFill(engine, policy, visit, stale, flight)
+    return claimFill(route, visit, stale, flight)
 
   return engine
     .takeLock(flight, patience)
-    .then((mayRun) => (mayRun ? claimFill(engine, policy, visit, stale, flight) : flight))
+    .then((mayRun) => (mayRun ? claimFill(route, visit, stale, flight) : flight))
 }
 
 function claimFill(
-  engine: Engine,
-  policy: CachePolicy,
+  route: FillRoute,
   visit: Visit,
   stale: Copy | undefined,
   flight: Flight,
 ): MaybePromise<Launch> {
   const { exchange } = visit
+  const { engine } = route
   const { store } = engine
 
   function follow(claim: Claim, latest: Copy | undefined): MaybePromise<Launch> {
-    const draft = new Draft(engine, claim, flight, visit.key, { ...exchange.headers })
+    const draft = new Draft(engine, claim, flight, visit.key, { ...exchange.appHeaders })
     if (latest && !visit.skipsRead && freshnessOf(latest, Date.now(), visit.directives) === 'fresh') {
       draft.release('stored')
       return latest
     }
-    return attachFill(engine, policy, visit, stale, flight, draft)
+    // The second read has found that the key's responses vary. Others may be filling this request's variant already.
+    if (flight.key !== flightKeyOf(visit) && !exchange.subrequest && !visit.skipsRead) {
+      draft.release('stored')
+      return flight
+    }
+    return attachFill(route, visit, stale, flight, draft)
   }
 
   const overwrites = visit.skipsRead || (!!stale && freshnessOf(stale, Date.now()) === 'fresh')
@@ -70,13 +73,13 @@ function claimFill(
 }
 
 function attachFill(
-  engine: Engine,
-  policy: CachePolicy,
+  route: FillRoute,
   visit: Visit,
   stale: Copy | undefined,
   flight: Flight,
   draft: Draft,
 ): MaybePromise<Launch> {
+  const { engine, policy } = route
   const { exchange } = visit
   if (exchange.isGone) {
     draft.release('abandoned')
@@ -89,7 +92,7 @@ function attachFill(
     const expectsNothing = engine.flights.isUnshared(flight.key)
     flight.subject = subject
     engine.sawOrigin(exchange)
-    new Fill({ engine, policy, visit, subject, stale, draft, expectsNothing }).start()
+    new Fill({ ...route, visit, subject, stale, draft, expectsNothing }).start()
     return 'ready' as const
   })
 }

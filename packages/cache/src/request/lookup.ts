@@ -1,4 +1,4 @@
-import { andThen, isPromise, type MaybePromise } from '@millpond/core'
+import { andThen, isPromise, type MaybePromise, mayServe } from '@millpond/core'
 import type { Entry } from '../entry.ts'
 import { freshnessOf } from '../rules/freshness.ts'
 import { anyHostKeyOf, headKeyOf } from '../rules/key.ts'
@@ -11,11 +11,9 @@ export type Copy = Found<Entry>
 const isFresh = (copy: Copy | undefined): boolean =>
   copy !== undefined && freshnessOf(copy, Date.now()) === 'fresh'
 
-function usable(found: Found | undefined, { exchange, credentialed }: Visit): Copy | undefined {
-  if (found?.record.kind !== 'response') return undefined
-  const { shareable, route, readsSession } = found.record
-  const mayHaveSession = exchange.isSessionKnown ? exchange.hasSession : exchange.headers.cookie !== undefined
-  if ((credentialed && !shareable) || (readsSession && mayHaveSession)) return undefined
+function usable(found: Found | undefined, { exchange }: Visit): Copy | undefined {
+  if (found?.record.kind !== 'response' || !mayServe(exchange.privacy, found.record)) return undefined
+  const { route } = found.record
   // Two routes may answer one URL, and only one of them may be behind a login.
   return route === '' || route === exchange.routeId ? (found as Copy) : undefined
 }
@@ -28,7 +26,8 @@ function follow(
 ): MaybePromise<Copy | undefined> {
   if (found?.record.kind !== 'fork') return usable(found, visit)
   const { variesBy } = found.record
-  const { headers } = visit.exchange
+  const headers = visit.exchange.appHeaders
+  visit.variesBy = variesBy
   visit.variant = variantOf(variesBy, headers)
   return andThen(store.read(key, visit.variant, visit.exchange.arrivedAt), (variant) => {
     const exact = usable(variant, visit)

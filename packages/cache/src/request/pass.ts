@@ -19,6 +19,11 @@ export class Pass implements Stage {
   }
 
   respond(exchange: Exchange): MaybePromise<void> {
+    exchange.privacy.readInvitations(this.#policy.targets)
+    return andThen(exchange.privacy.identify(), () => this.#label(exchange))
+  }
+
+  #label(exchange: Exchange): MaybePromise<void> {
     const fromHeaders = takeTags(exchange)
     const { edges } = this.#engine
     if (!edges) return

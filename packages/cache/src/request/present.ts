@@ -1,5 +1,5 @@
-import type { Exchange, Outgoing } from '@millpond/core'
-import { mergeVary, withCoding } from '@millpond/headers'
+import { type Exchange, mergeVary, type Outgoing } from '@millpond/core'
+import { withCoding } from '@millpond/headers'
 import type { Entry } from '../entry.ts'
 import { preferredCoding } from '../rules/encodings.ts'
 
@@ -37,7 +37,7 @@ export function present(exchange: Exchange, entry: Entry): Outgoing {
     exchange.setHeader(name, typeof value === 'string' ? value : [...value])
   for (const name of entry.removed) exchange.removeHeader(name)
   for (const [name, suffix] of entry.appended) append(exchange, name, suffix)
-  if (entry.readsSession) exchange.usedSession = true
+  exchange.privacy.noteStored(entry)
   if (entry.vary !== undefined) addVary(exchange, entry.vary)
   if (!entry.asOrigin)
     exchange.setHeader('age', String(Math.max(0, Math.floor((Date.now() - entry.bornAt) / 1000))))

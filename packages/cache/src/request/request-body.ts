@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto'
 import type { IncomingHttpHeaders } from 'node:http'
-import { mediaTypeOf } from '@millpond/headers'
+import { mediaTypeOf } from '@millpond/core'
 
 export interface KeyedBody {
   readonly digest: string

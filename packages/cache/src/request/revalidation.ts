@@ -56,7 +56,7 @@ export function freshen(exchange: Exchange, outgoing: Outgoing, entry: Entry, be
   }
   for (const name of entry.removed) if (!changed.has(name)) exchange.removeHeader(name)
   for (const [name, suffix] of entry.appended) if (!changed.has(name)) append(exchange, name, suffix)
-  if (entry.readsSession) exchange.usedSession = true
+  exchange.privacy.noteStored(entry)
   if (entry.vary !== undefined && !changed.has('vary')) addVary(exchange, entry.vary)
   const hashed = entry.conditions?.['if-none-match'] === undefined
   Object.assign(outgoing, { status: entry.status, body: entry.body, text: entry.text, stored: true, hashed })

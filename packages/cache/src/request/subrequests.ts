@@ -21,9 +21,18 @@ interface Job {
 }
 
 /** A subrequest made for a visitor seems to come over the visitor's connection. */
-export function peerOf({ raw }: Exchange): Pick<Subrequest, 'remoteAddress' | 'encrypted'> {
-  const { remoteAddress, encrypted } = raw.socket as TLSSocket
-  return { remoteAddress, encrypted: !!encrypted }
+export function peerOf({ raw }: Exchange): Pick<Subrequest, 'remoteAddress' | 'encrypted' | 'tls'> {
+  const socket = raw.socket as TLSSocket
+  const { remoteAddress, encrypted, authorized } = socket
+  // The certificate is read now, as a refresh may outlive the connection.
+  const x509 = encrypted ? socket.getPeerX509Certificate?.() : undefined
+  const certificate = x509 && socket.getPeerCertificate(true)
+  const tls = certificate && {
+    authorized,
+    getPeerCertificate: () => certificate,
+    getPeerX509Certificate: () => x509,
+  }
+  return { remoteAddress, encrypted: !!encrypted, tls }
 }
 
 export function replayedHeaders({ headers }: Exchange): OutgoingHttpHeaders {

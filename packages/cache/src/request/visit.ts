@@ -3,19 +3,25 @@ import {
   andThen,
   asArgumentError,
   type Callback,
+  cookiesNamed,
+  type Directives,
   type Exchange,
+  groupOf,
   invalid,
   isTextList,
   type MaybePromise,
+  mediaTypeOf,
+  parseCacheControl,
 } from '@millpond/core'
-import { type Directives, parseCacheControl } from '@millpond/headers'
 import { MAX_KEY_LENGTH } from '../limits.ts'
 import type { Reason } from '../outcomes.ts'
 import type { CachePolicy } from '../policy.ts'
-import { cookiesNamed, hasAppCookies } from '../rules/cookies.ts'
+import { mayMutate } from '../rules/graphql.ts'
 import { keyOf, originOf } from '../rules/key.ts'
 import { requestField } from '../rules/variants.ts'
 import { hasBody, type KeyedBody, keyedBodyOf } from './request-body.ts'
+
+const NONE: readonly string[] = []
 
 /**
  * A request that the cache takes part in. It is a class because V8 may decide, during a run of misses, to make a
@@ -28,16 +34,12 @@ export class Visit {
   readonly url: string
   /** Nothing joins the key but the URL, the origin and the version. */
   isPlain = true
-  scoped = false
-  /** It may share only a response that says it is public. */
-  credentialed = false
-  /** It may read the shared copy, but write it only if the response allows for cookies. */
-  hasCookies = false
   skipsRead = false
   directives: Directives | undefined
   body: KeyedBody | undefined
   /** Set by a lookup that finds that the key's responses vary. */
   variant = ''
+  variesBy: readonly string[] = NONE
 
   constructor(exchange: Exchange, key: string, url: string) {
     this.exchange = exchange
@@ -55,6 +57,11 @@ const NO_ANSWERS: Answers = [false, undefined, undefined]
 export function visitOf(exchange: Exchange, policy: CachePolicy): MaybePromise<Visit | Reason> {
   const refusal = reasonToBypass(exchange, policy)
   if (refusal) return refusal
+  const identified = exchange.privacy.identify()
+  return identified ? identified.then(() => askRoute(exchange, policy)) : askRoute(exchange, policy)
+}
+
+function askRoute(exchange: Exchange, policy: CachePolicy): MaybePromise<Visit | Reason> {
   const { bypass, refresh, scope, keyFunction } = policy
   if (!bypass && !refresh && !scope && !keyFunction) return identify(exchange, policy, NO_ANSWERS)
 
@@ -69,11 +76,14 @@ export function visitOf(exchange: Exchange, policy: CachePolicy): MaybePromise<V
   )
 }
 
-function reasonToBypass({ method, headers, isRead }: Exchange, policy: CachePolicy): Reason | undefined {
+function reasonToBypass(exchange: Exchange, policy: CachePolicy): Reason | undefined {
+  const { method, headers, isRead } = exchange
   if (!policy.methods.includes(method)) return 'method'
   if (headers.upgrade !== undefined && headers.upgrade !== 'h2c') return 'upgrade'
   // A handler that reads the body of a GET would put one client's choice under everyone's key.
   if (isRead && hasBody(headers)) return 'request-body'
+  if (!isRead && mayMutate(exchange.url, mediaTypeOf(headers['content-type']), exchange.body))
+    return 'mutation'
   // RFC 9111 §4.3.2: these are for the origin to judge. Under `ttl` the cache speaks as the origin.
   if ((!policy.ttl || !isRead) && (headers['if-match'] ?? headers['if-unmodified-since']) !== undefined)
     return 'precondition'
@@ -87,14 +97,8 @@ function identify(
 ): Visit | Reason {
   const { headers } = exchange
   const scope = scopeOf(scopeValue)
-  const scoped = scope !== undefined
-  const credentialed = !scoped && (headers.authorization !== undefined || headers['x-api-key'] !== undefined)
-  if (credentialed && policy.scope) return 'credentials'
-  const mindsCookies = policy.cookies === 'bypass' || policy.cookies === 'vary'
-  const hasCookies = !scoped && headers.cookie !== undefined && mindsCookies && hasAppCookies(headers.cookie)
-  if (hasCookies && policy.cookies === 'bypass') return 'cookies'
-  // The app's hooks have read this visitor's session, and may have passed any of it on to the handler.
-  if (!scoped && exchange.hasSession && exchange.usedSession) return 'session'
+  const personal = exchange.privacy.reasonToBypass(policy, scope !== undefined)
+  if (personal) return personal
 
   const directives = policy.clientDirectives ? directivesOf(exchange) : undefined
   if (directives?.has('no-store')) return 'request-no-store'
@@ -107,9 +111,6 @@ function identify(
   if (key.length > MAX_KEY_LENGTH) return 'key-too-long'
   const visit = new Visit(exchange, key, url)
   visit.isPlain = !extras
-  visit.scoped = scoped
-  visit.credentialed = credentialed
-  visit.hasCookies = hasCookies
   visit.skipsRead = !!refresh || exchange.forcesRefresh
   visit.directives = directives
   visit.body = body
@@ -136,12 +137,13 @@ function directivesOf({ headers }: Exchange): Directives {
 
 /** The parts of the key beyond the URL, as JSON so that no value can pass for another. */
 function extrasOf(
-  { headers }: Exchange,
+  exchange: Exchange,
   policy: CachePolicy,
   scope: string | undefined,
   keyValue: unknown,
   body: KeyedBody | undefined,
 ): string {
+  const { headers } = exchange
   let extras = ''
   if (policy.constraints) extras += `\nroute ${policy.constraints}`
   if (scope !== undefined) extras += `\nscope ${scope}`
@@ -151,7 +153,7 @@ function extrasOf(
     extras += `\nkey ${JSON.stringify(String(keyValue))}`
   }
   for (const name of policy.keyHeaders) {
-    const field = requestField(headers, name)
+    const field = requestField(exchange.appHeaders, name)
     if (field !== undefined) extras += `\nheader ${name} ${JSON.stringify(field)}`
   }
   if (typeof policy.cookies === 'object' && headers.cookie !== undefined) {
@@ -162,9 +164,6 @@ function extrasOf(
 }
 
 /** Requests with the same one would all be answered by one run of the handler. */
-export function flightKeyOf(
-  { key, variant, credentialed, hasCookies, exchange }: Visit,
-  method = exchange.method,
-): string {
-  return [key, variant, method, exchange.routeId, credentialed, hasCookies, exchange.hasSession].join('\0')
+export function flightKeyOf({ key, variant, exchange }: Visit, method = exchange.method): string {
+  return [key, variant, method, exchange.routeId, groupOf(exchange.privacy)].join('\0')
 }

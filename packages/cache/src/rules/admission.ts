@@ -1,17 +1,21 @@
-import { fieldOf, isSendable } from '@millpond/core'
 import {
-  formatHttpDate,
+  type FieldReader,
+  fieldOf,
   invitesSharing,
   isFileServerDefault,
+  isSendable,
   mergeVary,
+  sharingOf,
   splitList,
   splitNames,
-} from '@millpond/headers'
+  type Visitor,
+} from '@millpond/core'
+import { formatHttpDate } from '@millpond/headers'
 import type { Entry, Lifetime, StoredHeader, Subject } from '../entry.ts'
 import type { Reason } from '../outcomes.ts'
 import type { CachePolicy } from '../policy.ts'
 import { withinTagLimits } from '../purge/tags.ts'
-import { type FieldReader, instructionsOf } from './directives.ts'
+import { instructionsOf } from './directives.ts'
 import { lifetimeOf } from './lifetime.ts'
 import { reasonNotToStore } from './storability.ts'
 import { handlersHeaders, removedHeaders, type Snapshot, splitAppended } from './stored-headers.ts'
@@ -25,12 +29,11 @@ export interface Candidate {
   readonly after: Snapshot
   readonly final: FieldReader
   readonly method: string
-  readonly scoped: boolean
-  readonly credentialed: boolean
-  /** Its request had the app's own cookies, on a route with `cookies: 'vary'`. */
-  readonly hadCookies: boolean
-  /** If the app looked at the session: whether there was one. */
-  readonly session: 'none' | 'some' | undefined
+  readonly visitor: Visitor
+  /** The fields in which its route or handler called it public. */
+  readonly invitations: readonly string[]
+  /** The request headers that its handler read. */
+  readonly learned: readonly string[]
   readonly route: string
   readonly hashed: boolean
   readonly text: boolean
@@ -50,8 +53,7 @@ const isDecidedLast = (name: string): boolean =>
 
 /** Decides whether a response may be stored, and if so gives all of its entry but the body. */
 export function admit(candidate: Candidate, policy: CachePolicy): EntryHead | Reason {
-  const { subject, status, before, after, final, method, scoped, credentialed, requestedAt, receivedAt } =
-    candidate
+  const { subject, status, before, after, final, method, visitor, requestedAt, receivedAt } = candidate
   const read: FieldReader = (name) => {
     if (policy.ignoreHeaders.includes(name) && !name.startsWith('content-security-policy')) return undefined
     return isDecidedLast(name) ? final(name) : fieldOf(after.get(name))
@@ -60,11 +62,10 @@ export function admit(candidate: Candidate, policy: CachePolicy): EntryHead | Re
   const { directives } = instructions
   // A file server says `public` of every file, without knowing who may see it.
   if (!instructions.targeted && isFileServerDefault(read)) directives.delete('public')
-  if (!scoped && candidate.session === 'some') return 'session'
-  if (candidate.hadCookies && !invitesSharing(directives) && !splitNames(read('vary')).includes('cookie'))
-    return 'cookies'
-  const circumstances = { scoped, credentialed, stripsCookies: policy.stripsCookies, asOrigin: !!policy.ttl }
-  const refusal = reasonNotToStore(status, read, directives, circumstances)
+  const isInvited = invitesSharing(directives) && candidate.invitations.includes(instructions.field)
+  const sharing = sharingOf(visitor, isInvited, read)
+  if (typeof sharing === 'string') return sharing
+  const refusal = reasonNotToStore(status, read, directives, visitor, policy)
   if (refusal) return refusal
   if (!withinTagLimits(subject.tags)) return 'tags'
 
@@ -96,20 +97,29 @@ export function admit(candidate: Candidate, policy: CachePolicy): EntryHead | Re
     kind: 'response',
     ...subject,
     ...lifetime,
+    ...sharing,
     status,
     headers,
     removed: removedHeaders(before, after),
     appended,
     route: candidate.route,
-    readsSession: !scoped && candidate.session === 'none',
     vary,
     variesBy: variesByOf(candidate, splitNames(read('vary')), headers),
     text: candidate.text,
     conditions,
     headOnly: method === 'HEAD',
     early: policy.early,
-    scoped,
+    scoped: visitor.isScoped,
   }
+}
+
+/** Brings an admitted head up to date with what a streamed body has looked at since. */
+export function readmit(head: EntryHead, visitor: Visitor, learned: readonly string[]): EntryHead | Reason {
+  const sharing = sharingOf(visitor, head.shareable, () => head.variesBy.join())
+  if (typeof sharing === 'string') return sharing
+  const late = learned.filter((name) => !head.variesBy.includes(name))
+  const vary = mergeVary(head.vary ?? '', late.join()) || undefined
+  return { ...head, ...sharing, vary, variesBy: [...head.variesBy, ...late].sort() }
 }
 
 /** RFC 9111 §4.3.1. A hash of the body is no use here: the handler would have to run to compare it. */
@@ -134,13 +144,17 @@ function dated(
 }
 
 /** The names that the handler added to Vary. Earlier middleware adds its own to each hit. */
-function varyOf({ before, after, compressed }: Candidate): string | undefined {
+function varyOf({ before, after, compressed, learned }: Candidate): string | undefined {
   const earlier = splitNames(fieldOf(before.get('vary')))
   const added = splitList(fieldOf(after.get('vary'))).filter((name) => !earlier.includes(name.toLowerCase()))
-  return mergeVary(added.join(), compressed ? 'Accept-Encoding' : '') || undefined
+  return mergeVary([...added, ...learned].join(), compressed ? 'Accept-Encoding' : '') || undefined
 }
 
-function variesByOf({ after, compressed }: Candidate, named: string[], headers: StoredHeader[]): string[] {
+function variesByOf(
+  { after, compressed, learned }: Candidate,
+  named: string[],
+  headers: StoredHeader[],
+): string[] {
   const names = new Set(named)
   // Compression that comes after the cache works on each hit anew, and needs no variants.
   const handlerNegotiates = splitNames(fieldOf(after.get('vary'))).includes('accept-encoding')
@@ -149,5 +163,5 @@ function variesByOf({ after, compressed }: Candidate, named: string[], headers: 
   if ((after.get('content-encoding') ?? 'identity') !== 'identity') names.add('accept-encoding')
   if (headers.some(([name, value]) => name === 'access-control-allow-origin' && value !== '*'))
     names.add('origin')
-  return [...names].sort()
+  return [...new Set([...names, ...learned])].sort()
 }

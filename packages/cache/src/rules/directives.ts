@@ -1,11 +1,10 @@
-import { type Directives, parseCacheControl } from '@millpond/headers'
+import { type Directives, type FieldReader, parseCacheControl } from '@millpond/core'
 import { parseDictionary } from 'structured-headers'
-
-/** Reads a response header as one string. */
-export type FieldReader = (name: string) => string | undefined
 
 export interface Instructions {
   directives: Directives
+  /** The name of the field that they came from. */
+  field: string
   /** They came from a targeted field, which also silences Expires (RFC 9213 §2.2). */
   targeted: boolean
 }
@@ -32,7 +31,7 @@ function parseTargeted(field: string): Directives | undefined {
 export function instructionsOf(read: FieldReader, targets: readonly string[]): Instructions {
   for (const name of targets) {
     const directives = parseTargeted(read(name) ?? '')
-    if (directives) return { directives, targeted: true }
+    if (directives) return { directives, field: name, targeted: true }
   }
-  return { directives: parseCacheControl(read('cache-control')), targeted: false }
+  return { directives: parseCacheControl(read('cache-control')), field: 'cache-control', targeted: false }
 }

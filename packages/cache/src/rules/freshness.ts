@@ -1,4 +1,4 @@
-import { type Directives, parseSeconds } from '@millpond/headers'
+import { type Directives, parseSeconds } from '@millpond/core'
 import type { Lifetime } from '../entry.ts'
 
 /** A stored response, with the time of the soft purge that cut its life short. */

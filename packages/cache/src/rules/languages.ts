@@ -1,4 +1,4 @@
-import { splitNames } from '@millpond/headers'
+import { splitNames } from '@millpond/core'
 
 /** An Accept-Language field in one spelling, with its members in the client's order. */
 export function languagesOf(field: string | undefined): string[] {

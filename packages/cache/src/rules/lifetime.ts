@@ -1,8 +1,8 @@
-import { DAY, SECOND } from '@millpond/core'
-import { invitesSharing, parseHttpDate, parseSeconds, splitList } from '@millpond/headers'
+import { DAY, type FieldReader, parseSeconds, SECOND, splitList } from '@millpond/core'
+import { parseHttpDate } from '@millpond/headers'
 import type { Lifetime } from '../entry.ts'
 import type { CachePolicy } from '../policy.ts'
-import type { FieldReader, Instructions } from './directives.ts'
+import type { Instructions } from './directives.ts'
 
 /** RFC 9110 §15.1. */
 const HEURISTIC_STATUSES = [200, 203, 204, 300, 301, 308, 404, 405, 410, 414, 501]
@@ -77,7 +77,6 @@ function fromHeaders(arrival: Arrival, policy: CachePolicy): Lifetime | undefine
   )
   if (usableUntil <= receivedAt) return undefined
   const keepUntil = usableUntil + LINGER
-  const shareable = invitesSharing(directives)
   return {
     bornAt,
     freshUntil,
@@ -86,7 +85,6 @@ function fromHeaders(arrival: Arrival, policy: CachePolicy): Lifetime | undefine
     keepUntil,
     asOrigin: false,
     mustRevalidate,
-    shareable,
   }
 }
 
@@ -109,6 +107,5 @@ export function lifetimeOf(arrival: Arrival, policy: CachePolicy): Lifetime | un
     keepUntil: bornAt + usableFor + LINGER,
     asOrigin: true,
     mustRevalidate: false,
-    shareable: invitesSharing(arrival.instructions.directives),
   }
 }

@@ -20,7 +20,8 @@ const OUTDATING: Reason[] = [
 /** What the requests that waited for it are told. */
 export function landingAfter(reason: Reason, status: number): Landing {
   if (status >= 500) return 'failed'
-  return reason === 'incomplete' || NEVER_STORED.includes(status) ? 'abandoned' : 'unshared'
+  const concernsOneRequest = reason === 'incomplete' || reason === 'redirect' || NEVER_STORED.includes(status)
+  return concernsOneRequest ? 'abandoned' : 'unshared'
 }
 
 /** Whether the copy that it would have replaced has to go. */

@@ -1,20 +1,19 @@
 import { STATUS_CODES } from 'node:http'
-import { type Directives, invitesSharing, mediaTypeOf, splitNames } from '@millpond/headers'
+import {
+  type Directives,
+  type FieldReader,
+  mediaTypeOf,
+  personalMarkOn,
+  splitNames,
+  type Visitor,
+} from '@millpond/core'
 import type { Reason } from '../outcomes.ts'
-import type { FieldReader } from './directives.ts'
+import type { CachePolicy } from '../policy.ts'
 
 /** These answer one request's range or conditions, and say nothing of the resource. */
 export const NEVER_STORED = [206, 304, 412, 416]
 
 const CSP_FIELDS = ['content-security-policy', 'content-security-policy-report-only']
-
-export interface Circumstances {
-  readonly scoped: boolean
-  readonly credentialed: boolean
-  readonly stripsCookies: boolean
-  /** The lifetime comes from `ttl`, not from the response. */
-  readonly asOrigin: boolean
-}
 
 /** What rules a response out as soon as it starts, so that its body is never buffered. */
 export function reasonNotToCapture(
@@ -34,14 +33,14 @@ export function reasonNotToStore(
   status: number,
   read: FieldReader,
   directives: Directives,
-  { scoped, credentialed, stripsCookies, asOrigin }: Circumstances,
+  visitor: Visitor,
+  { stripsCookies, ttl }: Pick<CachePolicy, 'stripsCookies' | 'ttl'>,
 ): Reason | undefined {
-  if (credentialed && !invitesSharing(directives)) return 'credentials'
-  if (directives.has('must-understand') && !asOrigin) {
+  if (directives.has('must-understand') && !ttl) {
     if (!STATUS_CODES[status]) return 'status'
   } else if (directives.has('no-store')) return 'no-store'
-  if (!scoped && directives.get('private') === true) return 'private'
-  if (!stripsCookies && read('set-cookie') !== undefined) return 'set-cookie'
+  const mark = personalMarkOn(visitor, directives, read, stripsCookies)
+  if (mark) return mark
   if (splitNames(read('vary')).includes('*')) return 'vary-star'
   // A nonce that every visitor can read protects none of them.
   if (CSP_FIELDS.some((name) => /'nonce-/i.test(read(name) ?? ''))) return 'csp-nonce'

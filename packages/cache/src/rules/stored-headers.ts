@@ -1,5 +1,11 @@
-import { fieldOf, type HeaderValue, HOP_BY_HOP, type ResponseHeaders } from '@millpond/core'
-import { type Directives, splitNames } from '@millpond/headers'
+import {
+  type Directives,
+  fieldOf,
+  type HeaderValue,
+  HOP_BY_HOP,
+  type ResponseHeaders,
+  splitNames,
+} from '@millpond/core'
 import type { StoredHeader } from '../entry.ts'
 
 const NOT_STORED = new Set([

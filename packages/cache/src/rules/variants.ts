@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http'
-import { fieldOf } from '@millpond/core'
-import { splitList, splitNames } from '@millpond/headers'
+import { isTextList, splitList, splitNames } from '@millpond/core'
 import { type Entry, headerOf } from '../entry.ts'
+import { MAX_KEY_LENGTH, MAX_VARY_HEADERS } from '../limits.ts'
 import { favouriteOf, languagesOf } from './languages.ts'
 
 const LANGUAGE = 'accept-language'
@@ -15,7 +15,14 @@ function normalise(name: string, field: string): string {
 }
 
 export function requestField(request: IncomingHttpHeaders, name: string): string | undefined {
-  return Object.hasOwn(request, name) ? fieldOf(request[name]) : undefined
+  const value: unknown = Object.hasOwn(request, name) ? request[name] : undefined
+  if (value === undefined || typeof value === 'string') return value
+  // A validator may have made anything of it.
+  return isTextList(value)
+    ? value.join(', ')
+    : typeof value === 'object'
+      ? JSON.stringify(value)
+      : String(value)
 }
 
 /**
@@ -34,6 +41,10 @@ export function variantOf(
     else variant += field === undefined ? `${name}\n` : `${name}:${normalise(name, field)}\n`
   }
   return variant
+}
+
+export function withinVariantLimits(variesBy: readonly string[], request: IncomingHttpHeaders): boolean {
+  return variesBy.length <= MAX_VARY_HEADERS && variantOf(variesBy, request).length <= MAX_KEY_LENGTH
 }
 
 /** The variant in the client's favourite language, which suits it whatever else it would accept. */

@@ -1,8 +1,14 @@
-import { TOKEN } from '@millpond/core'
+import { TOKEN } from '../text.ts'
 import { splitList } from './lists.ts'
 
 /** Directives by lower-case name. One without an argument maps to `true`. */
 export type Directives = Map<string, string | true>
+
+/** Reads a response header as one string. */
+export type FieldReader = (name: string) => string | undefined
+
+/** Fields that a CDN obeys in place of Cache-Control. */
+export const CDN_FIELDS = ['cdn-cache-control', 'cloudflare-cdn-cache-control', 'surrogate-control']
 
 /** RFC 9111 §1.2.2: a larger count of seconds is read as this one. */
 const MOST_SECONDS = 2 ** 31
@@ -46,7 +52,7 @@ export function parseSeconds(argument: string | true | undefined): number | unde
 }
 
 /** What express.static, res.sendFile and @fastify/static send when nobody has chosen anything. */
-export function isFileServerDefault(read: (name: string) => string | undefined): boolean {
+export function isFileServerDefault(read: FieldReader): boolean {
   return (
     read('cache-control') === 'public, max-age=0' &&
     (read('accept-ranges') ?? read('last-modified')) !== undefined

@@ -1,0 +1,50 @@
+import type { IncomingHttpHeaders } from 'node:http'
+import type { Exchange } from '@millpond/core'
+import { MAX_VARY_HEADERS } from '../limits.ts'
+import { addVary } from '../request/present.ts'
+import type { AutoVary } from './route.ts'
+import { HeaderWatch } from './watch.ts'
+
+/** The request headers that one run of the handler reads, and so the variant that its response is for. */
+export class HeaderReads {
+  readonly #exchange: Exchange
+  readonly #route: AutoVary
+  readonly #watch: HeaderWatch
+  /** What the key's stored responses vary by. */
+  readonly #known: readonly string[]
+  #confirmed: readonly string[] = []
+  #ignoresEncoding = false
+
+  constructor(exchange: Exchange, route: AutoVary, known: readonly string[]) {
+    this.#exchange = exchange
+    this.#route = route
+    this.#known = known
+    this.#watch = new HeaderWatch(exchange)
+  }
+
+  get names(): string[] {
+    const read = this.#watch.names.filter((name) => !this.#ignoresEncoding || name !== 'accept-encoding')
+    return this.#route.namesFor([...read, ...this.#confirmed], this.#known)
+  }
+
+  /** The body is a stream, which may read more. So may the compression that comes after the cache. */
+  noteStream(): void {
+    this.#ignoresEncoding = !this.#watch.names.includes('accept-encoding')
+  }
+
+  /** The handler has confirmed a stored response, perhaps without reading all that it read to make it. */
+  noteConfirmed(variesBy: readonly string[]): void {
+    this.#confirmed = variesBy
+  }
+
+  stop(): void {
+    this.#watch.stop()
+  }
+
+  /** As the headers leave. Caches further out need the names as much as we do. */
+  publish(request: IncomingHttpHeaders): void {
+    const { names } = this
+    if (names.length > 0) addVary(this.#exchange, names.length > MAX_VARY_HEADERS ? '*' : names.join(', '))
+    this.#route.learn(this.#exchange, names, this.#watch.testedName, request)
+  }
+}
