@@ -1,6 +1,7 @@
 import { ServerResponse, STATUS_CODES } from 'node:http'
+import { Duplex } from 'node:stream'
 import type { HeaderValue } from './exchange.ts'
-import { bodyFor, type Internals } from './head.ts'
+import { bodyFor, hasStoreHeader, type Internals } from './head.ts'
 import { TOKEN } from './text.ts'
 
 // Node checks and joins a response's headers each time. A head that is sent again and again is made once.
@@ -31,7 +32,9 @@ let isNodesOwn = false
 /** False over HTTP/2, and where something has wrapped writeHead and so expects it to be called. */
 export function takesReadyHead(res: ServerResponse): boolean {
   const { writeHead } = res
-  if (writeHead !== ServerResponse.prototype.writeHead) return false
+  if (!hasStoreHeader || writeHead !== ServerResponse.prototype.writeHead) return false
+  // An adapter such as serverless-http has no connection, and reads the headers back from the response.
+  if (res.socket && !(res.socket instanceof Duplex)) return false
   if (writeHead !== judged) {
     judged = writeHead
     // A wrapper may borrow the name and the `toString` of what it wraps.

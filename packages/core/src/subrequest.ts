@@ -36,6 +36,9 @@ export interface Subrequest {
 }
 
 const MAX_HEADER_SIZE = 1024 * 1024
+const UNSUPPORTED =
+  'this runtime cannot send a request in memory, which background refreshes, warming and ESI need; ' +
+  'use Node.js or a newer Bun'
 
 /**
  * One end of a connection that exists only in memory. Being such a socket is what marks a subrequest,
@@ -116,10 +119,18 @@ export function sendSubrequest(app: RequestListener, subrequest: Subrequest): Pr
 
   const { method, url: path, headers, body, signal } = subrequest
   return new Promise((resolve, reject) => {
-    const createConnection = (): Socket => near as unknown as Socket
+    let isInMemory = false
+    const createConnection = (): Socket => {
+      isInMemory = true
+      return near as unknown as Socket
+    }
     const options = { method, path, headers, signal, createConnection, maxHeaderSize: MAX_HEADER_SIZE }
-    request(options, (response) => resolve(response.on('error', noop).once('close', () => near.destroy())))
-      .on('error', reject)
-      .end(body)
+    // A runtime that ignores these sockets would never answer, or would send the request over the network.
+    if (far.listenerCount('data') + far.listenerCount('readable') === 0) throw new Error(UNSUPPORTED)
+    const outgoing = request(options, (response) =>
+      resolve(response.on('error', noop).once('close', () => near.destroy())),
+    ).on('error', reject)
+    if (isInMemory) outgoing.end(body)
+    else outgoing.destroy(new Error(UNSUPPORTED))
   })
 }

@@ -6,9 +6,11 @@ import {
   type Body,
   beforeHead,
   bodyFor,
+  type Callback,
   Exchange,
   fieldOf,
   type HeaderValue,
+  type MaybePromise,
   type Outgoing,
   onceClosed,
   Phase,
@@ -21,10 +23,20 @@ import {
 } from '@millpond/core'
 import type { NextFunction, Request, Response } from 'express'
 import { makeDictionary } from './dictionary.ts'
+import { canCarryTrailers } from './head-check.ts'
 import { Interceptor, type Listener } from './interceptor.ts'
 import { mayReachCache, patternOf, rootOf } from './routing.ts'
 
 export const EXCHANGE = Symbol('millpond.exchange')
+
+const BODY_HEADERS = [
+  'content-length',
+  'content-type',
+  'content-encoding',
+  'etag',
+  'trailer',
+  'transfer-encoding',
+]
 
 type Patched = Response & { [EXCHANGE]?: ExpressExchange }
 
@@ -162,14 +174,23 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
   }
 
   setHeader(name: string, value: HeaderValue): void {
-    this.reply.setHeader(name, value)
+    const seal = this.#interceptor?.seal
+    if (seal) seal.bypass(() => this.reply.setHeader(name, value))
+    else this.reply.setHeader(name, value)
   }
 
   removeHeader(name: string): void {
     // Node takes the removal of some headers as a wish not to send its own.
     if (!this.reply.hasHeader(name)) return
-    this.reply.removeHeader(name)
+    const seal = this.#interceptor?.seal
+    if (seal) seal.bypass(() => this.reply.removeHeader(name))
+    else this.reply.removeHeader(name)
     if (name === 'date') this.reply.sendDate = true
+  }
+
+  override call<Result>(callback: Callback<Result>): MaybePromise<Result> {
+    const seal = this.#interceptor?.seal
+    return seal ? seal.bypass(() => super.call(callback)) : super.call(callback)
   }
 
   run(step: Step, next: NextFunction): void {
@@ -216,19 +237,30 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
   describe(body: Body | undefined): Outgoing {
     const { request, reply } = this
     const sending = this.#sending
-    const isOwnHash = !!sending && !sending.hadEtag && typeof request.app.get('etag') !== 'function'
+    const etagSetting: unknown = request.app.get('etag')
+    const isOwnHash = !!sending && !sending.hadEtag && typeof etagSetting !== 'function'
     // Express leaves the body out of its answer to HEAD, but a hash needs it.
     const given = this.method === 'HEAD' && body === '' ? sending?.body : undefined
     return {
       status: reply.statusCode,
       body: typeof given === 'string' || Buffer.isBuffer(given) ? given : body,
       hashed: isOwnHash && reply.hasHeader('etag'),
+      untagged: etagSetting === false || typeof etagSetting === 'function',
       recoded: !this.#interceptor?.isOutermost && reply.hasHeader('content-encoding'),
       foreign: this.hasLeftRoute,
     }
   }
 
   frame({ status, body = '' }: Outgoing): void {
+    const { reply } = this
+    if (reply.hasHeader('trailer')) {
+      if (status < 300 && canCarryTrailers(reply, status)) {
+        this.removeHeader('content-length')
+        this.setHeader('transfer-encoding', 'chunked')
+        return
+      }
+      this.removeHeader('trailer')
+    }
     this.removeHeader('transfer-encoding')
     if (status === 204 || status === 304) this.removeHeader('content-length')
     else if (body.length > 0 || this.method !== 'HEAD')
@@ -236,8 +268,13 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
   }
 
   failed(error: unknown, isStillWriting: boolean): Outgoing | undefined {
-    for (const name of ['content-length', 'content-type', 'content-encoding', 'etag']) this.removeHeader(name)
+    if (this.reply.headersSent) {
+      this.request.next?.(error)
+      return undefined
+    }
+    for (const name of BODY_HEADERS) this.removeHeader(name)
     this.reply.statusCode = 500
+    this.reply.statusMessage = ''
     // The error handler's writes could not be told from the handler's, so it is only told afterwards.
     if (isStillWriting) onceClosed(this.reply, () => this.request.next?.(error))
     else this.request.next?.(error)
@@ -268,7 +305,7 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
     const { send } = reply
     this.#interceptor = new Interceptor(reply, this)
     patch(reply, { send: (...args) => this.#onSend(send, args) })
-    beforeHead(reply, () => this.leave(reply.statusCode))
+    beforeHead(reply, (status) => this.leave(status))
   }
 
   /** Whatever has wrapped the response since we did then comes after us, as if it had been there first. */
@@ -281,10 +318,6 @@ export class ExpressExchange extends Exchange<Request, Response> implements List
 
   #onSend(send: Response['send'], args: Parameters<Response['send']>): Response {
     const { request, reply } = this
-    if (this.#interceptor?.isHolding) {
-      const message = 'Cannot set headers after they are sent to the client'
-      throw Object.assign(new Error(message), { code: 'ERR_HTTP_HEADERS_SENT' })
-    }
     // Middleware between the cache and the handler does not run on a hit, so its work has to be stored.
     if (!this.stage(Phase.store)) this.#becomeOutermost()
     // Express's own test for a 304 knows only two of the conditions, and gives up on a reload.

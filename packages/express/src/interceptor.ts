@@ -3,15 +3,21 @@ import {
   type Body,
   bodyFor,
   Gathered,
+  headersIn,
+  headersSentError,
   isPromise,
+  isUnevenList,
   KB,
   type MaybePromise,
   noop,
   type Outgoing,
   patch,
+  type Seal,
 } from '@millpond/core'
+import { declaresImpossibleTrailers, isValidStatusLine } from './head-check.ts'
+import { HeldHead } from './held-head.ts'
 import { putOffDestroying } from './socket.ts'
-import { applyHead, bodyOf, callbackIn, copyOf, type Finished, isChunk } from './write-arguments.ts'
+import { bodyOf, callbackIn, copyOf, type Finished, isChunk } from './write-arguments.ts'
 
 /** How much a stream may write, while the response is held, before it is told to wait. */
 const HELD_BYTES = 64 * KB
@@ -42,15 +48,13 @@ export class Interceptor {
   readonly #end: Method
   #state: 'idle' | 'held' | 'flowing' | 'replaced' | 'over' = 'idle'
   #outgoing: Outgoing | undefined
-  /** The status of a `writeHead` call that has been put off. */
-  #announced: number | undefined
+  readonly #head: HeldHead
   /** The calls made while held. */
   #queue: (() => void)[] = []
   #heldBytes = 0
   readonly #drainListeners: (() => void)[] = []
   /** The start of a streamed body that a stage needs whole. */
   #gathered: Gathered | undefined
-  #isShadowed = false
   #isStream = false
   #whenOver: (() => void) | undefined
 
@@ -58,6 +62,7 @@ export class Interceptor {
     const methods = res as unknown as Methods
     this.#res = res
     this.#listener = listener
+    this.#head = new HeldHead(res)
     this.#inner = {
       writeHead: methods.writeHead,
       write: methods.write,
@@ -81,11 +86,11 @@ export class Interceptor {
   }
 
   get isIdle(): boolean {
-    return this.#state === 'idle' && this.#announced === undefined
+    return this.#state === 'idle' && this.#head.status === undefined
   }
 
-  get isHolding(): boolean {
-    return this.#state === 'held' || this.#state === 'replaced'
+  get seal(): Seal | undefined {
+    return this.#head.seal
   }
 
   /** From now on it only forwards. */
@@ -109,16 +114,48 @@ export class Interceptor {
   #onWriteHead(args: unknown[]): unknown {
     const res = this.#res
     if (this.#state === 'flowing') return this.#inner.writeHead.apply(res, args)
-    if (this.#state !== 'idle') return res
-    res.statusCode = this.#announced = applyHead(res, args)
-    this.#shadow()
+    if (this.#state === 'over') return res
+    if (!this.isIdle) throw headersSentError(res, 'write')
+    const [status, reason] = args
+    const message = typeof reason === 'string' ? reason : res.statusMessage
+    if (res.headersSent || !isValidStatusLine(status, message) || isUnevenList(headersIn(args)))
+      return this.#forward('writeHead', args)
+
+    this.#head.apply(args)
+    if (this.#isUnsendable) return this.#forward('writeHead', [status])
+    this.#head.isExplicit = true
+    this.#head.close()
     return res
   }
 
+  /** Node will throw at the head that the app is about to send, or has been given one behind our back. */
+  get #isUnsendable(): boolean {
+    if (!this.isIdle) return false
+    const res = this.#res
+    if (res.headersSent || !isValidStatusLine(res.statusCode, res.statusMessage)) return true
+    return declaresImpossibleTrailers(res, this.#inner.writeHead !== Object.getPrototypeOf(res).writeHead)
+  }
+
+  /** Lets Node throw its own error at the app's call. The response that the app sends instead is held as usual. */
+  #forward(method: keyof Methods, args: unknown[]): unknown {
+    this.#state = 'flowing'
+    try {
+      return this.#inner[method].apply(this.#res, args)
+    } catch (error) {
+      if (!this.#res.headersSent) this.#state = 'idle'
+      throw error
+    }
+  }
+
   #onFlushHeaders(): void {
-    if (this.#state === 'idle' && this.#listener.gatherLimit > 0) return
+    if (this.#isUnsendable) this.#forward('flushHeaders', [])
+    else if (this.#state === 'idle' && this.#listener.gatherLimit > 0) this.#head.close()
+    else this.#flushHeaders()
+  }
+
+  #flushHeaders(): void {
     if (this.#state === 'idle') this.#begin(undefined)
-    if (this.#state === 'held') this.#queue.push(() => this.#onFlushHeaders())
+    if (this.#state === 'held') this.#queue.push(() => this.#flushHeaders())
     else if (this.#state === 'flowing') this.#inner.flushHeaders.call(this.#res)
   }
 
@@ -126,6 +163,11 @@ export class Interceptor {
     const [chunk, encoding] = args
     if (!isChunk(chunk)) return this.#inner.write.apply(this.#res, args)
     if (this.#state === 'over') return false
+    if (this.#isUnsendable) return this.#forward('write', args)
+    if (this.#head.seal?.hasEnded) {
+      this.#queue.push(() => this.#inner.write.apply(this.#res, args))
+      return false
+    }
     if (this.#state === 'idle' && this.#gather(chunk, encoding)) {
       process.nextTick(callbackIn(args) ?? noop)
       return true
@@ -154,8 +196,7 @@ export class Interceptor {
     const limit = this.#gathered ? 0 : this.#listener.gatherLimit
     if (limit > 0) {
       this.#gathered = new Gathered(limit)
-      this.#announced ??= this.#res.statusCode
-      this.#shadow()
+      this.#head.close()
     }
     return this.#gathered?.add(copyOf(chunk, encoding)) ?? false
   }
@@ -170,13 +211,18 @@ export class Interceptor {
   #onEnd(args: unknown[]): unknown {
     const res = this.#res
     const [chunk, encoding] = args
+    if (this.#head.seal?.hasEnded) {
+      this.#queue.push(() => this.#inner.end.apply(res, args))
+      return res
+    }
     if (chunk && typeof chunk !== 'function' && !isChunk(chunk)) return this.#inner.end.apply(res, args)
     if (this.#state === 'over') return res
+    if (this.#isUnsendable) return this.#forward('end', args)
     if (this.#state === 'idle' && this.#gathered) {
       const whole = Buffer.concat([this.#gathered.bytes, copyOf(isChunk(chunk) ? chunk : '', encoding)])
       this.#gathered = undefined
       // A change of status shows that the body broke off.
-      if (res.statusCode !== this.#announced) return res.destroy()
+      if (this.#head.isBroken) return res.destroy()
       return this.#onEnd([whole, undefined, callbackIn(args)])
     }
     if (this.#state === 'idle') this.#begin(bodyOf(chunk, encoding))
@@ -184,7 +230,9 @@ export class Interceptor {
     const outgoing = this.#outgoing
     if (this.#state === 'held') {
       this.#whenOver ??= putOffDestroying(res)
-      this.#queue.push(() => res.writableEnded || this.#onEnd(args))
+      if (this.#isStream && this.#head.isBroken) this.abortTap()
+      this.#head.seal?.end()
+      this.#queue.push(() => this.#onEnd(args))
       return res
     }
     if (outgoing?.tap) {
@@ -197,6 +245,7 @@ export class Interceptor {
     const isReplaced = this.#state === 'replaced'
     if (isReplaced && outgoing) {
       this.#release()
+      this.#head.open(outgoing.status)
       this.#listener.frame(outgoing)
     }
     // Node writes no head for a client that has left, but the response may yet be stored for others.
@@ -208,11 +257,13 @@ export class Interceptor {
   }
 
   #begin(body: Body | undefined): void {
-    if (this.#announced !== undefined) this.#res.statusCode = this.#announced
+    const { isBroken } = this.#head
+    this.#head.open(this.#head.note())
     this.#state = 'held'
     this.#isStream = body === undefined
     try {
       const outgoing = this.#listener.describe(body)
+      if (isBroken) outgoing.foreign = true
       const original = outgoing.body
       const pending = this.#listener.respond(outgoing)
       this.#outgoing = outgoing
@@ -220,33 +271,35 @@ export class Interceptor {
         this.#decide(outgoing, original)
         return
       }
-      this.#shadow()
+      this.#head.close()
       pending.then(() => this.#decide(outgoing, original)).then(undefined, (error) => this.#fail(error))
     } catch (error) {
       // The call that began this response is dropped with the rest of it.
+      this.#state = 'held'
+      this.#head.close()
       queueMicrotask(() => this.#fail(error))
     }
   }
 
   #decide(outgoing: Outgoing, original: Body | undefined): void {
-    const res = this.#res
-    if (outgoing.status !== res.statusCode) res.statusMessage = ''
-    res.statusCode = outgoing.status
-    if (outgoing.body === original) this.#release()
-    else if (this.#isStream && outgoing.status >= 500) this.#cutShort(outgoing)
+    this.#head.open(outgoing.status)
+    if (outgoing.body === original && outgoing.status === this.#head.status) {
+      this.#release()
+      // Node picks the framing as it gets the head, and only a chunked body can have trailers.
+      if (this.#head.isExplicit) this.#inner.writeHead.call(this.#res, outgoing.status)
+    } else if (this.#isStream && outgoing.status >= 500) this.#cutShort(outgoing)
     else {
       // A stream is read to its end first: cut short, it would fail the app's pipeline.
       this.#state = 'replaced'
-      if (original === undefined) this.#shadow()
+      if (original === undefined) this.#head.close()
     }
     while (this.#queue.length > 0) this.#queue.shift()?.()
     this.#whenOver?.()
   }
 
   #fail(error: unknown): void {
-    this.#release()
+    this.#head.forget()
     this.#state = 'idle'
-    this.#announced = undefined
     this.#outgoing = undefined
     this.#queue = []
     this.#whenOver?.()
@@ -263,15 +316,8 @@ export class Interceptor {
     this.#queue = []
   }
 
-  /** To the app, a response that we hold must look like one that has gone. */
-  #shadow(): void {
-    this.#isShadowed = true
-    Object.defineProperty(this.#res, 'headersSent', { value: true, configurable: true })
-  }
-
   #release(): void {
     this.#state = 'flowing'
-    if (this.#isShadowed) Reflect.deleteProperty(this.#res, 'headersSent')
-    this.#isShadowed = false
+    this.#head.seal?.open()
   }
 }

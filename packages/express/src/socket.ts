@@ -18,6 +18,9 @@ export function putOffDestroying({ socket }: ServerResponse): () => void {
   })
   return () => {
     Reflect.deleteProperty(socket, 'destroy')
-    if (isDoomed) socket.destroySoon?.()
+    if (!isDoomed) return
+    // Only a network socket has `destroySoon`.
+    if (socket.destroySoon) socket.destroySoon()
+    else socket.end(() => socket.destroy())
   }
 }

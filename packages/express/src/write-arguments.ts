@@ -1,7 +1,6 @@
-import type { OutgoingHttpHeader, OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import type { Body } from '@millpond/core'
 
-// The many forms in which `write`, `end` and `writeHead` take their arguments.
+// The many forms in which `write` and `end` take their arguments.
 
 export type Finished = (() => void) | undefined
 
@@ -23,26 +22,3 @@ export function bodyOf(chunk: unknown, encoding: unknown): Body {
 
 export const callbackIn = (args: unknown[]): Finished =>
   args.find((arg) => typeof arg === 'function') as Finished
-
-/** `writeHead` takes an object, a flat list of names and values, or a list of pairs. */
-function applyHeaders(
-  res: ServerResponse,
-  headers: OutgoingHttpHeaders | OutgoingHttpHeader[] | undefined,
-): void {
-  if (!Array.isArray(headers)) {
-    for (const [name, value] of Object.entries(headers ?? {}))
-      res.setHeader(name, value as OutgoingHttpHeader)
-    return
-  }
-  const flat = Array.isArray(headers[0]) ? (headers.flat() as OutgoingHttpHeader[]) : headers
-  for (let index = 0; index < flat.length; index += 2) res.removeHeader(String(flat[index]))
-  for (let index = 0; index < flat.length; index += 2)
-    res.appendHeader(String(flat[index]), flat[index + 1] as string)
-}
-
-/** Puts the reason and headers of a `writeHead` call on the response, and gives its status. */
-export function applyHead(res: ServerResponse, [status, second, third]: unknown[]): number {
-  if (typeof second === 'string') res.statusMessage = second
-  applyHeaders(res, (typeof second === 'string' ? third : (second ?? third)) as OutgoingHttpHeaders)
-  return status as number
-}

@@ -1,8 +1,10 @@
 import type { RequestListener } from 'node:http'
 import type { Http2ServerResponse } from 'node:http2'
 import {
+  type Callback,
   Exchange,
   type HeaderValue,
+  type MaybePromise,
   type Outgoing,
   onceClosed,
   Phase,
@@ -119,17 +121,29 @@ export class FastifyExchange extends Exchange<FastifyRequest, FastifyReply> {
   }
 
   setHeader(name: string, value: HeaderValue): void {
+    const hold = this.#sender?.hold
+    if (hold?.isOn) {
+      hold.bypass(() => this.setHeader(name, value))
+      return
+    }
     // reply.header adds to this one rather than replace it.
     if (name === 'set-cookie') this.removeHeader(name)
     this.reply.header(name, value)
-    if (this.#sender?.isLeaving) this.reply.raw.setHeader(name, value)
+    if (this.#sender?.isLeaving && !this.reply.raw.headersSent) this.reply.raw.setHeader(name, value)
   }
 
   removeHeader(name: string): void {
     if (!this.reply.hasHeader(name)) return
-    this.reply.removeHeader(name)
+    const hold = this.#sender?.hold
+    if (hold?.isOn) hold.bypass(() => this.reply.removeHeader(name))
+    else this.reply.removeHeader(name)
     // Node takes the removal of Date as a wish to send none.
     if (name === 'date') this.reply.raw.sendDate = true
+  }
+
+  override call<Result>(callback: Callback<Result>): MaybePromise<Result> {
+    const hold = this.#sender?.hold
+    return hold?.isOn ? hold.bypass(() => super.call(callback)) : super.call(callback)
   }
 
   /** Runs a step as a hook. */
@@ -212,7 +226,7 @@ export class FastifyExchange extends Exchange<FastifyRequest, FastifyReply> {
 
   /** A reply is a thenable that settles when it has been sent, which tells Fastify to send nothing more. */
   #untilSent(): FastifyReply | undefined {
-    return this.reply.sent ? undefined : this.reply
+    return this.reply.sent && !this.#sender?.hold?.isOn ? undefined : this.reply
   }
 
   #call(handler: Handler): unknown {

@@ -1,6 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 
-// The one place that looks inside Fastify. Without what it looks for, hooks run in the order of registration.
+// The one place that looks inside Fastify. Where a version of Fastify lacks what it looks for, it warns once
+// and does without.
 
 type Hook = { readonly name: string }
 
@@ -11,26 +12,44 @@ interface RouteContext {
   onSend?: Hook[] | null
 }
 
-/** Reads a field that Fastify keeps under a symbol of its own. */
-function reader<T>(description: string): (owner: object) => T | undefined {
+/** Reads a field that Fastify keeps under a symbol of its own. It gives undefined if there is no such symbol. */
+function reader<T>(description: string, consequence: string): (owner: object) => T | undefined {
   let key: symbol | null | undefined
   return (owner) => {
-    if (key === undefined)
+    if (key === undefined) {
       key = Object.getOwnPropertySymbols(owner).find((own) => own.description === description) ?? null
+      if (!key) {
+        const message = `This version of Fastify has no ${description}, so ${consequence}. Update Millpond.`
+        process.emitWarning(message, { code: 'MILLPOND_FASTIFY_INTERNALS' })
+      }
+    }
     return key ? (owner as Record<symbol, T>)[key] : undefined
   }
 }
 
-const contextOf = reader<RouteContext>('fastify.context')
-const headersOf = reader<object>('fastify.reply.headers')
-const trailersOf = reader<object | null>('fastify.reply.trailers')
+const contextOf = reader<RouteContext>(
+  'fastify.context',
+  "Millpond cannot run ahead of the app's onSend hooks, and stores no responses",
+)
+const headersOf = reader<object>('fastify.reply.headers', 'hits are slower')
+const trailersOf = reader<object | null>(
+  'fastify.reply.trailers',
+  'hits are slower, and trailers are computed for a 304',
+)
+
+/** Takes the trailers off a reply that will have no body. It gives false if it cannot tell that none is left. */
+export function dropTrailers(reply: FastifyReply): boolean {
+  const trailers = trailersOf(reply)
+  if (trailers) for (const name of Object.keys(trailers)) reply.removeTrailer(name)
+  return trailers === null
+}
 
 /** Whether Fastify holds no header or trailer for the reply, and will not show it to a log serializer. */
 export function isBare(reply: FastifyReply): boolean {
   // `reply.getHeaders` would make copies.
   for (const _name in headersOf(reply) ?? reply.getHeaders()) return false
   const { log } = reply as { log: { level?: string; isLevelEnabled?(level: string): boolean } }
-  return !trailersOf(reply) && !(log.level && (log.isLevelEnabled?.('info') ?? true))
+  return trailersOf(reply) === null && !(log.level && (log.isLevelEnabled?.('info') ?? true))
 }
 
 /** `request.routeOptions.config`, without the object that `routeOptions` builds on every read. */
@@ -57,6 +76,8 @@ export interface HookLayout {
   readonly surrounds: boolean
   /** The app has neither an onSend nor an onResponse hook here. */
   readonly isUnwatched: boolean
+  /** Ours is known to be the first onSend hook, so it sees what the handler sent. */
+  readonly isFirst: boolean
 }
 
 /**
@@ -68,7 +89,7 @@ export interface HookLayout {
  */
 export function arrangeOnSend(request: FastifyRequest, first: Hook, between: Hook, last: Hook): HookLayout {
   const context = contextOf(request)
-  if (!context) return { surrounds: false, isUnwatched: false }
+  if (!context) return { surrounds: false, isUnwatched: false, isFirst: false }
   const ours = [first, between, last]
   const others = (context.onSend ?? []).filter((other) => !ours.some((hook) => isCopyOf(hook, other)))
   // Fastify's own hook for HEAD routes throws the body away.
@@ -76,5 +97,9 @@ export function arrangeOnSend(request: FastifyRequest, first: Hook, between: Hoo
   const tail = found === -1 ? [] : others.splice(found)
   const surrounded = others.flatMap((hook, index) => [hook, index === others.length - 1 ? last : between])
   context.onSend = [first, ...surrounded, ...tail]
-  return { surrounds: others.length > 0, isUnwatched: context.onSend.length === 1 && !context.onResponse }
+  return {
+    surrounds: others.length > 0,
+    isUnwatched: context.onSend.length === 1 && !context.onResponse,
+    isFirst: true,
+  }
 }

@@ -1,7 +1,6 @@
 import { finished, PassThrough, Readable, Writable } from 'node:stream'
 import type { ReadableStream } from 'node:stream/web'
-import { type BodyTap, Gathered, HOP_BY_HOP, noop, type Outgoing } from '@millpond/core'
-import type { FastifyReply } from 'fastify'
+import { type BodyTap, Gathered, noop, type Outgoing } from '@millpond/core'
 
 export type StreamPayload = Readable | ReadableStream
 
@@ -10,20 +9,6 @@ const isWebStream = (payload: object): payload is ReadableStream => 'getReader' 
 export function isStream(payload: unknown): payload is StreamPayload {
   if (typeof payload !== 'object' || payload === null) return false
   return isWebStream(payload) ? !payload.locked : 'pipe' in payload
-}
-
-/** Fastify opens a `Response` only after the onSend hooks, too late for a policy that follows its status. */
-export function openResponse(payload: unknown, reply: FastifyReply): unknown {
-  if (Object.prototype.toString.call(payload) !== '[object Response]') return payload
-  const { status, headers, body, bodyUsed } = payload as Response
-  if (bodyUsed) return payload
-  reply.code(status)
-  // fetch decodes a body and leaves the encoded length.
-  const isLengthStale = body !== null && headers.has('content-encoding')
-  for (const [name, value] of headers) {
-    if (!HOP_BY_HOP.includes(name) && !(isLengthStale && name === 'content-length')) reply.header(name, value)
-  }
-  return body
 }
 
 export function discard(stream: StreamPayload): void {

@@ -1,4 +1,3 @@
-import { ServerResponse } from 'node:http'
 import {
   type Body,
   type BodyTap,
@@ -7,20 +6,12 @@ import {
   isPromise,
   type Outgoing,
   Phase,
-  patch,
 } from '@millpond/core'
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import type { HookLayout } from './internals.ts'
-import {
-  discard,
-  drain,
-  gather,
-  isStream,
-  openResponse,
-  outgoingOf,
-  type StreamPayload,
-  tapped,
-} from './payload.ts'
+import { Hold } from './hold.ts'
+import { dropTrailers, type HookLayout } from './internals.ts'
+import { discard, drain, gather, isStream, outgoingOf, type StreamPayload, tapped } from './payload.ts'
+import { closeResponse, decoded, isResponse, openResponse, ResponseForm, takeForm } from './web-response.ts'
 
 export type Done = (error?: Error | null, payload?: unknown) => void
 
@@ -28,6 +19,22 @@ const NO_BYTES = Buffer.alloc(0)
 
 /** For a stream further down the line: it wants bytes for as long as the tap upstream does. */
 const following = (tap: BodyTap): BodyTap => ({ chunk: () => tap.chunk(NO_BYTES), end() {}, abort() {} })
+
+/** An empty body may have become a 304, so the status counts too. */
+const differs = (outgoing: Outgoing, status: number, body: unknown): boolean =>
+  outgoing.body !== body || outgoing.status !== status
+
+/** A response while the app's hooks run. */
+interface Lent {
+  readonly outgoing: Outgoing
+  /** What they were given, and in what coding. */
+  readonly payload: unknown
+  readonly coding: string | undefined
+  /** The body inside `payload`, where that is a web Response. */
+  readonly body: unknown
+  /** Their latest body in that coding. */
+  latest: unknown
+}
 
 /** Takes a reply through the plugins' stages, and through the app's onSend hooks among them. */
 export class Sender {
@@ -39,8 +46,13 @@ export class Sender {
   isLeaving = false
   #isBusy = false
   #watchesHead = false
-  /** While the app's hooks run: what they were given, in what coding, and their latest body in that coding. */
-  #lent: { outgoing: Outgoing; payload: unknown; coding: string | undefined; latest: unknown } | undefined
+  /** There is one from the first time that the app's response has to wait. */
+  hold: Hold | undefined
+  #lent: Lent | undefined
+  /** Set where the handler sent a web Response, and the app has hooks to show it to. */
+  #form: ResponseForm | undefined
+  /** Millpond has made a 304 of the response, and that can have no trailers. */
+  #isBodiless = false
   /** The Content-Length of a response without a body, or null for none. Fastify's HEAD routes would say 0. */
   #lengthWithoutBody: string | null | undefined
 
@@ -60,33 +72,97 @@ export class Sender {
       done()
       return
     }
-    const payload = answer ? undefined : openResponse(sent, exchange.reply)
-    if (isStream(payload) && exchange.gatherLimit > 0) {
-      this.#gather(payload, done)
+    if (exchange.reply.raw.headersSent) {
+      this.#passAfterHead(done)
       return
     }
+    this.#form = undefined
+    this.#isBodiless = false
+    const payload = answer ? undefined : isResponse(sent) ? this.#open(sent) : sent
+    if (isStream(payload) && exchange.gatherLimit > 0) this.#gather(payload, done)
+    else this.#respond(answer, payload, done)
+  }
+
+  #open(response: Response): unknown {
+    const exchange = this.#exchange
+    if (this.#layout.surrounds) this.#form = new ResponseForm(response, exchange)
+    if (exchange.stage(Phase.store)) this.#form?.record(exchange)
+    return openResponse(response, exchange.reply)
+  }
+
+  #respond(answer: Outgoing | undefined, payload: unknown, done: Done): void {
+    const exchange = this.#exchange
     const outgoing = answer ?? outgoingOf(payload, exchange.status)
     if (!outgoing) {
       done()
       return
     }
-    if (!answer && exchange.stage(Phase.store)) outgoing.foreign = exchange.request.is404
+    if (!answer && exchange.stage(Phase.store))
+      outgoing.foreign = exchange.request.is404 || !this.#layout.isFirst
 
+    const { status } = outgoing
     const original = answer ? null : outgoing.body
     const pending = exchange.respond(outgoing, 0, this.#layout.surrounds ? Phase.answer : undefined)
     if (!isPromise(pending)) {
-      this.#pass(outgoing, outgoing.body !== original, payload, outgoing.tap, done)
+      this.#pass(outgoing, differs(outgoing, status, original), payload, outgoing.tap, done)
       return
     }
-    this.#isBusy = true
-    pending.then(
-      () => this.#pass(outgoing, outgoing.body !== original, payload, outgoing.tap, done),
-      (error) => {
-        this.#isBusy = false
-        if (isStream(payload)) discard(payload)
-        done(error)
-      },
+    if (!answer) this.#beginHold(!isStream(payload))
+    this.#wait(
+      pending,
+      () => this.#pass(outgoing, differs(outgoing, status, original), payload, outgoing.tap, done),
+      done,
+      payload,
     )
+  }
+
+  /** The handler has written the head itself, so only the stages that leave the response alone can still run. */
+  #passAfterHead(done: Done): void {
+    const exchange = this.#exchange
+    const pending = exchange.respond(
+      { status: exchange.status, body: undefined },
+      Phase.invalidate,
+      Phase.session,
+    )
+    if (isPromise(pending)) this.#wait(pending, () => done(), done)
+    else done()
+  }
+
+  #beginHold(isWhole: boolean): void {
+    this.hold ??= new Hold(this.#exchange.reply)
+    this.hold.begin(isWhole)
+  }
+
+  /** Fastify catches what is thrown while a hook runs, but not what is thrown in a later call of `done`. */
+  #wait<Value>(
+    pending: PromiseLike<Value>,
+    next: (value: Value) => void,
+    done: Done,
+    payload?: unknown,
+  ): void {
+    const fail = (error: unknown): void => {
+      if (isStream(payload)) discard(payload)
+      done(error as Error)
+    }
+    const resume = (work: () => void): void => {
+      const attempt = (): void => {
+        try {
+          work()
+        } catch (error) {
+          fail(error)
+        }
+      }
+      this.#isBusy = false
+      if (this.hold?.isOn) this.hold.end(attempt)
+      else attempt()
+    }
+    this.#isBusy = true
+    pending
+      .then(
+        (value) => resume(() => next(value)),
+        (error) => resume(() => fail(error)),
+      )
+      .then(undefined, (error) => this.#exchange.reply.raw.destroy(error))
   }
 
   between(payload: unknown): void {
@@ -94,22 +170,32 @@ export class Sender {
       this.#lent.latest = payload
   }
 
-  last(payload: unknown, done: Done): void {
+  last(sent: unknown, done: Done): void {
     const exchange = this.#exchange
     const lent = this.#lent
-    const made = lent && outgoingOf(payload, exchange.status)
+    if (!lent || exchange.reply.raw.headersSent) {
+      done()
+      return
+    }
+    this.between(sent)
+    let payload = sent
+    if (isResponse(sent)) {
+      payload = openResponse(sent, exchange.reply)
+      if (sent === lent.payload && Buffer.isBuffer(lent.body)) payload = lent.body
+    }
+    const made = outgoingOf(payload, exchange.status)
     if (!made) {
       done()
       return
     }
-    this.between(payload)
     const { stored, tap } = lent.outgoing
     const recoded = exchange.getField('content-encoding') !== lent.coding
     const rewritten = lent.latest === lent.payload ? undefined : (outgoingOf(lent.latest, 0)?.body ?? null)
     const outgoing: Outgoing = { ...made, stored, recoded, rewritten }
     this.#lent = undefined
     exchange.respond(outgoing, Phase.answer)
-    if (outgoing.body === made.body) done()
+    if (this.#isBodiless && outgoing.status === 304) dropTrailers(exchange.reply)
+    if (!differs(outgoing, made.status, made.body)) done(null, payload)
     else this.#pass(outgoing, true, payload, tap && following(tap), done, true)
   }
 
@@ -117,29 +203,16 @@ export class Sender {
   watchHead(): void {
     if (this.#watchesHead) return
     this.#watchesHead = true
-    const { raw } = this.#exchange.reply
-    if (raw instanceof ServerResponse) {
-      beforeHead(raw, () => this.#leave(raw.statusCode))
-      return
-    }
-    const overHttp2 = raw as ServerResponse
-    const writeHead = overHttp2.writeHead as (...args: unknown[]) => ServerResponse
-    patch(overHttp2, {
-      writeHead: (status: number, ...rest: unknown[]) => {
-        if (!overHttp2.headersSent) this.#leave(status)
-        return writeHead.call(raw, status, ...rest)
-      },
-    })
+    beforeHead(this.#exchange.reply.raw, (status) => this.#leave(status))
   }
 
   #gather(stream: StreamPayload, done: Done): void {
-    this.#isBusy = true
-    gather(stream, this.#exchange.gatherLimit)
-      .finally(() => {
-        this.#isBusy = false
-      })
-      .then((whole) => this.first(whole, done))
-      .catch(done)
+    this.#beginHold(false)
+    this.#wait(
+      gather(stream, this.#exchange.gatherLimit),
+      (whole) => this.#respond(undefined, whole, done),
+      done,
+    )
   }
 
   /** Passes the response on to the next hook. */
@@ -153,8 +226,12 @@ export class Sender {
   ): void {
     if (isReplaced && isStream(payload)) {
       if (tap) {
-        this.#isBusy = true
-        void drain(payload, tap).then(() => this.#pass(outgoing, true, undefined, undefined, done, isLast))
+        this.#beginHold(false)
+        this.#wait(
+          drain(payload, tap),
+          () => this.#pass(outgoing, true, undefined, undefined, done, isLast),
+          done,
+        )
         return
       }
       discard(payload)
@@ -164,8 +241,8 @@ export class Sender {
     const { surrounds } = this.#layout
     const { status, body } = outgoing
     const isHead = exchange.method === 'HEAD'
-    this.#isBusy = false
     raw.statusCode = status
+    if (isReplaced && (status === 304 || status === 412)) this.#dropBody(status)
 
     if (isHead && isReplaced && body?.length === 0)
       this.#lengthWithoutBody = exchange.getField('content-length') ?? null
@@ -179,9 +256,29 @@ export class Sender {
       : tap
         ? tapped(payload as StreamPayload, tap)
         : payload
-    if (surrounds && !isLast)
-      this.#lent = { outgoing, payload: next, coding: exchange.getField('content-encoding'), latest: next }
-    done(null, next)
+    done(null, surrounds && !isLast ? this.#lend(outgoing, next) : next)
+  }
+
+  /** Gives the payload for the app's hooks, in the form that the handler sent it in. */
+  #lend(outgoing: Outgoing, given: unknown): unknown {
+    const exchange = this.#exchange
+    const recorded = takeForm(exchange)
+    const body = recorded === undefined ? given : decoded(exchange, given, recorded)
+    const coding = exchange.getField('content-encoding')
+    const isWrapped = recorded !== undefined || (this.#form && !outgoing.stored)
+    const payload = isWrapped ? closeResponse(exchange, body, recorded, this.#form) : body
+    this.#lent = { outgoing, payload, coding, body, latest: payload }
+    return payload
+  }
+
+  /** A condition has been answered in place of the handler's response. */
+  #dropBody(status: number): void {
+    const exchange = this.#exchange
+    const { reply } = exchange
+    if (reply.raw.req.httpVersionMajor !== 2 && reply.raw.statusMessage) reply.raw.statusMessage = ''
+    exchange.removeHeader('trailer')
+    this.#isBodiless = status === 304
+    if (!dropTrailers(reply)) this.watchHead()
   }
 
   #payloadOf({ status, body, text }: Outgoing): Body | null | undefined {
@@ -193,6 +290,10 @@ export class Sender {
     if (this.isLeaving) return
     const exchange = this.#exchange
     this.isLeaving = true
+    if (this.#isBodiless && status === 304 && exchange.getHeader('trailer') !== undefined) {
+      exchange.removeHeader('trailer')
+      exchange.removeHeader('transfer-encoding')
+    }
     if (this.#lengthWithoutBody === null) exchange.removeHeader('content-length')
     else if (this.#lengthWithoutBody && status < 400)
       exchange.setHeader('content-length', this.#lengthWithoutBody)

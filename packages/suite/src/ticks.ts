@@ -1,4 +1,5 @@
 import { executionAsyncResource } from 'node:async_hooks'
+import { isNode } from '@millpond/core'
 
 const kept = new Set<object>()
 
@@ -8,5 +9,5 @@ const kept = new Set<object>()
  * about a tenth to the cost of every request.
  */
 export function keepOneTick(): void {
-  if (kept.size === 0) process.nextTick(() => kept.add(executionAsyncResource()))
+  if (isNode && kept.size === 0) process.nextTick(() => kept.add(executionAsyncResource()))
 }

@@ -8,8 +8,9 @@ export interface KeyedBody {
   readonly replay: Buffer | undefined
 }
 
+/** Adapters that build a request themselves, as serverless-http does, may give the length as a number. */
 export function hasBody(request: IncomingHttpHeaders): boolean {
-  return request['transfer-encoding'] !== undefined || (request['content-length'] ?? '0') !== '0'
+  return request['transfer-encoding'] !== undefined || Number(request['content-length'] ?? 0) !== 0
 }
 
 /** Throws on whatever JSON would flatten, because two different bodies must never share a key. */

@@ -1,0 +1,22 @@
+import { IncomingMessage, ServerResponse } from 'node:http'
+import { Socket } from 'node:net'
+
+/** Bun and Deno offer Node's public API on top of servers of their own. */
+export const isNode: boolean = !process.versions.bun && !process.versions.deno
+
+/** Tries out whether `writeHead` ends in a call of `_storeHeader(firstLine, headers)`, which is private to Node. */
+export function callsStoreHeader(): boolean {
+  if (!isNode) return false
+  let firstLine: unknown
+  const res = Object.assign(new ServerResponse(new IncomingMessage(new Socket())), {
+    _storeHeader(line: unknown): void {
+      firstLine = line
+    },
+  })
+  try {
+    res.writeHead(200)
+  } catch {
+    return false
+  }
+  return firstLine === 'HTTP/1.1 200 OK\r\n' && '_storeHeader' in ServerResponse.prototype
+}
