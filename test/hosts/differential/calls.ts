@@ -141,7 +141,16 @@ const anyOf = (names: string[]): fc.Arbitrary<Script> =>
 const streaming: fc.Arbitrary<Script> = fc
   .tuple(
     fc.shuffledSubarray([...namesOf(REPLY_HEADERS), 'trailer', 'raw.setHeader(x-a)'], { maxLength: 3 }),
-    some(['raw.writeHead(200)', 'raw.writeHead(object)', 'raw.flushHeaders', 'raw.write(text)'], 1),
+    some(
+      [
+        'raw.writeHead(200)',
+        'raw.writeHead(object)',
+        'raw.writeHead(trailer)',
+        'raw.flushHeaders',
+        'raw.write(text)',
+      ],
+      1,
+    ),
     fc.constantFrom(...namesOf(STREAMS)),
     some(
       namesOf(REPLY_HEADERS).filter((name) => !name.startsWith('code')),
@@ -165,8 +174,10 @@ export function scriptsFor(framework: 'express' | 'fastify', isHttp2: boolean): 
     return fc.oneof(anyOf(namesOf(EXPRESS)), anyOf(namesOf(EXPRESS)), anyOf(withTrailers))
   }
   const raw = onRaw({ ...RAW_HEADERS, ...RAW_WRITES, ...(!isHttp2 && HTTP1_HEADERS) })
-  // A bad reason phrase or header stays on the reply, so Fastify's error responses fail too. It then falls back on
+  // A bad reason phrase, header or Trailer stays on the reply, so Fastify's error responses fail too. It then uses
   // the raw response's headers alone, or answers nothing.
-  const mixed = namesOf(REPLY, raw).filter((name) => !/bad reason|bad value|statusMessage = bad/.test(name))
+  const mixed = namesOf(REPLY, raw).filter(
+    (name) => !/\(trailer|bad reason|bad value|statusMessage = bad/.test(name),
+  )
   return fc.oneof(anyOf(namesOf(REPLY)), anyOf(mixed), anyOf(mixed), streaming, withReplyTrailer)
 }
