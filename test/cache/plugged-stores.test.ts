@@ -13,13 +13,14 @@ import { freezeClock, recordingLogger, thrownBy, times } from '../support/contro
 import { startProcess } from '../support/processes.ts'
 import { onEveryHost, useRedis } from '../support/site.ts'
 import { Memcached, useFolders, useMemcached } from '../support/stores.ts'
+import { WAIT_LIMIT } from '../support/waiting.ts'
 import { keyFor, purge, stateOf, storeContract, write } from './store-contract.ts'
 
 const newFolder = useFolders()
 const memcached = useMemcached()
 const redis = useRedis()
 
-const newLease = () => leaseRedis(redisOption.parse(redis.url, ''), 5000, recordingLogger())
+const newLease = () => leaseRedis(redisOption.parse(redis.url, ''), WAIT_LIMIT, recordingLogger())
 
 async function open(plugged: any, prefix = 'test', lease?: any) {
   const store = new PluggedStore(plugged, prefix, lease)
@@ -148,6 +149,19 @@ describe('the disk store', () => {
     })
     expect(thrownBy(() => diskStore({} as any)).path).toBe('diskStore.path')
   })
+})
+
+test.each([
+  ['disk', () => diskStore({ path: newFolder() })],
+  ['memcached', () => memcachedStore({ servers: [memcached.address] })],
+])("a stall of this process does not use up the %s store's deadline", async (_name, make) => {
+  const store = await open(make(), 'stalled')
+  await write(store, '/a')
+  const purging = purge(store, { url: '/a' })
+  await new Promise(setImmediate)
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1100)
+  await purging
+  expect(await stateOf(store, '/a')).toBe('absent')
 })
 
 describe('the disk store with Redis', () => {

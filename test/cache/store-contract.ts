@@ -26,8 +26,8 @@ export function entryFor(path: string, changes: Partial<Entry> = {}): Entry {
     ...{ body: Buffer.from(path), encodings: undefined, text: true, conditions: undefined },
     ...{
       bornAt: now,
-      freshUntil: now + 60_000,
-      keepUntil: now + 60_000,
+      freshUntil: now + 3_600_000,
+      keepUntil: now + 3_600_000,
       staleWhileRevalidate: 0,
       staleIfError: 0,
     },

@@ -165,7 +165,8 @@ describe('the Redis tier alone', () => {
       }),
     )
     const [, keys, expiring] = /keys=(\d+),expires=(\d+)/.exec(await redis.call('INFO', 'keyspace')) ?? []
-    expect([Number(keys) > 0, expiring]).toEqual([true, keys])
+    expect(Number(keys)).toBeGreaterThan(0)
+    expect(expiring).toBe(keys)
     await expect.poll(() => redis.call('DBSIZE'), { interval: 100 }).toBe(0)
   })
 })

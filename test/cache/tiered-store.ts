@@ -4,13 +4,14 @@ import { onTestFinished } from 'vitest'
 import { MemoryStore } from '../../packages/cache/src/stores/memory.ts'
 import { TieredStore } from '../../packages/cache/src/stores/tiered.ts'
 import { recordingLogger } from '../support/control.ts'
+import { WAIT_LIMIT } from '../support/waiting.ts'
 
 /** A store on Redis for the current test. */
 export async function openTieredStore(
   url: string,
   { prefix = randomUUID() as string, usesMemory = true } = {},
 ) {
-  const lease = leaseRedis(redisOption.parse(url, ''), 5000, recordingLogger())
+  const lease = leaseRedis(redisOption.parse(url, ''), WAIT_LIMIT, recordingLogger())
   const store = new TieredStore(lease, prefix, new MemoryStore(1 << 26), usesMemory)
   onTestFinished(() => store.close())
   await store.started()

@@ -13,7 +13,7 @@ export const asAnn = { ...host, 'x-client': 'ann', 'accept-encoding': 'br' }
 export async function openApp(where: { redis: string } | { store: CacheStore }) {
   const builder = hosts[0].create({})
   const pond = await builder.addMillpond({
-    ...('redis' in where ? { redis: where.redis, redisTimeout: '5s' } : {}),
+    ...('redis' in where ? { redis: where.redis, redisTimeout: '30s' } : {}),
     cache: 'store' in where ? where : {},
     rateLimit: { limit: 1000, window: FOR_EVER, key: (request: any) => request.headers['x-client'] },
     session: {

@@ -39,7 +39,7 @@ if (wrapping === 'a setter that copies properties') {
 const logs: string[] = []
 const log = (line: string) => logs.push(line)
 const pond = millpond({
-  ...(redis && { redis, prefix, redisTimeout: '5s' }),
+  ...(redis && { redis, prefix, redisTimeout: '30s' }),
   logger: { info: log, warn: log, error: log },
   rateLimit: { limit: 1, window: '1h', skip: (req) => !req.headers['x-counted'] },
   session: { secret: 'a secret of thirty-two characters or more' },

@@ -3,7 +3,7 @@ import type { AddressInfo } from 'node:net'
 import express from 'express'
 import millpond from 'millpond/express'
 
-const pond = millpond({ redis: process.argv[2], redisTimeout: '5s', cache: { staleIfError: '1h' } })
+const pond = millpond({ redis: process.argv[2], redisTimeout: '30s', cache: { staleIfError: '1h' } })
 const app = express()
 app.use(pond)
 

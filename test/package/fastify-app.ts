@@ -2,7 +2,7 @@ import Fastify, { type FastifyRequest } from 'fastify'
 import millpond, { rateLimit } from 'millpond/fastify'
 
 const app = Fastify()
-await app.register(millpond, { redis: process.argv[2], redisTimeout: '5s', cache: { staleIfError: '1h' } })
+await app.register(millpond, { redis: process.argv[2], redisTimeout: '30s', cache: { staleIfError: '1h' } })
 
 let runs = 0
 app.get(

@@ -82,9 +82,8 @@ test('in memory, close() drains the queue', async () => {
 test('in memory, close() waits out a short fault of the database', async () => {
   const pond = open({})
   const saved: unknown[] = []
-  const isUpAt = performance.now() + 100
-  const persist = (key: string) =>
-    performance.now() < isUpAt ? Promise.reject(new Error('down')) : saved.push(key)
+  let calls = 0
+  const persist = (key: string) => (++calls === 1 ? Promise.reject(new Error('down')) : saved.push(key))
   await pond.values.writeBehind('q', persist).set('k', 1)
   await pond.close()
   expect(saved).toEqual(['k'])

@@ -1,5 +1,6 @@
 export * from './address.ts'
 export * from './clock.ts'
+export * from './deadline.ts'
 export * from './describe.ts'
 export * from './environment.ts'
 export * from './errors.ts'

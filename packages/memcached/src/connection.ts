@@ -1,8 +1,10 @@
-import { noop, within } from '@millpond/core'
+import { noop, withinDeadline } from '@millpond/core'
 import memjs from 'memjs'
 
 /** Just within the cache's own deadline for a store. */
 const DEADLINE = 950
+/** In seconds. memjs's own timers would count a stall of this process, so they are set well behind ours. */
+const MEMJS_TIMEOUT = 30
 /** memjs numbers its calls with a signed 32-bit integer, and fails when that overflows. */
 const MOST_CALLS = 1e9
 
@@ -22,11 +24,17 @@ export class Connection {
   async use<T>(call: (client: memjs.Client) => Promise<T>): Promise<T> {
     if (++this.#calls % MOST_CALLS === 0) this.#retire(this.#client)
     // With failover, a server that came back would give what had since been replaced or purged.
-    const options = { retries: 1, failover: false, timeout: 1, conntimeout: 1, logger: { log: noop } }
+    const options = {
+      retries: 1,
+      failover: false,
+      timeout: MEMJS_TIMEOUT,
+      conntimeout: MEMJS_TIMEOUT,
+      logger: { log: noop },
+    }
     this.#client ??= memjs.Client.create(this.#servers, options)
     const client = this.#client
     try {
-      const answer = await within(DEADLINE, Promise.all([call(client)]))
+      const answer = await withinDeadline(DEADLINE, Promise.all([call(client)]))
       if (answer) return answer[0]
       throw new Error(`memcached did not answer within ${DEADLINE} ms`)
     } catch (error) {

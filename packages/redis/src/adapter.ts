@@ -1,5 +1,6 @@
 import {
   channels,
+  Deadline,
   type Logger,
   MillpondError,
   messageOf,
@@ -14,7 +15,6 @@ import { Batch } from './batch.ts'
 import { Bus } from './bus.ts'
 import { type Client, channelOf, isCluster } from './client.ts'
 import { Connection } from './connection.ts'
-import { Deadline } from './deadline.ts'
 import { type KeyPage, scanPage } from './scan.ts'
 import { type Argument, defineScript, type Reply, type Script } from './script.ts'
 import { Server } from './server.ts'

@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto'
-import { MillpondError, messageOf, monotonic, SECOND, Turns, within } from '@millpond/core'
+import { MillpondError, messageOf, monotonic, SECOND, Turns, withinDeadline } from '@millpond/core'
 import { lifeUntil } from '../../entry.ts'
 import type { CacheStore } from './contract.ts'
 
@@ -66,7 +66,7 @@ export class Shelf {
   async #call<T>(name: string, call: (key: string) => Promise<T>): Promise<T> {
     if (monotonic() >= this.#restsUntil) {
       const settle = async (): Promise<[T]> => [await call(hash('sha256', `${this.#prefix}:${name}`))]
-      const answer = await within(DEADLINE, settle()).catch((error) => {
+      const answer = await withinDeadline(DEADLINE, settle()).catch((error) => {
         throw unavailable(messageOf(error), error)
       })
       if (answer) return answer[0]

@@ -1,4 +1,4 @@
-import { monotonic } from '@millpond/core'
+import { monotonic } from './clock.ts'
 
 const SLICES = 5
 /** How late a timer may be before the delay counts as a stall of our own. */
@@ -49,4 +49,12 @@ export class Deadline {
     // Timers run before sockets are read, and immediates after.
     else setImmediate(() => this.#timer && this.#expire())
   }
+}
+
+/** Like `within`, for an answer from another process or the disk: a stall of our own does not use the time up. */
+export function withinDeadline<T>(milliseconds: number, answer: Promise<T>): Promise<T | undefined> {
+  return new Promise((resolve, reject) => {
+    const deadline = new Deadline(milliseconds, () => resolve(undefined))
+    answer.then(resolve, reject).finally(() => deadline.cancel())
+  })
 }
