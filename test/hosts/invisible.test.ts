@@ -184,6 +184,15 @@ describe.each(hosts.filter(({ framework }) => framework === 'fastify'))('$name',
     })
   })
 
+  test('a 204 whose payload Fastify ignores still starts its session', async () => {
+    function handler(request: any, reply: any) {
+      request.session.seen = true
+      reply.code(204).type('text/html').send({ saved: true })
+    }
+    const site = await serve({ handler }, withSessions)
+    expect(cookieNames(await site.get('/a'))).toEqual(['sid'])
+  })
+
   test('a trailer is not computed for a 304', async () => {
     const { port } = await serve({
       handler: (_request: any, reply: any) =>

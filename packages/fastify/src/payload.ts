@@ -83,5 +83,7 @@ export function outgoingOf(payload: unknown, status: number): Outgoing | undefin
   if (typeof payload === 'string') return { status, body: payload, text: true }
   if (payload === undefined || payload === null) return { status, body: '' }
   if (Buffer.isBuffer(payload)) return { status, body: payload }
-  return isStream(payload) ? { status, body: undefined } : undefined
+  if (isStream(payload)) return { status, body: undefined }
+  // Fastify drops the payload of a 204 without looking at it.
+  return status === 204 ? { status, body: '' } : undefined
 }
