@@ -74,7 +74,8 @@ export function overHttp2(port: number, method: string, path: string, headers = 
   return new Promise((resolve) => {
     stream.on('error', () => {})
     stream.on('close', () => {
-      session.destroy()
+      // Node 20 can abort if a session is destroyed from inside one of its own callbacks.
+      setImmediate(() => session.close())
       resolve(stream.rstCode || !received.status ? 'broken' : received)
     })
   })
