@@ -118,6 +118,11 @@ export abstract class Exchange<Request = unknown, Reply = unknown> {
     return this.#stages[Phase.assemble]?.gathers?.(this) ?? 0
   }
 
+  /** The app's output hooks will be given the body, and expect it as the handler sent it. */
+  get showsBodyToHooks(): boolean {
+    return false
+  }
+
   get isRead(): boolean {
     return this.method === 'GET' || this.method === 'HEAD'
   }

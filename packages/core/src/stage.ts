@@ -9,12 +9,19 @@ export interface BodyTap {
   abort(): void
 }
 
+export interface CompressedBody {
+  readonly coding: string
+  readonly body: Buffer
+}
+
 /** A response between its handler and the app's own output hooks. Stages may change any of it. */
 export interface Outgoing {
   status: number
   /** Undefined while the body is a stream. Setting it then replaces the stream. */
   body: Body | undefined
   tap?: BodyTap
+  /** What to send in place of `body`, if the app's output hooks leave that as it is. */
+  compressed?: CompressedBody
   /** The ETag is a hash of the body, so matching it saves the handler no work. */
   hashed?: boolean
   /** The app has told its host to make no ETag, so Millpond makes one only if its own options ask for it. */

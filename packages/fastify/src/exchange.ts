@@ -191,6 +191,10 @@ export class FastifyExchange extends Exchange<FastifyRequest, FastifyReply> {
     this.#answered()
   }
 
+  override get showsBodyToHooks(): boolean {
+    return this.#shape.surrounds
+  }
+
   get takesReadyHead(): boolean {
     const { reply } = this
     if (!this.#shape.isUnwatched || !this.stagesIgnorePlainHits || reply.sent) return false

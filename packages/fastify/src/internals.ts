@@ -1,6 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 
-// The one place that looks inside Fastify. Where a version of Fastify lacks what it looks for, it warns once
+// Reads what Fastify keeps under its own symbols. Where a version of Fastify lacks what it looks for, it warns once
 // and does without.
 
 type Hook = { readonly name: string }

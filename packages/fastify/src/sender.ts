@@ -8,10 +8,11 @@ import {
   Phase,
 } from '@millpond/core'
 import type { FastifyReply, FastifyRequest } from 'fastify'
+import { CompressedCopy } from './compressed-copy.ts'
 import { Hold } from './hold.ts'
 import { dropTrailers, type HookLayout } from './internals.ts'
 import { discard, drain, gather, isStream, outgoingOf, type StreamPayload, tapped } from './payload.ts'
-import { closeResponse, decoded, isResponse, openResponse, ResponseForm, takeForm } from './web-response.ts'
+import { closeResponse, isResponse, openResponse, ResponseForm, takeForm } from './web-response.ts'
 
 export type Done = (error?: Error | null, payload?: unknown) => void
 
@@ -34,6 +35,7 @@ interface Lent {
   readonly body: unknown
   /** Their latest body in that coding. */
   latest: unknown
+  copy: CompressedCopy | undefined
 }
 
 /** Takes a reply through the plugins' stages, and through the app's onSend hooks among them. */
@@ -166,8 +168,13 @@ export class Sender {
   }
 
   between(payload: unknown): void {
-    if (this.#lent && this.#exchange.getField('content-encoding') === this.#lent.coding)
-      this.#lent.latest = payload
+    const lent = this.#lent
+    if (!lent) return
+    const isRecoded = this.#exchange.getField('content-encoding') !== lent.coding
+    if (!isRecoded) lent.latest = payload
+    if (!lent.copy || (payload === lent.payload && !isRecoded)) return
+    lent.copy.discard()
+    lent.copy = undefined
   }
 
   last(sent: unknown, done: Done): void {
@@ -192,6 +199,7 @@ export class Sender {
     const recoded = exchange.getField('content-encoding') !== lent.coding
     const rewritten = lent.latest === lent.payload ? undefined : (outgoingOf(lent.latest, 0)?.body ?? null)
     const outgoing: Outgoing = { ...made, stored, recoded, rewritten }
+    if (made.status === lent.outgoing.status) lent.copy?.applyTo(outgoing)
     this.#lent = undefined
     exchange.respond(outgoing, Phase.answer)
     if (this.#isBodiless && outgoing.status === 304) dropTrailers(exchange.reply)
@@ -260,14 +268,17 @@ export class Sender {
   }
 
   /** Gives the payload for the app's hooks, in the form that the handler sent it in. */
-  #lend(outgoing: Outgoing, given: unknown): unknown {
+  #lend(outgoing: Outgoing, body: unknown): unknown {
     const exchange = this.#exchange
     const recorded = takeForm(exchange)
-    const body = recorded === undefined ? given : decoded(exchange, given, recorded)
     const coding = exchange.getField('content-encoding')
     const isWrapped = recorded !== undefined || (this.#form && !outgoing.stored)
     const payload = isWrapped ? closeResponse(exchange, body, recorded, this.#form) : body
-    this.#lent = { outgoing, payload, coding, body, latest: payload }
+    const copy =
+      outgoing.compressed && outgoing.status < 400
+        ? new CompressedCopy(exchange, outgoing.compressed)
+        : undefined
+    this.#lent = { outgoing, payload, coding, body, latest: payload, copy }
     return payload
   }
 

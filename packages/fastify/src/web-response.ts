@@ -1,5 +1,4 @@
 import { Readable } from 'node:stream'
-import { brotliDecompressSync, gunzipSync } from 'node:zlib'
 import { type Exchange, HOP_BY_HOP } from '@millpond/core'
 import type { FastifyReply } from 'fastify'
 
@@ -12,7 +11,6 @@ import type { FastifyReply } from 'fastify'
  */
 const FORM_HEADER = 'millpond-web-response'
 const WITHOUT_BODY = [204, 205, 304]
-const DECODERS: Record<string, (bytes: Buffer) => Buffer> = { gzip: gunzipSync, br: brotliDecompressSync }
 
 /** False also for a Response whose body is used up, which is left for Fastify to refuse. */
 export function isResponse(payload: unknown): payload is Response {
@@ -46,9 +44,6 @@ export class ResponseForm {
     this.response = response
     this.replyStatus = exchange.status
     for (const name of response.headers.keys()) this.covered.set(name, exchange.getField(name))
-    // A coding that the handler put on the reply must not be taken for the cache's.
-    const coding = exchange.getField('content-encoding')
-    if (coding !== undefined) this.covered.set('content-encoding', coding)
   }
 
   /** A 304 renews a stored response, which keeps the form that it has. */
@@ -63,20 +58,6 @@ export function takeForm(exchange: Exchange): string | undefined {
   const form = exchange.getField(FORM_HEADER)
   if (form !== undefined) exchange.removeHeader(FORM_HEADER)
   return form
-}
-
-/** The cache may have picked a compressed copy, but the hooks are to read what the handler wrote. */
-export function decoded(exchange: Exchange, body: unknown, recorded: string): unknown {
-  const coding = exchange.getField('content-encoding') ?? ''
-  const decode = DECODERS[coding]
-  if (!decode || !Buffer.isBuffer(body) || body.length === 0) return body
-  if (recorded.split(' ').includes('content-encoding')) return body
-  const etag = exchange.getField('etag')
-  const bytes = decode(body)
-  if (etag) exchange.setHeader('etag', etag.replace(`+${coding}"`, '"'))
-  exchange.removeHeader('content-encoding')
-  exchange.removeHeader('content-length')
-  return bytes
 }
 
 /** Moves the Response's share of the reply's headers back. Cookies that others have set stay on the reply. */

@@ -23,6 +23,10 @@ export function encodeFor(
   const coding = headers.range === undefined ? preferredCoding(headers['accept-encoding']) : undefined
   const body = coding && encodings[coding]
   if (!body) return
+  if (exchange.showsBodyToHooks) {
+    outgoing.compressed = { coding, body }
+    return
+  }
   outgoing.body = body
   outgoing.text = false
   exchange.setHeader('content-encoding', coding)
