@@ -1,3 +1,5 @@
+import { resolve } from 'node:path'
+
 export interface Side {
   /** A server of server.mjs. */
   server: string
@@ -8,6 +10,8 @@ export interface Side {
   logsIn?: boolean
   /** What is measured is this proxy, in front of the server. */
   proxy?: 'nginx' | 'varnish'
+  /** The folder of another build of Millpond. */
+  build?: string
 }
 
 export interface Case {
@@ -116,8 +120,15 @@ export const cases: Case[] = [
 
 export const sizeOf = (bytes: number) => (bytes < 1024 ? `${bytes} B` : `${bytes / 1024} KB`)
 
+/** With AGAINST set to the dist folder of another build, each row's peer is its own server on that build. */
+function paired(each: Case): Case {
+  const build = process.env.AGAINST
+  return build ? { ...each, target: undefined, theirs: { ...each.ours, build: resolve(build) } } : each
+}
+
 /** A row is named as in 'ETag / @fastify/etag, 4 KB, 1000'. */
 export const rowsMatching = (pattern = '') =>
   cases
+    .map(paired)
     .flatMap((each) => each.loads.map((load) => [each, load] as const))
     .filter(([{ name }, [bytes, spread]]) => new RegExp(pattern).test(`${name}, ${sizeOf(bytes)}, ${spread}`))

@@ -75,6 +75,7 @@ async function start(
     side.server,
     `${bytes}`,
     redis?.url ?? '',
+    ...(side.build ? [side.build] : []),
   ]
   const server = await startProcess('taskset', args, LISTENING, {
     env: { PATH: process.env.PATH, NODE_ENV: 'production' },

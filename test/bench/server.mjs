@@ -8,7 +8,7 @@ import hashOf from 'etag'
 // Every server gets what packages/suite/src/ticks.ts does, or chance would slow one of two by a tenth.
 process.nextTick(() => Object.assign(globalThis, { tick: executionAsyncResource() }))
 
-const [name, bytes, url] = process.argv.slice(2)
+const [name, bytes, url, build = '../../dist'] = process.argv.slice(2)
 const [kind, variant] = name.split(':')
 const body = JSON.stringify({ text: 'x'.repeat(Number(bytes) - '{"text":""}'.length) })
 // Node sends a short string faster than a Buffer, and a long one slower.
@@ -60,8 +60,8 @@ async function onExpress({
   return createServer(wrap(app))
 }
 
-const ours = (options) => [['../../dist/fastify.js', { ...store, ...options }]]
-const pondOf = async (options) => (await load('../../dist/express.js'))({ ...store, ...options })
+const ours = (options) => [[`${build}/fastify.js`, { ...store, ...options }]]
+const pondOf = async (options) => (await load(`${build}/express.js`))({ ...store, ...options })
 const expressForUser = (req, res) => res.set('x-user', req.session.user).type('json').send(body)
 const byClient = (request) => request.params.id
 
