@@ -135,24 +135,45 @@ importers:
       '@0no-co/graphql.web':
         specifier: ^1.3.4
         version: 1.3.4(graphql@16.15.0)
+      '@millpond/cache-store':
+        specifier: workspace:*
+        version: link:../cache-store
       '@millpond/cdn':
         specifier: workspace:*
         version: link:../cdn
       '@millpond/core':
         specifier: workspace:*
         version: link:../core
+      '@millpond/esi':
+        specifier: workspace:*
+        version: link:../esi
       '@millpond/headers':
         specifier: workspace:*
         version: link:../headers
       '@millpond/redis':
         specifier: workspace:*
         version: link:../redis
-      lru-cache:
-        specifier: ^11.6.2
-        version: 11.6.2
       structured-headers:
         specifier: ^2.1.0
         version: 2.1.0
+
+  packages/cache-store:
+    dependencies:
+      '@millpond/cache':
+        specifier: workspace:*
+        version: link:../cache
+      '@millpond/core':
+        specifier: workspace:*
+        version: link:../core
+      '@millpond/esi':
+        specifier: workspace:*
+        version: link:../esi
+      '@millpond/redis':
+        specifier: workspace:*
+        version: link:../redis
+      lru-cache:
+        specifier: ^11.6.2
+        version: 11.6.2
 
   packages/cdn:
     dependencies:
@@ -171,9 +192,9 @@ importers:
 
   packages/disk:
     dependencies:
-      '@millpond/cache':
+      '@millpond/cache-store':
         specifier: workspace:*
-        version: link:../cache
+        version: link:../cache-store
       '@millpond/core':
         specifier: workspace:*
         version: link:../core
@@ -181,11 +202,23 @@ importers:
         specifier: ^11.6.2
         version: 11.6.2
 
+  packages/esi:
+    dependencies:
+      '@millpond/core':
+        specifier: workspace:*
+        version: link:../core
+      '@millpond/headers':
+        specifier: workspace:*
+        version: link:../headers
+
   packages/express:
     dependencies:
       '@millpond/core':
         specifier: workspace:*
         version: link:../core
+      '@millpond/node':
+        specifier: workspace:*
+        version: link:../node
       '@millpond/suite':
         specifier: workspace:*
         version: link:../suite
@@ -195,6 +228,9 @@ importers:
       '@millpond/core':
         specifier: workspace:*
         version: link:../core
+      '@millpond/node':
+        specifier: workspace:*
+        version: link:../node
       '@millpond/suite':
         specifier: workspace:*
         version: link:../suite
@@ -210,9 +246,15 @@ importers:
 
   packages/memcached:
     dependencies:
-      '@millpond/cache':
+      '@millpond/cache-store':
         specifier: workspace:*
-        version: link:../cache
+        version: link:../cache-store
+      '@millpond/core':
+        specifier: workspace:*
+        version: link:../core
+
+  packages/node:
+    dependencies:
       '@millpond/core':
         specifier: workspace:*
         version: link:../core
@@ -264,12 +306,21 @@ importers:
       '@millpond/cache':
         specifier: workspace:*
         version: link:../cache
+      '@millpond/cache-store':
+        specifier: workspace:*
+        version: link:../cache-store
+      '@millpond/cdn':
+        specifier: workspace:*
+        version: link:../cdn
       '@millpond/core':
         specifier: workspace:*
         version: link:../core
       '@millpond/headers':
         specifier: workspace:*
         version: link:../headers
+      '@millpond/node':
+        specifier: workspace:*
+        version: link:../node
       '@millpond/rate-limit':
         specifier: workspace:*
         version: link:../rate-limit
@@ -279,6 +330,24 @@ importers:
       '@millpond/session':
         specifier: workspace:*
         version: link:../session
+      '@millpond/values':
+        specifier: workspace:*
+        version: link:../values
+
+  packages/values:
+    dependencies:
+      '@millpond/cache':
+        specifier: workspace:*
+        version: link:../cache
+      '@millpond/cache-store':
+        specifier: workspace:*
+        version: link:../cache-store
+      '@millpond/core':
+        specifier: workspace:*
+        version: link:../core
+      '@millpond/redis':
+        specifier: workspace:*
+        version: link:../redis
 
   test:
     devDependencies:

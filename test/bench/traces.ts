@@ -1,4 +1,4 @@
-import { MemoryStore } from '../../packages/cache/src/stores/memory.ts'
+import { MemoryStore } from '../../packages/cache-store/src/memory/store.ts'
 
 /** Draws ranks from 0 to `count` - 1 with Zipf's law, from a seed. */
 export function zipf(count: number, exponent: number, seed: number) {

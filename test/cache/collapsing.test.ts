@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { TieredStore } from '../../packages/cache/src/stores/tiered.ts'
+import { TieredStore } from '../../packages/cache-store/src/tiered.ts'
 import { freezeClock, gate, times, until } from '../support/control.ts'
 import { hosts } from '../support/hosts.ts'
 import { onEveryHostAndStore, onRedis, settingOf, useRedis } from '../support/site.ts'

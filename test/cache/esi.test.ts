@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream'
 import fc from 'fast-check'
 import { describe, expect, onTestFinished, test } from 'vitest'
-import { strictestOf } from '../../packages/cache/src/esi/strictest.ts'
+import { strictestOf } from '../../packages/esi/src/strictest.ts'
 import { secret, visitorOf } from '../session/visitor.ts'
 import { gate } from '../support/control.ts'
 import { hosts } from '../support/hosts.ts'

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { MemoryStore } from '../../packages/cache/src/stores/memory.ts'
+import { MemoryStore } from '../../packages/cache-store/src/memory/store.ts'
 import { memoryInUse, times } from '../support/control.ts'
 import { hosts } from '../support/hosts.ts'
 import { startSite } from '../support/site.ts'

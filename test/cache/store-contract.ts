@@ -1,11 +1,11 @@
 import { monotonic } from '@millpond/core'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import type { Entry } from '../../packages/cache/src/entry.ts'
-import { MAX_PATTERN_MARKERS, MAX_VARIANTS } from '../../packages/cache/src/limits.ts'
-import { markersOf, purgeTarget } from '../../packages/cache/src/purge/target.ts'
-import { keyOf } from '../../packages/cache/src/rules/key.ts'
-import type { Store } from '../../packages/cache/src/stores/store.ts'
+import { keyOf } from '../../packages/cache-store/src/keys/key.ts'
+import { markersOf, purgeTarget } from '../../packages/cache-store/src/ledger/target.ts'
+import { MAX_PATTERN_MARKERS, MAX_VARIANTS } from '../../packages/cache-store/src/limits.ts'
+import type { Entry } from '../../packages/cache-store/src/records/record.ts'
+import type { Store } from '../../packages/cache-store/src/store.ts'
 import { seeded } from '../support/properties.ts'
 
 export const keyFor = (path: string) => keyOf(path, 'http://shop.example', '')

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto'
 import { leaseRedis, redisOption } from '@millpond/redis'
 import { onTestFinished } from 'vitest'
-import { MemoryStore } from '../../packages/cache/src/stores/memory.ts'
-import { TieredStore } from '../../packages/cache/src/stores/tiered.ts'
+import { MemoryStore } from '../../packages/cache-store/src/memory/store.ts'
+import { TieredStore } from '../../packages/cache-store/src/tiered.ts'
 import { recordingLogger } from '../support/control.ts'
 import { WAIT_LIMIT } from '../support/waiting.ts'
 

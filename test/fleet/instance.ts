@@ -3,7 +3,7 @@ import { subscribe } from 'node:diagnostics_channel'
 // Loaded here, since the time to load it would count against Millpond's first attempt to connect.
 import 'ioredis'
 import { monotonic } from '@millpond/core'
-import { TieredStore } from '../../packages/cache/src/stores/tiered.ts'
+import { TieredStore } from '../../packages/cache-store/src/tiered.ts'
 import { hosts } from '../support/hosts.ts'
 
 const { source, withoutFence, ...options } = JSON.parse(process.argv[3])

@@ -1,7 +1,7 @@
 import { crc32 } from 'node:zlib'
 import { createMillpond } from 'millpond'
 import { expect, onTestFinished, test } from 'vitest'
-import { decode, encode } from '../../packages/cache/src/stores/codec.ts'
+import { decode, encode } from '../../packages/cache-store/src/records/codec.ts'
 import { recordingLogger, until } from '../support/control.ts'
 import { onRedis, useRedis } from '../support/site.ts'
 

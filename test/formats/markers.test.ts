@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest'
-import { matcherOf } from '../../packages/cache/src/purge/markers.ts'
-import { markersOf, purgeTarget } from '../../packages/cache/src/purge/target.ts'
-import { subjectOf } from '../../packages/cache/src/rules/key.ts'
-import { slotOf } from '../../packages/cache/src/values/record.ts'
+import { subjectOf } from '../../packages/cache-store/src/keys/key.ts'
+import { matcherOf } from '../../packages/cache-store/src/ledger/markers.ts'
+import { markersOf, purgeTarget } from '../../packages/cache-store/src/ledger/target.ts'
+import { slotOf } from '../../packages/values/src/record.ts'
 
 // Instances of different releases obey each other's markers, so their text is a stored format.
 

@@ -1,14 +1,23 @@
-export type { CdnOptions } from '@millpond/cdn'
-export { cacheApi, listEntries } from './api.ts'
-export type { Engine, Site } from './engine.ts'
-export { type CacheRouteSettings, type CacheSettings, cacheFields, cacheRouteFields } from './options.ts'
+export { cacheApi, listEntries } from './api/api.ts'
+export { declineCache } from './miss.ts'
+export { type CacheSettings, cacheFields, cacheRouteFields } from './options/fields.ts'
+export { credentialRuleOf } from './options/policy.ts'
+export type {
+  Cache,
+  CacheOptions,
+  CacheRouteOptions,
+  CacheStats,
+  EntryInfo,
+  PurgeOptions,
+  PurgeTarget,
+  PutOptions,
+  PutResponse,
+  WarmOptions,
+  WarmResult,
+} from './options/types.ts'
 export type { Outcome } from './outcomes.ts'
-export { assemblyAlone, cacheSteps, createEngine, type RouteFacts } from './plugin.ts'
-export { credentialRuleOf } from './policy.ts'
+export { assemblyAlone, cacheSteps, createEngine } from './plugin.ts'
 export { forgetInvalidation } from './purge/invalidation.ts'
-export { declineCache } from './request/fill.ts'
-export type { CacheStore } from './stores/plugged/contract.ts'
-export type * from './types.ts'
-export { valuesApi } from './values/api.ts'
-export { Queues } from './values/queue/queues.ts'
-export type * from './values/types.ts'
+export { Engine, type Site } from './response-cache.ts'
+export { freshnessOf, mayStandIn } from './rules/freshness.ts'
+export { plainHeadOf } from './rules/plain-head.ts'

@@ -1,23 +1,2 @@
-import { KB, MB } from '@millpond/core'
-
-// Each of these is in the table of limits in docs/cache.md.
-
-/** Characters in a key, and in the request headers that pick a variant. */
-export const MAX_KEY_LENGTH = 8 * KB
-export const MAX_VARIANTS = 100
 export const MAX_VARY_HEADERS = 64
-export const MAX_TAGS = 256
-export const MAX_TAG_LENGTH = 256
-export const MAX_TAGS_PER_PURGE = 10_000
-export const MAX_PATTERN_LENGTH = 2 * KB
-/** Patterns are the one kind of marker that a check has to go through one by one. */
-export const MAX_PATTERN_MARKERS = 1000
-export const MAX_REDIS_MARKERS = 250_000
 export const MAX_BACKGROUND_REFRESHES = 100
-
-// These are in docs/values.md and docs/esi.md.
-
-export const MAX_VALUE_SIZE = 8 * MB
-export const MAX_QUEUED_WRITES = 100_000
-export const MAX_INCLUDES = 100
-export const MAX_INCLUDE_DEPTH = 5

@@ -69,3 +69,6 @@ export function announce(exchange: Exchange, outcome: Outcome, reason?: Reason, 
   exchange.setHeader('x-cache-status', outcome)
   exchange.setHeader('cache-status', inner ? `${inner}, ${member}` : member)
 }
+
+/** These answer one request's range or conditions, and say nothing of the resource. */
+export const NEVER_STORED = [206, 304, 412, 416]

@@ -1,16 +1,13 @@
+import { MemoryStore, PluggedStore, type Store, TieredStore } from '@millpond/cache-store'
 import { Edges } from '@millpond/cdn'
 import { type Exchange, type Logger, MB, type Step } from '@millpond/core'
+import { Assembly } from '@millpond/esi'
 import type { RedisLease } from '@millpond/redis'
-import { Engine } from './engine.ts'
-import { Assembly } from './esi/assembly.ts'
-import type { CacheRouteSettings, CacheSettings } from './options.ts'
-import { policyOf } from './policy.ts'
+import type { CacheRouteSettings, CacheSettings } from './options/fields.ts'
+import { policyOf } from './options/policy.ts'
 import { invalidationOf, mutationInvalidationOf } from './purge/invalidation.ts'
+import { Engine } from './response-cache.ts'
 import { CacheRoute } from './route.ts'
-import { MemoryStore } from './stores/memory.ts'
-import { PluggedStore } from './stores/plugged/store.ts'
-import type { Store } from './stores/store.ts'
-import { TieredStore } from './stores/tiered.ts'
 
 const DEFAULT_MAX_SIZE = 64 * MB
 /** The part of `maxSize` that goes to remembering keys that are not stored. */

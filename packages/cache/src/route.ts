@@ -1,3 +1,4 @@
+import { type Entry, Flight } from '@millpond/cache-store'
 import {
   andThen,
   type Exchange,
@@ -8,22 +9,20 @@ import {
   problem,
   type Step,
 } from '@millpond/core'
+import { Assembly, type AssemblyPlan } from '@millpond/esi'
 import { Answer, hasPreconditions } from '@millpond/headers'
 import { AutoVary } from './auto-vary/route.ts'
-import type { Engine } from './engine.ts'
-import type { Entry } from './entry.ts'
-import { Assembly, type AssemblyPlan } from './esi/assembly.ts'
+import { Pass } from './bypass.ts'
+import { launchFill } from './coalesce/launch.ts'
+import { refreshKeyOf, startRefresh } from './coalesce/refresh.ts'
+import { nextWait, patienceOf, reasonToFallBack, sitOut, type Wait, waitFor } from './coalesce/waiting.ts'
+import { cancelFill, type FillRoute } from './miss.ts'
+import type { CachePolicy } from './options/policy.ts'
 import type { Outcome, Reason } from './outcomes.ts'
-import type { CachePolicy } from './policy.ts'
-import { cancelFill, type FillRoute } from './request/fill.ts'
-import { Flight } from './request/flights.ts'
-import { launchFill } from './request/launch.ts'
-import { type Copy, findCopy } from './request/lookup.ts'
-import { Pass } from './request/pass.ts'
-import { present } from './request/present.ts'
-import { refreshKeyOf, startRefresh } from './request/refresh.ts'
-import { type Visit, visitOf } from './request/visit.ts'
-import { nextWait, patienceOf, reasonToFallBack, sitOut, type Wait, waitFor } from './request/waiting.ts'
+import { present } from './read/apply-entry.ts'
+import { type Visit, visitOf } from './read/cache-request.ts'
+import { type Copy, findCopy } from './read/lookup.ts'
+import type { Engine } from './response-cache.ts'
 import { freshnessOf } from './rules/freshness.ts'
 import { plainHeadOf } from './rules/plain-head.ts'
 

@@ -1,3 +1,3 @@
 export { Edges } from './edges.ts'
 export { cdnOption } from './options.ts'
-export type * from './types.ts'
+export type { CdnOptions } from './types.ts'

@@ -1,4 +1,4 @@
-import type { CacheStore } from '@millpond/cache'
+import type { CacheStore } from '@millpond/cache-store'
 import { type Duration, invalid, MB, object, positiveDuration, type Size, size, text } from '@millpond/core'
 import { DiskStore } from './store.ts'
 

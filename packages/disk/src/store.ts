@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { link, mkdir, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises'
 import { dirname, join, resolve } from 'node:path'
-import type { CacheStore } from '@millpond/cache'
+import type { CacheStore } from '@millpond/cache-store'
 import { asArgumentError, invalid, KB, MINUTE, noop } from '@millpond/core'
 import { LRUCache } from 'lru-cache'
 

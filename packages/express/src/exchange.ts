@@ -4,28 +4,32 @@ import type { Readable } from 'node:stream'
 import {
   andThen,
   type Body,
-  beforeHead,
-  bodyFor,
   type Callback,
   Exchange,
   fieldOf,
   type HeaderValue,
   type MaybePromise,
   type Outgoing,
-  onceClosed,
   Phase,
-  patch,
   problem,
   type ResponseHeaders,
   type Stage,
   type Step,
-  sendReady,
 } from '@millpond/core'
+import {
+  beforeHead,
+  bodyFor,
+  canCarryTrailers,
+  Interceptor,
+  type Listener,
+  onceClosed,
+  patch,
+  sendReady,
+} from '@millpond/node'
 import type { NextFunction, Request, Response } from 'express'
-import { makeDictionary } from './dictionary.ts'
-import { canCarryTrailers } from './head-check.ts'
-import { Interceptor, type Listener } from './interceptor.ts'
-import { mayReachCache, patternOf, rootOf } from './routing.ts'
+import { makeDictionary } from './internals/dictionary.ts'
+import { patternOf } from './internals/patterns.ts'
+import { mayReachCache, rootOf } from './routing.ts'
 
 export const EXCHANGE = Symbol('millpond.exchange')
 

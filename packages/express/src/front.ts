@@ -1,7 +1,6 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http'
 import type { TLSSocket } from 'node:tls'
 import {
-  beforeHead,
   type Callback,
   type Logger,
   type MaybePromise,
@@ -10,12 +9,12 @@ import {
   Phase,
   pathOf,
   type Stage,
-  takesReadyHead,
 } from '@millpond/core'
+import { beforeHead, takesReadyHead } from '@millpond/node'
 import type { Application, Request, Response } from 'express'
-import { makeDictionary } from './dictionary.ts'
 import type { EarlyPaths } from './early.ts'
 import { EXCHANGE, ExpressExchange } from './exchange.ts'
+import { makeDictionary } from './internals/dictionary.ts'
 import { provideSession } from './session.ts'
 
 /** Express 4 parses the query in a middleware. Parsed on demand, a parser's error is a callback's error. */

@@ -10,7 +10,7 @@ import {
   layersOf,
   layersOn,
   routerIn,
-} from './layers.ts'
+} from './internals/layers.ts'
 import type { Position } from './routing.ts'
 import { surveyOf } from './survey.ts'
 

@@ -1,9 +1,16 @@
 import type { Application, NextFunction, Request } from 'express'
 import type { Declared } from './declared.ts'
-import { allLayers, declaredIn, type ExpressRoute, isMountedApp, type Layer, layersOn } from './layers.ts'
+import {
+  allLayers,
+  declaredIn,
+  type ExpressRoute,
+  isMountedApp,
+  type Layer,
+  layersOn,
+} from './internals/layers.ts'
 import { hasHiddenCache, surveyOf } from './survey.ts'
 
-export { patternOf } from './patterns.ts'
+export { patternOf } from './internals/patterns.ts'
 
 export function rootOf(app: Application): Application {
   const { parent } = app as { parent?: Application }

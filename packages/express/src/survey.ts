@@ -1,6 +1,13 @@
 import type { Application } from 'express'
 import { Declared, type Source } from './declared.ts'
-import { allLayers, declaredIn, type ExpressRoute, isApp, isMountedApp, routerIn } from './layers.ts'
+import {
+  allLayers,
+  declaredIn,
+  type ExpressRoute,
+  isApp,
+  isMountedApp,
+  routerIn,
+} from './internals/layers.ts'
 
 /** What the router of one app shows of our middleware. */
 class Survey {

@@ -12,8 +12,8 @@ import {
   SCOPE,
   type Scope,
 } from './hooks.ts'
-import { configOf } from './internals.ts'
-import { isHeadTwin, runLast } from './route-hooks.ts'
+import { isHeadTwin, runLast } from './internals/route-hooks.ts'
+import { configOf } from './internals/symbols.ts'
 
 // A route is set up in two onRoute hooks. The first wraps the handler, so that whatever later hooks wrap around
 // it also runs on a hit. The second runs after all the app's hooks, and reads the options that they have left.

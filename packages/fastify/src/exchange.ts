@@ -6,17 +6,15 @@ import {
   type HeaderValue,
   type MaybePromise,
   type Outgoing,
-  onceClosed,
   Phase,
   type ResponseHeaders,
   type Stage,
   type Step,
-  sendReady,
-  takesReadyHead,
 } from '@millpond/core'
+import { onceClosed, sendReady, takesReadyHead } from '@millpond/node'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { CachedPaths } from './cached-paths.ts'
-import { type HookLayout, isBare } from './internals.ts'
+import { type HookLayout, isBare } from './internals/symbols.ts'
 import { Sender } from './sender.ts'
 
 export interface RouteShape extends HookLayout {

@@ -1,5 +1,5 @@
 import { OutgoingMessage, ServerResponse } from 'node:http'
-import { headersSentError, patch, Seal } from '@millpond/core'
+import { headersSentError, patch, Seal } from '@millpond/node'
 import type { FastifyReply } from 'fastify'
 
 type Methods = Record<string, ((...args: unknown[]) => unknown) | undefined>

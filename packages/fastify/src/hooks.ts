@@ -3,7 +3,7 @@ import { compileRoute, type PluginName, type Plugins, type Route } from '@millpo
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import type { CachedPaths } from './cached-paths.ts'
 import { FastifyExchange, type RouteShape } from './exchange.ts'
-import { arrangeOnSend, configOf, dropOnRequest, fixNames } from './internals.ts'
+import { arrangeOnSend, configOf, dropOnRequest, fixNames } from './internals/symbols.ts'
 import type { Done } from './sender.ts'
 
 export const SCOPE = Symbol('millpond.scope')

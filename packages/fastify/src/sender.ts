@@ -1,16 +1,9 @@
-import {
-  type Body,
-  type BodyTap,
-  beforeHead,
-  type Exchange,
-  isPromise,
-  type Outgoing,
-  Phase,
-} from '@millpond/core'
+import { type Body, type BodyTap, type Exchange, isPromise, type Outgoing, Phase } from '@millpond/core'
+import { beforeHead } from '@millpond/node'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { CompressedCopy } from './compressed-copy.ts'
 import { Hold } from './hold.ts'
-import { dropTrailers, type HookLayout } from './internals.ts'
+import { dropTrailers, type HookLayout } from './internals/symbols.ts'
 import { discard, drain, gather, isStream, outgoingOf, type StreamPayload, tapped } from './payload.ts'
 import { closeResponse, isResponse, openResponse, ResponseForm, takeForm } from './web-response.ts'
 

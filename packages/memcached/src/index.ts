@@ -1,4 +1,4 @@
-import type { CacheStore } from '@millpond/cache'
+import type { CacheStore } from '@millpond/cache-store'
 import { invalid, object, oneOrMore, text } from '@millpond/core'
 import { MemcachedStore } from './store.ts'
 

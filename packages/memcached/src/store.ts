@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import type { CacheStore } from '@millpond/cache'
+import type { CacheStore } from '@millpond/cache-store'
 import { DAY, SECOND } from '@millpond/core'
 import { Connection } from './connection.ts'
 

@@ -15,8 +15,8 @@ import {
 import { chargesFor } from './charges.ts'
 import { type Counters, Denial, type Ticket } from './counters.ts'
 import type { Limit, LimitCharge } from './limit.ts'
-import { Meter, refundEach } from './meter.ts'
 import { report, seconds, tightest } from './report.ts'
+import { Meter, refundEach } from './request-charges.ts'
 
 export const turnOf = (delay: number): Promise<void> =>
   new Promise((resolve) => setTimeout(resolve, Math.min(delay, DAY)))

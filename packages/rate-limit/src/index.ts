@@ -2,4 +2,11 @@ export { Counters } from './counters.ts'
 export { createLimiter, limiterNamed } from './limiter.ts'
 export { limitFields, type RateLimitSettings, rateLimitFields } from './options.ts'
 export { Limits } from './plugin.ts'
-export type * from './types.ts'
+export type {
+  Limiter,
+  LimiterOptions,
+  LimitOptions,
+  LimitResult,
+  RateLimitOptions,
+  Refusal,
+} from './types.ts'

@@ -10,8 +10,8 @@ import {
 import type { Counters } from './counters.ts'
 import { enforcement } from './enforce.ts'
 import { inheritedFrom, type Limit, limitOf } from './limit.ts'
-import { Meter } from './meter.ts'
 import { type LimitSettings, MAX_LIMITS_IN_A_LIST, type RateLimitSettings } from './options.ts'
+import { Meter } from './request-charges.ts'
 
 type Wrap = (next: Step) => Step
 

@@ -1,5 +1,5 @@
-export type { RedisAdapter } from './adapter.ts'
+export { RedisAdapter } from './adapter.ts'
 export type { Subscription } from './bus.ts'
 export { leaseRedis, type RedisLease } from './pool.ts'
 export { type Argument, defineScript, type Reply, type Script } from './script.ts'
-export { type RedisClient, type RedisSource, type RedisTarget, redisOption } from './target.ts'
+export { type RedisSource, type RedisTarget, redisOption } from './target.ts'

@@ -1,6 +1,6 @@
 import { argument, asArgumentError, closedError, invalid, object, text, YEAR } from '@millpond/core'
 import type { RedisAdapter } from '@millpond/redis'
-import type { Keeper } from './keeper.ts'
+import type { Keeper } from './manager.ts'
 import { RedisSessionStore } from './stores/redis.ts'
 import type { SessionStore } from './stores/store.ts'
 import type { SessionInfo, Sessions } from './types.ts'

@@ -11,7 +11,7 @@ import {
   type Stage,
   type Step,
 } from '@millpond/core'
-import type { Arrival, Keeper } from './keeper.ts'
+import type { Arrival, Keeper } from './manager.ts'
 import { asSession, SessionObject } from './session-object.ts'
 import { SessionState } from './state.ts'
 import type { Session } from './types.ts'

@@ -1,7 +1,7 @@
 import { argument, callback, isOutage, MillpondError, noop, text } from '@millpond/core'
 import { newId } from './cookie.ts'
 import { applyChanges, type Changes, changesBetween, fieldsOf, jsonOf, objectOf, tooLarge } from './fields.ts'
-import type { Arrival, Keeper } from './keeper.ts'
+import type { Arrival, Keeper } from './manager.ts'
 import { type Operations, SessionObject } from './session-object.ts'
 import type { Write, Written } from './stores/store.ts'
 

@@ -1,8 +1,9 @@
 import type { Target } from '@millpond/admin'
-import { cacheApi, valuesApi } from '@millpond/cache'
+import { cacheApi } from '@millpond/cache'
 import { createLimiter } from '@millpond/rate-limit'
 import type { RedisAdapter } from '@millpond/redis'
 import { sessionsApi } from '@millpond/session'
+import { valuesApi } from '@millpond/values'
 import type { Plugins } from './plugins.ts'
 import type { Millpond } from './types.ts'
 

@@ -1,9 +1,10 @@
 import type { Admin } from '@millpond/admin'
-import type { CacheSettings, Engine, Queues } from '@millpond/cache'
+import type { CacheSettings, Engine } from '@millpond/cache'
 import type { Logger } from '@millpond/core'
 import type { HeadersRoute, HeadersSettings } from '@millpond/headers'
 import type { Limits } from '@millpond/rate-limit'
 import type { Directory, Keeper } from '@millpond/session'
+import type { Queues } from '@millpond/values'
 import type { Switched } from './settings.ts'
 
 /** A plugin that is off is still here, so that its route options are still checked. */

@@ -19,7 +19,6 @@ import {
 import { type HeadersSettings, headersFields } from '@millpond/headers'
 import { type RateLimitSettings, rateLimitFields } from '@millpond/rate-limit'
 import { type RedisTarget, redisOption } from '@millpond/redis'
-
 import { cookieFields, type SessionSettings, sessionFields } from '@millpond/session'
 
 const DEFAULT_PREFIX = 'millpond'

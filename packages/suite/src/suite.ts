@@ -1,16 +1,17 @@
 import { randomUUID } from 'node:crypto'
 import { Admin } from '@millpond/admin'
-import { createEngine, Queues, type Site } from '@millpond/cache'
+import { createEngine, type Site } from '@millpond/cache'
 import { invalid, type Logger, stderrLogger } from '@millpond/core'
 import { HeadersRoute } from '@millpond/headers'
 import { Counters, Limits } from '@millpond/rate-limit'
 import { leaseRedis, type RedisAdapter, type RedisLease, type RedisTarget } from '@millpond/redis'
 import { directoryOf, Keeper } from '@millpond/session'
+import { Queues } from '@millpond/values'
+import { keepOneTick } from './internals/ticks.ts'
 import { targetOf } from './members.ts'
 import type { Plugins } from './plugins.ts'
 import { type PluginName, readSettings, type Settings } from './settings.ts'
 import { alone, type Closable, together } from './sharing.ts'
-import { keepOneTick } from './ticks.ts'
 
 export interface SuiteContext {
   /** Set where one plugin is used on its own. */

@@ -1,10 +1,11 @@
 import type { AdminOptions } from '@millpond/admin'
-import type { Cache, CacheOptions, CacheRouteOptions, Values } from '@millpond/cache'
+import type { Cache, CacheOptions, CacheRouteOptions } from '@millpond/cache'
 import type { Duration, Logger } from '@millpond/core'
 import type { HeadersOptions } from '@millpond/headers'
 import type { Limiter, LimiterOptions, LimitOptions, RateLimitOptions } from '@millpond/rate-limit'
 import type { RedisSource } from '@millpond/redis'
 import type { SessionOptions, Sessions } from '@millpond/session'
+import type { Values } from '@millpond/values'
 
 /** The options that the suite and each separate plugin take. */
 export interface SharedOptions {

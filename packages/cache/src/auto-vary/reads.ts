@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import type { Exchange } from '@millpond/core'
 import { MAX_VARY_HEADERS } from '../limits.ts'
-import { addVary } from '../request/present.ts'
+import { addVary } from '../read/apply-entry.ts'
 import type { AutoVary } from './route.ts'
 import { HeaderWatch } from './watch.ts'
 

@@ -1,7 +1,17 @@
 import {
+  groupMarker,
+  MAX_KEY_LENGTH,
+  MAX_TAG_LENGTH,
+  MAX_TAGS,
+  type Marker,
+  markersOfUrl,
+  tagMarker,
+} from '@millpond/cache-store'
+import {
   andThen,
   type Exchange,
   type MaybePromise,
+  normalisedTargetOf,
   normaliseHost,
   type Outgoing,
   Phase,
@@ -9,13 +19,9 @@ import {
   type Stage,
   type Step,
 } from '@millpond/core'
-import type { Engine } from '../engine.ts'
-import { MAX_KEY_LENGTH, MAX_TAG_LENGTH, MAX_TAGS } from '../limits.ts'
-import type { CacheSettings } from '../options.ts'
-import { normalisedTargetOf } from '../rules/key.ts'
-import { groupMarker, type Marker, tagMarker } from './markers.ts'
+import type { CacheSettings } from '../options/fields.ts'
+import type { Engine } from '../response-cache.ts'
 import { parseGroups, tagsFor } from './tags.ts'
-import { markersOfUrl } from './target.ts'
 import type { OpenWrite } from './writes.ts'
 
 const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS', 'TRACE', 'QUERY']

@@ -1,36 +1,16 @@
+import { tagsIn } from '@millpond/cache-store'
 import {
   andThen,
   argument,
   type Callback,
   type Exchange,
-  invalid,
   type MaybePromise,
-  type Option,
   option,
   splitList,
 } from '@millpond/core'
 import { parseList } from 'structured-headers'
-import { MAX_TAG_LENGTH, MAX_TAGS } from '../limits.ts'
 
 const NONE: readonly string[] = []
-
-const isTag = (value: unknown): boolean =>
-  (typeof value === 'string' && value !== '') || Number.isFinite(value)
-
-function tagsIn(given: unknown[], path: string, longest = Number.POSITIVE_INFINITY): string[] {
-  const wrong = given.findIndex((tag) => !isTag(tag) || String(tag).length > longest)
-  if (wrong === -1) return [...new Set(given.map(String))]
-  throw invalid(`${path}[${wrong}]`, given[wrong], `a tag of 1 to ${MAX_TAG_LENGTH} characters`)
-}
-
-export function tagList(most: number): Option<string[]> {
-  return option(
-    `a list of at most ${most} tags`,
-    Array.isArray,
-    (given: unknown[], path) => (given.length > most ? undefined : tagsIn(given, path, MAX_TAG_LENGTH)),
-    splitList,
-  )
-}
 
 const returnedTags = option('tags', Array.isArray, tagsIn)
 
@@ -45,10 +25,6 @@ export function tagsFor(
 ): MaybePromise<readonly string[]> {
   if (typeof tags !== 'function') return tags ?? NONE
   return andThen(exchange.call(tags), (given) => argument(returnedTags, [given ?? []].flat(), path))
-}
-
-export function withinTagLimits(tags: readonly string[]): boolean {
-  return tags.length <= MAX_TAGS && tags.every((tag) => tag.length <= MAX_TAG_LENGTH)
 }
 
 /** RFC 9875 §2: a list of strings. Names without their quotes are taken too, since dropping one would miss a purge. */

@@ -1,4 +1,11 @@
 import {
+  type Entry,
+  type Lifetime,
+  type StoredHeader,
+  type Subject,
+  withinTagLimits,
+} from '@millpond/cache-store'
+import {
   type FieldReader,
   fieldOf,
   invitesSharing,
@@ -11,10 +18,8 @@ import {
   type Visitor,
 } from '@millpond/core'
 import { formatHttpDate } from '@millpond/headers'
-import type { Entry, Lifetime, StoredHeader, Subject } from '../entry.ts'
+import type { CachePolicy } from '../options/policy.ts'
 import type { Reason } from '../outcomes.ts'
-import type { CachePolicy } from '../policy.ts'
-import { withinTagLimits } from '../purge/tags.ts'
 import { instructionsOf } from './directives.ts'
 import { lifetimeOf } from './lifetime.ts'
 import { reasonNotToStore } from './storability.ts'

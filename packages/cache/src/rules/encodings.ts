@@ -1,7 +1,7 @@
 import { promisify } from 'node:util'
 import { brotliCompress, constants, gzip } from 'node:zlib'
+import { type Coding, type Entry, ownedCopy } from '@millpond/cache-store'
 import { type FieldReader, mediaTypeOf, parseCacheControl, splitNames } from '@millpond/core'
-import { type Coding, type Entry, ownedCopy } from '../entry.ts'
 
 const COMPRESSIBLE =
   /^text\/|[/+](?:json|xml|yaml)$|^application\/(?:javascript|wasm|x-ndjson)$|^font\/[ot]tf$/

@@ -1,24 +1,8 @@
+import { type Held, stalenessOf } from '@millpond/cache-store'
 import { type Directives, parseSeconds } from '@millpond/core'
-import type { Lifetime } from '../entry.ts'
-
-/** A stored response, with the time of the soft purge that cut its life short. */
-export interface Held {
-  readonly record: Lifetime
-  readonly expiredAt: number | undefined
-}
 
 /** In `grace` it may be served while it is refreshed; when `tolerated`, because the client said so. */
 export type Freshness = 'fresh' | 'grace' | 'tolerated' | 'expired'
-
-export function expiryOf({ record, expiredAt }: Held): number {
-  return expiredAt === undefined ? record.freshUntil : Math.min(record.freshUntil, expiredAt)
-}
-
-/** Negative while it is fresh. A soft purge ends freshness even if it was timed by a clock ahead of ours. */
-function stalenessOf(held: Held, now: number): number {
-  const staleness = now - expiryOf(held)
-  return held.expiredAt === undefined ? staleness : Math.max(0, staleness)
-}
 
 /** RFC 9111 §5.2.1. */
 function clientRefuses(client: Directives, age: number, staleness: number): boolean {

@@ -1,7 +1,7 @@
+import type { Lifetime } from '@millpond/cache-store'
 import { DAY, type FieldReader, parseSeconds, SECOND, splitList } from '@millpond/core'
 import { parseHttpDate } from '@millpond/headers'
-import type { Lifetime } from '../entry.ts'
-import type { CachePolicy } from '../policy.ts'
+import type { CachePolicy } from '../options/policy.ts'
 import type { Instructions } from './directives.ts'
 
 /** RFC 9110 §15.1. */

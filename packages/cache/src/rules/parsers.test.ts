@@ -1,12 +1,12 @@
+import { queryRuleOf, sortQuery } from '@millpond/cache-store'
+import { cookiesNamed, hasAppCookies } from '@millpond/core'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { readsAnything, seeded } from '../../../../test/support/properties.ts'
-import { cookiesNamed, hasAppCookies } from '../../../core/src/privacy/cookies.ts'
 import { parseGroups } from '../purge/tags.ts'
 import { instructionsOf } from './directives.ts'
 import { preferredCoding } from './encodings.ts'
 import { favouriteOf, languagesOf } from './languages.ts'
-import { queryRuleOf, sortQuery } from './query.ts'
 import { variantOf } from './variants.ts'
 
 describe.each<[string, (text: string) => unknown]>([

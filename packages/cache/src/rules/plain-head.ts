@@ -1,5 +1,5 @@
+import type { Entry } from '@millpond/cache-store'
 import { readyHeadOf } from '@millpond/core'
-import type { Entry } from '../entry.ts'
 import { HIT_HEAD } from '../outcomes.ts'
 
 /** The whole head of a plain hit, where no part of it depends on the request or the time. */

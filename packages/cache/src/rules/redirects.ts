@@ -1,6 +1,5 @@
-import { normaliseHost, pathOf } from '@millpond/core'
-import { normalisedTargetOf } from './key.ts'
-import { NO_QUERY, type QueryRule } from './query.ts'
+import { NO_QUERY, type QueryRule } from '@millpond/cache-store'
+import { normalisedTargetOf, normaliseHost, pathOf } from '@millpond/core'
 
 export interface Redirect {
   readonly host: string

@@ -1,6 +1,5 @@
-import type { Reason } from '../outcomes.ts'
-import type { Landing } from '../stores/store.ts'
-import { NEVER_STORED } from './storability.ts'
+import type { Landing } from '@millpond/cache-store'
+import { NEVER_STORED, type Reason } from '../outcomes.ts'
 
 // What follows for others when a response is not stored.
 

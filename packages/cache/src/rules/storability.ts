@@ -7,11 +7,8 @@ import {
   splitNames,
   type Visitor,
 } from '@millpond/core'
-import type { Reason } from '../outcomes.ts'
-import type { CachePolicy } from '../policy.ts'
-
-/** These answer one request's range or conditions, and say nothing of the resource. */
-export const NEVER_STORED = [206, 304, 412, 416]
+import type { CachePolicy } from '../options/policy.ts'
+import { NEVER_STORED, type Reason } from '../outcomes.ts'
 
 const CSP_FIELDS = ['content-security-policy', 'content-security-policy-report-only']
 

@@ -1,3 +1,4 @@
+import type { StoredHeader } from '@millpond/cache-store'
 import {
   type Directives,
   fieldOf,
@@ -6,7 +7,6 @@ import {
   type ResponseHeaders,
   splitNames,
 } from '@millpond/core'
-import type { StoredHeader } from '../entry.ts'
 
 const NOT_STORED = new Set([
   // They belong to one connection (RFC 9111 §3.1).

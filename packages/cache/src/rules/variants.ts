@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http'
+import { type Entry, headerOf, MAX_KEY_LENGTH } from '@millpond/cache-store'
 import { isTextList, splitList, splitNames } from '@millpond/core'
-import { type Entry, headerOf } from '../entry.ts'
-import { MAX_KEY_LENGTH, MAX_VARY_HEADERS } from '../limits.ts'
+import { MAX_VARY_HEADERS } from '../limits.ts'
 import { favouriteOf, languagesOf } from './languages.ts'
 
 const LANGUAGE = 'accept-language'

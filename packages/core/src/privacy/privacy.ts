@@ -1,4 +1,6 @@
-import type { Callback, Exchange } from '../exchange.ts'
+import type { Callback } from '../callback.ts'
+import type { Exchange } from '../exchange/exchange.ts'
+import { Phase, type Stage } from '../exchange/stage.ts'
 import {
   CDN_FIELDS,
   type FieldReader,
@@ -8,9 +10,9 @@ import {
 } from '../http/cache-control.ts'
 import { mergeVary } from '../http/lists.ts'
 import { andThen, type MaybePromise } from '../maybe.ts'
-import { Phase, type Stage } from '../stage.ts'
 import { hasAppCookies } from './cookies.ts'
 import { credentialInHeaders, credentialInSocket, credentialInUser } from './credentials.ts'
+import { expectSessions, type SessionWatch, sessionWatchOf } from './internals/session-watch.ts'
 import {
   invites,
   type PersonalReason,
@@ -20,7 +22,6 @@ import {
   type SharingOptions,
   type Visitor,
 } from './rules.ts'
-import { expectSessions, type SessionWatch, sessionWatchOf } from './session-watch.ts'
 
 /** What the app's `credentials` options add to the built-in ones. */
 export interface CredentialRule {

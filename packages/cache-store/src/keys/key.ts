@@ -1,0 +1,39 @@
+import { normalisedTargetOf, normaliseHost, pathOf } from '@millpond/core'
+import { ANY_HOST, type Subject } from '../records/record.ts'
+import { NO_QUERY, type QueryRule } from './query.ts'
+import { spelledOut } from './spelling.ts'
+
+// A key is lines of text: the URL, the origin, and the rest. No part that a client sends can hold a line break.
+
+export const keyOf = (url: string, origin: string, rest: string): string => `${url}\n${origin}\n${rest}`
+
+export const originOf = (scheme: string, host: string): string => `${scheme}://${host.toLowerCase()}`
+
+/** The key of what `cache.put` stored for this URL on every host. */
+export const anyHostKeyOf = (url: string, rest: string): string => keyOf(url, ANY_HOST, rest)
+
+export const headKeyOf = (key: string): string => `${key}\nHEAD`
+
+export function targetOfKey(key: string): string {
+  const end = key.indexOf('\n')
+  const url = key.slice(0, end)
+  // A value's key has no origin, and its first line is no URL.
+  return key[end + 1] === '\n' ? url : normalisedTargetOf(url)
+}
+
+/** The path under which stores list a normalised target: the same for all that one purge would name. */
+export const listedPathOf = (target: string): string => spelledOut(pathOf(target))
+
+export const pathOfKey = (key: string): string => listedPathOf(targetOfKey(key))
+
+/** Describes a request for purges. Under `NO_QUERY` its own query is kept, for prefixes and patterns to see. */
+export function subjectOf(
+  host: string,
+  url: string,
+  rule: QueryRule | undefined,
+  tags: readonly string[],
+): Subject {
+  const sent = normalisedTargetOf(url)
+  const alias = rule && { rule: rule.id, target: rule.apply(sent) }
+  return { host: normaliseHost(host), target: alias && rule !== NO_QUERY ? alias.target : sent, alias, tags }
+}

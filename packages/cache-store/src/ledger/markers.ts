@@ -1,0 +1,109 @@
+import { matchesGlob } from '@millpond/core'
+import {
+  foldedTextsOf,
+  foldPath,
+  foldPattern,
+  foldTarget,
+  foldText,
+  foldWildcardPath,
+  splitTarget,
+} from '../keys/folding.ts'
+import { NO_QUERY, sortQuery } from '../keys/query.ts'
+import { spelledOut } from '../keys/spelling.ts'
+import type { Subject } from '../records/record.ts'
+
+/**
+ * A purge touches no entry. It leaves markers, and an entry counts only if its request began after every
+ * marker that names it. A marker is a kind and its text, as in `tag product:7` or `prefix /blog/`.
+ */
+export type Marker = string
+
+export const ALL: Marker = 'all'
+export const PREFIX = 'prefix '
+export const PATTERN = 'pattern '
+
+export const tagMarker = (tag: string): Marker => `tag ${tag}`
+/** A tag on one host alone, as RFC 9875 scopes its groups. */
+export const groupMarker = (host: string, tag: string): Marker => `group ${host} ${tag}`
+/** `host` is empty for every host. */
+export const urlMarker = (host: string, target: string, rule = 'url'): Marker =>
+  `${rule} ${host}${spelledOut(sortQuery(target))}`
+
+/** Left by the purge of a path that has `%2F` in it, for the entries of wildcard routes. */
+export const slashesMarker = (host: string, path: string): Marker =>
+  urlMarker(host, foldWildcardPath(path), 'slashes')
+
+/** A value's target is a digest, which has one spelling. */
+const isUrl = ({ target }: Subject): boolean => target.startsWith('/')
+
+/** Only an entry records its route. Any other record, and an entry that was put, may belong to a wildcard. */
+function mayHaveWildcard({ route }: Subject & { readonly route?: string }): boolean {
+  return !route?.includes('/') || /[*+(\\]/.test(route)
+}
+
+/** The markers that name a record's URL as it was requested, percent-encoding and order of parameters aside. */
+export function literalMarkersOf({ host, target, alias }: Subject): Marker[] {
+  const markers = [urlMarker('', target), urlMarker(host, target)]
+  if (alias) markers.push(urlMarker('', alias.target, alias.rule), urlMarker(host, alias.target, alias.rule))
+  return markers
+}
+
+/** The further markers by which a purge of another spelling names a record. */
+function foldedMarkersOf(subject: Subject): Marker[] {
+  const { host, target, alias } = subject
+  const markers: Marker[] = []
+  const add = (folded: string, rule?: string): unknown =>
+    markers.push(urlMarker('', folded, rule), urlMarker(host, folded, rule))
+
+  for (const { target: literal, rule } of [{ target, rule: undefined }, ...(alias ? [alias] : [])]) {
+    const folded = foldTarget(literal)
+    if (folded !== literal) add(folded, rule)
+  }
+  // Every purge of a URL leaves the marker of `NO_QUERY`, so checking that one covers any query and any rule.
+  const [path] = splitTarget(target)
+  for (const reading of path.includes(';') ? [path, path.slice(0, path.indexOf(';'))] : [path]) {
+    if (reading !== path) add(foldPath(reading), NO_QUERY.id)
+    if (!mayHaveWildcard(subject)) continue
+    markers.push(slashesMarker('', reading), slashesMarker(host, reading))
+    if (reading.includes('%2F')) add(foldWildcardPath(reading), NO_QUERY.id)
+  }
+  return markers
+}
+
+/** The markers that would name this record, prefixes and patterns aside. */
+export function exactMarkersOf(subject: Subject): Marker[] {
+  const markers = [ALL, ...literalMarkersOf(subject)]
+  if (isUrl(subject)) markers.push(...foldedMarkersOf(subject))
+  for (const tag of subject.tags) markers.push(tagMarker(tag), groupMarker(subject.host, tag))
+  return markers
+}
+
+/** The texts that prefixes and patterns are tried on: the URL as it was requested, and folded. They are ASCII. */
+export function urlsOf(subject: Subject): string[] {
+  const { host, target, alias } = subject
+  if (!isUrl(subject)) return [target]
+  const folded = foldedTextsOf(target)
+  if (alias && alias.target !== target) folded.push(...foldedTextsOf(alias.target))
+  const foldedHost = foldText(host)
+  return [...new Set([target, host + target, ...folded, ...folded.map((text) => foldedHost + text)])]
+}
+
+/** `urls` is a record's `urlsOf`. A pattern is folded here, so that its purge needs no second marker. */
+export function matchesWildcard(marker: Marker, urls: readonly string[]): boolean {
+  if (marker.startsWith(PREFIX)) return urls.some((url) => url.startsWith(marker.slice(PREFIX.length)))
+  if (!marker.startsWith(PATTERN)) return false
+  const pattern = marker.slice(PATTERN.length)
+  if (urls.some((url) => matchesGlob(pattern, url))) return true
+  const folded = foldPattern(pattern)
+  // A value's target has no slash.
+  return folded !== pattern && urls.some((url) => url.includes('/') && matchesGlob(folded, url))
+}
+
+/** Tests records against the markers of one purge. */
+export function matcherOf(markers: readonly Marker[]): (subject: Subject) => boolean {
+  const exact = new Set(markers)
+  const wildcards = markers.filter((marker) => marker.startsWith(PREFIX) || marker.startsWith(PATTERN))
+  return (subject) =>
+    exactMarkersOf(subject).some((marker) => exact.has(marker)) ||
+    wildcards.some((marker) => matchesWildcard(marker, urlsOf(subject)))
+}

@@ -1,0 +1,102 @@
+import { domainToASCII } from 'node:url'
+import {
+  invalid,
+  normaliseHost,
+  normaliseTarget,
+  type Option,
+  object,
+  option,
+  type Place,
+  targetOf,
+  transform,
+} from '@millpond/core'
+import { foldTarget, foldText, readingsOf, splitTarget } from '../keys/folding.ts'
+import { NO_QUERY, type QueryRule } from '../keys/query.ts'
+import { MAX_KEY_LENGTH, MAX_PATTERN_LENGTH, MAX_TAGS_PER_PURGE } from '../limits.ts'
+import { ANY_HOST } from '../records/record.ts'
+import { ALL, type Marker, PATTERN, PREFIX, slashesMarker, tagMarker, urlMarker } from './markers.ts'
+import { tagList } from './tags.ts'
+
+const AUTHORITY = /^https?:\/\/([^/?#@]+)(?=[/?#]|$)/i
+
+function placeOption(expected: string, longest: number, start: RegExp): Option<Place> {
+  const read = (url: string): Place | undefined => {
+    if (url.length > longest) return undefined
+    const authority = AUTHORITY.exec(url)?.[1]
+    if (authority === undefined && !start.test(url)) return undefined
+    const host = authority?.replace(/^[^:]*[^ -~][^:]*/, domainToASCII) ?? ''
+    const spelling = url.startsWith('*') ? url : targetOf(url)
+    return { host: normaliseHost(host), target: normaliseTarget(spelling), spelling }
+  }
+  return option(`${expected}, of at most ${longest} characters`, (value) => typeof value === 'string', read)
+}
+
+const PATH_OR_URL = "a path that starts with '/' or an http(s) URL"
+
+export const urlOption: Option<Place> = placeOption(PATH_OR_URL, MAX_KEY_LENGTH, /^\//)
+
+const fields = {
+  url: urlOption,
+  prefix: placeOption(PATH_OR_URL, MAX_PATTERN_LENGTH, /^\//),
+  pattern: placeOption(`${PATH_OR_URL}, as a string with * for any text`, MAX_PATTERN_LENGTH, /^[/*]/),
+  tags: tagList(MAX_TAGS_PER_PURGE),
+  all: option(
+    'true',
+    (value) => value === true,
+    (value) => value,
+  ),
+}
+
+export const purgeTarget = transform(object(fields), (target, path) => {
+  if (Object.keys(target).length === 1) return target
+  throw invalid(path, target, `exactly one of ${Object.keys(fields).join(', ')}`)
+})
+
+/** A purge of one host also covers what was put for every host. */
+const hostsOf = ({ host }: Place): string[] => (host ? [host, ANY_HOST] : [''])
+
+/** Names what each query rule in use would have made of the URL. */
+function aliasMarkersOf(place: Place, rules: readonly QueryRule[]): Marker[] {
+  const { target } = place
+  const reducing = rules.filter((rule) => rule !== NO_QUERY && rule.apply(target) !== target)
+  return hostsOf(place).flatMap((host) =>
+    [NO_QUERY, ...reducing].map((rule) => urlMarker(host, rule.apply(target), rule.id)),
+  )
+}
+
+/** Names the URL as it is written. Instances of the first release check these markers and no others. */
+export function literalMarkersOfUrl(place: Place, rules: readonly QueryRule[]): Marker[] {
+  return [...hostsOf(place).map((host) => urlMarker(host, place.target)), ...aliasMarkersOf(place, rules)]
+}
+
+/** Names the URL in every spelling. One that is folded already needs no more markers than its literal ones. */
+export function markersOfUrl(place: Place, rulesInUse: Iterable<QueryRule>): Marker[] {
+  const rules = [...rulesInUse]
+  const markers = literalMarkersOfUrl(place, rules)
+  for (const reading of readingsOf(place.target)) {
+    const target = foldTarget(reading)
+    if (target !== place.target) markers.push(...literalMarkersOfUrl({ host: place.host, target }, rules))
+    const [path] = splitTarget(reading)
+    if (path.includes('%2F')) markers.push(...hostsOf(place).map((host) => slashesMarker(host, path)))
+  }
+  return [...new Set(markers)]
+}
+
+function markersOfPrefix(place: Place, rules: Iterable<QueryRule>): Marker[] {
+  const { host, target } = place
+  const texts = hostsOf(place).flatMap((each) => [each + target, foldText(each + target)])
+  // A prefix that reaches into the query also covers the entry that serves it with less of that query.
+  const aliases = target.includes('?') ? aliasMarkersOf({ host, target: foldTarget(target) }, [...rules]) : []
+  return [...new Set(texts)].map((text) => PREFIX + text).concat(aliases)
+}
+
+export function markersOf(
+  target: ReturnType<typeof purgeTarget.parse>,
+  rules: Iterable<QueryRule>,
+): Marker[] {
+  const { url, prefix, pattern, tags } = target
+  if (url) return markersOfUrl(url, rules)
+  if (prefix) return markersOfPrefix(prefix, rules)
+  if (pattern) return hostsOf(pattern).map((host) => PATTERN + host + pattern.target)
+  return tags ? tags.map(tagMarker) : [ALL]
+}

@@ -1,0 +1,177 @@
+import { MINUTE, monotonic, noop } from '@millpond/core'
+import { listedPathOf } from '../keys/key.ts'
+import { Ledger } from '../ledger/ledger.ts'
+import { ALL, type Marker } from '../ledger/markers.ts'
+import { MAX_VARIANTS } from '../limits.ts'
+import type { CacheRecord } from '../records/record.ts'
+import { type Claim, type Found, idOf, type Listed, type Page, type Store, type Usage } from '../store.ts'
+import { compact } from './compact.ts'
+import { footprintOf } from './footprint.ts'
+import { type Eviction, Segments } from './segments.ts'
+
+/** The part of the store's memory that purge markers may take. */
+const LEDGER_SHARE = 1 / 32
+
+interface Slot extends Found {
+  readonly id: string
+  readonly size: number
+  usedAt: number
+  readonly key: string
+  readonly beganAt: number
+  expiredAt: number | undefined
+  /** It has taken account of the purges up to here, so most reads check nothing. */
+  checked: number
+}
+
+export interface MemorySettings {
+  readonly eviction?: Eviction
+  /** How long a record may go unread. */
+  readonly inactive?: number
+}
+
+/** Records in this process, bounded in bytes. */
+export class MemoryStore implements Store {
+  readonly #slots: Segments<Slot>
+  /** The ids of each key's variants, oldest first. */
+  readonly #variants = new Map<string, Set<string>>()
+  readonly #ledger = new Ledger()
+  readonly #ledgerSize: number
+  readonly #inactive: number | undefined
+  readonly #sweeper: NodeJS.Timeout | undefined
+
+  constructor(maxSize: number, { eviction = 'slru', inactive }: MemorySettings = {}) {
+    this.#ledgerSize = Math.floor(maxSize * LEDGER_SHARE)
+    this.#slots = new Segments(Math.floor(maxSize) - this.#ledgerSize, eviction, ({ id, key }) => {
+      const variants = this.#variants.get(key)
+      if (variants?.delete(id) && variants.size === 0) this.#variants.delete(key)
+    })
+    this.#inactive = inactive
+    if (inactive) this.#sweeper = setInterval(() => this.#sweep(), Math.min(inactive, MINUTE)).unref()
+  }
+
+  read(key: string, variant: string): (Found & { readonly beganAt: number }) | undefined {
+    const slot = this.#slots.get(idOf(key, variant))
+    if (!slot) return undefined
+    if (this.#inactive) {
+      if (this.#dropIfInactive(slot)) return undefined
+      slot.usedAt = Date.now()
+    }
+    return slot.checked >= this.#ledger.head || this.#survives(slot) ? slot : undefined
+  }
+
+  claim(beganAt: number): Claim {
+    return {
+      write: (key, variant, record) => this.#write(idOf(key, variant), key, record, beganAt),
+      delete: (key, variant) => {
+        const id = idOf(key, variant)
+        if (!this.#hasLater(id, beganAt)) this.#slots.delete(id)
+      },
+      release: noop,
+    }
+  }
+
+  purge(markers: readonly Marker[], soft: boolean): void {
+    const ledger = this.#ledger
+    const position = monotonic()
+    for (const marker of markers) ledger.add(marker, soft, position, Date.now())
+    if (!soft && markers.includes(ALL)) this.#clear()
+    if (ledger.bytes <= this.#ledgerSize && !ledger.hasTooManyPatterns) return
+    // Once every record has taken account of the markers, only the fills in flight miss them.
+    for (const slot of this.#slots.all()) this.#survives(slot)
+    ledger.forget()
+  }
+
+  list(path: string): Listed[] {
+    return this.#listed(this.#slots.all().filter((slot) => listedPathOf(slot.record.target) === path))
+  }
+
+  /** In the order in which their requests began, which later hits do not disturb. */
+  page(cursor: string, limit: number): Page {
+    const later = this.#slots.all().filter((slot) => slot.beganAt > Number(cursor || -1))
+    later.sort((a, b) => a.beganAt - b.beganAt)
+    const last = later[limit - 1]?.beganAt ?? Number.POSITIVE_INFINITY
+    const slots = later.filter((slot) => slot.beganAt <= last)
+    return { found: this.#listed(slots), next: slots.length < later.length ? String(last) : null }
+  }
+
+  #listed(slots: Slot[]): Listed[] {
+    return slots.flatMap((slot) => {
+      const { id } = slot
+      if (!this.#survives(slot)) return []
+      const replace = (record: CacheRecord): unknown =>
+        this.#slots.peek(id) === slot && this.#set(id, { ...slot, record })
+      return { record: slot.record, expiredAt: slot.expiredAt, tier: 'memory', replace }
+    })
+  }
+
+  usage(): Usage {
+    const { count, bytes, evictions } = this.#slots
+    return { entries: count, bytes: bytes + this.#ledger.bytes, evictions }
+  }
+
+  started(): void {}
+
+  close(): void {
+    clearInterval(this.#sweeper)
+    this.#clear()
+  }
+
+  #clear(): void {
+    this.#slots.clear()
+    this.#variants.clear()
+  }
+
+  #sweep(): void {
+    for (const slot of this.#slots.all()) this.#dropIfInactive(slot)
+  }
+
+  #dropIfInactive({ id, usedAt }: Slot): boolean {
+    const isInactive = Date.now() - usedAt >= (this.#inactive as number)
+    if (isInactive) this.#slots.delete(id)
+    return isInactive
+  }
+
+  #hasLater(id: string, beganAt: number): boolean {
+    return (this.#slots.peek(id)?.beganAt ?? beganAt) > beganAt
+  }
+
+  #write(id: string, key: string, record: CacheRecord, beganAt: number): boolean {
+    const expiredAt = this.#ledger.verdictOn(record, beganAt)
+    if (expiredAt === 'purged') return false
+    if (!this.#hasLater(id, beganAt))
+      this.#set(id, { key, record, beganAt, expiredAt, checked: this.#ledger.head })
+    return expiredAt === undefined
+  }
+
+  #set(id: string, { record, expiredAt, checked, key, beganAt }: Omit<Slot, 'id' | 'size' | 'usedAt'>): void {
+    const size = footprintOf(id, record)
+    const slot: Slot = {
+      record: compact(record),
+      expiredAt,
+      checked,
+      key,
+      beganAt,
+      id,
+      size,
+      usedAt: Date.now(),
+    }
+    this.#slots.set(slot)
+    if (id === slot.key || !this.#slots.peek(id)) return
+    const variants = this.#variants.get(slot.key) ?? new Set()
+    this.#variants.set(slot.key, variants.add(id))
+    const [oldest = ''] = variants
+    if (variants.size > MAX_VARIANTS) this.#slots.delete(oldest)
+  }
+
+  /** Applies the purges that a slot has not yet seen. */
+  #survives(slot: Slot): boolean {
+    const verdict = this.#ledger.verdictOn(slot.record, slot.checked)
+    if (verdict === 'purged') {
+      this.#slots.delete(slot.id)
+      return false
+    }
+    slot.expiredAt ??= verdict
+    slot.checked = this.#ledger.head
+    return true
+  }
+}

@@ -1,0 +1,79 @@
+import { hash } from 'node:crypto'
+import { MillpondError, messageOf, monotonic, SECOND, Turns, withinDeadline } from '@millpond/core'
+import { lifeUntil } from '../records/record.ts'
+import type { CacheStore } from './contract.ts'
+
+const DEADLINE = SECOND
+/** After a call has missed its deadline, others fail at once for this long. */
+const REST = SECOND
+
+export const unavailable = (why: string, cause?: unknown): MillpondError =>
+  new MillpondError('MILLPOND_STORE_UNAVAILABLE', `The cache's store failed: ${why}`, { cause })
+
+/** How many shelves have each store open. The last to leave closes it. */
+const users = new WeakMap<CacheStore, number>()
+
+/** A user's store, with names hashed into its keys and a deadline on every call. */
+export class Shelf {
+  readonly #store: CacheStore
+  readonly #prefix: string
+  /** For work that reads a name and then writes it. */
+  readonly turns = new Turns()
+  #restsUntil = 0
+
+  constructor(store: CacheStore, prefix: string) {
+    this.#store = store
+    this.#prefix = prefix
+    users.set(store, (users.get(store) ?? 0) + 1)
+  }
+
+  async get(name: string): Promise<Buffer | undefined> {
+    const bytes = await this.#call(name, (key) => this.#store.get(key))
+    return bytes ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : undefined
+  }
+
+  /** Null for what is there, but damaged. */
+  async getJson<T>(name: string): Promise<T | null | undefined> {
+    const bytes = await this.get(name)
+    try {
+      return bytes && JSON.parse(String(bytes))
+    } catch {
+      return null
+    }
+  }
+
+  set(name: string, bytes: Buffer, keepUntil?: number): Promise<unknown> {
+    const life = keepUntil && lifeUntil(keepUntil)
+    return this.#call(name, (key) => this.#store.set(key, bytes, life))
+  }
+
+  add(name: string, bytes: Buffer): Promise<boolean> {
+    return this.#call(name, (key) => this.#store.add(key, bytes))
+  }
+
+  delete(name: string): Promise<unknown> {
+    return this.#call(name, (key) => this.#store.delete(key))
+  }
+
+  async close(): Promise<void> {
+    await this.turns.finished()
+    this.#restsUntil = Number.POSITIVE_INFINITY
+    const left = (users.get(this.#store) ?? 1) - 1
+    users.set(this.#store, left)
+    if (left === 0) await this.#store.close?.()
+  }
+
+  async #call<T>(name: string, call: (key: string) => Promise<T>): Promise<T> {
+    if (monotonic() >= this.#restsUntil) {
+      const settle = async (): Promise<[T]> => [await call(hash('sha256', `${this.#prefix}:${name}`))]
+      const answer = await withinDeadline(DEADLINE, settle()).catch((error) => {
+        throw unavailable(messageOf(error), error)
+      })
+      if (answer) return answer[0]
+      this.#restsUntil = Math.max(this.#restsUntil, monotonic() + REST)
+    }
+    throw unavailable(`no answer within ${DEADLINE} ms`)
+  }
+}
+
+export const jsonBytes = (value: unknown): Buffer => Buffer.from(JSON.stringify(value))

@@ -1,0 +1,150 @@
+import { digest } from '@millpond/core'
+import type { RedisLease } from '@millpond/redis'
+import { pathOfKey } from '../keys/key.ts'
+import type { Marker } from '../ledger/markers.ts'
+import { MAX_VARIANTS } from '../limits.ts'
+import { type Decoded, decode, encode, type Stamp } from '../records/codec.ts'
+import { type CacheRecord, lifeUntil } from '../records/record.ts'
+import { FleetLocks } from '../redis/locks.ts'
+import type { Claim, Found, Listed, Store, Usage } from '../store.ts'
+import type { CacheStore } from './contract.ts'
+import { jsonBytes, Shelf } from './guarded-store.ts'
+import { type History, historyInRedis, historyInStore } from './history.ts'
+
+/** How many of a path's records `list` can find. */
+const MOST_LISTED = 500
+
+/** A record's name on the shelf, and when it may be forgotten. */
+type Row = [name: string, keepUntil: number]
+
+const nameOf = (key: string, variant: string): string => `${digest(key)} ${variant && digest(variant)}`
+const indexOf = (path: string): string => `index 1 ${path}`
+
+/** Records in a user's store. Purges and locks go through Redis, where there is one. */
+export class PluggedStore implements Store {
+  readonly #shelf: Shelf
+  readonly #history: History
+  readonly #locks: FleetLocks | undefined
+  readonly isUnordered = true
+  readonly lock: Store['lock']
+
+  constructor(store: CacheStore, prefix: string, redis?: RedisLease) {
+    this.#shelf = new Shelf(store, prefix)
+    this.#history = redis ? historyInRedis(redis, prefix) : historyInStore(this.#shelf)
+    const locks = redis && store.isShared ? new FleetLocks(redis.adapter, `${prefix}:cache`) : undefined
+    this.#locks = locks
+    this.lock = locks && ((key, patience) => locks.take(key, patience))
+  }
+
+  /** A visitor who has just been sent a response finds it here, though it may still be on its way to the store. */
+  async read(key: string, variant: string): Promise<Found | undefined> {
+    const name = nameOf(key, variant)
+    await this.#shelf.turns.finished(name)
+    return this.#judge(await this.#load(name))
+  }
+
+  async claim(beganAt: number): Promise<Claim> {
+    const stamp = await this.#history.hold(beganAt)
+    let isHeld = true
+    return {
+      write: async (key, variant, record) => {
+        const name = nameOf(key, variant)
+        await Promise.all([
+          this.#save(name, record, stamp),
+          record.kind === 'value' || this.#index(key, [name, record.keepUntil]),
+        ])
+        return (await this.#history.verdictOn(record, stamp)) === undefined
+      },
+      delete: (key, variant) => {
+        const name = nameOf(key, variant)
+        return this.#unlessSuperseded(name, stamp, () => this.#shelf.delete(name))
+      },
+      release: () => {
+        if (isHeld) this.#history.release()
+        isHeld = false
+      },
+    }
+  }
+
+  purge(markers: readonly Marker[], soft: boolean): Promise<void> {
+    return this.#history.add(markers, soft)
+  }
+
+  async *list(path: string): AsyncIterable<Listed> {
+    await this.#shelf.turns.finished()
+    for (const [name] of await this.#rowsOf(path)) {
+      const decoded = await this.#load(name)
+      const found = await this.#judge(decoded)
+      if (decoded && found)
+        yield { ...found, tier: 'store', replace: (record) => this.#save(name, record, decoded.stamp) }
+    }
+  }
+
+  usage(): Usage {
+    return { entries: 0, bytes: 0, evictions: 0 }
+  }
+
+  started(): Promise<void> {
+    return this.#history.started()
+  }
+
+  async close(): Promise<void> {
+    this.#locks?.close()
+    await this.#shelf.close()
+    await this.#history.close()
+  }
+
+  async #load(name: string): Promise<Decoded | undefined> {
+    const bytes = await this.#shelf.get(name)
+    return bytes && decode(bytes)
+  }
+
+  async #judge(decoded: Decoded | undefined): Promise<Found | undefined> {
+    if (!decoded) return undefined
+    const expiredAt = await this.#history.verdictOn(decoded.record, decoded.stamp)
+    return expiredAt === 'purged' ? undefined : { record: decoded.record, expiredAt }
+  }
+
+  #save(name: string, record: CacheRecord, stamp: Stamp): Promise<void> {
+    return this.#unlessSuperseded(name, stamp, () =>
+      Promise.all([
+        this.#shelf.set(name, encode(record, stamp), record.keepUntil),
+        this.#history.outlive(lifeUntil(record.keepUntil)),
+      ]),
+    )
+  }
+
+  #unlessSuperseded(
+    name: string,
+    { epoch, since, began = 0 }: Stamp,
+    change: () => Promise<unknown>,
+  ): Promise<void> {
+    return this.#shelf.turns.take(name, async () => {
+      const held = (await this.#load(name))?.stamp
+      // Instances' clocks may differ, so the purges that each request had seen count first.
+      const isLater = held?.epoch === epoch && (held.since - since || (held.began ?? 0) - began) > 0
+      if (!isLater) await change()
+    })
+  }
+
+  async #rowsOf(path: string): Promise<Row[]> {
+    return (await this.#shelf.getJson<Row[]>(indexOf(path))) ?? []
+  }
+
+  /** Notes a record under its path, and lets its key's oldest variant give way. */
+  #index(key: string, row: Row): Promise<void> {
+    const path = pathOfKey(key)
+    const primary = nameOf(key, '')
+    return this.#shelf.turns.take(indexOf(path), async () => {
+      const others = (await this.#rowsOf(path)).filter(
+        ([name, until]) => name !== row[0] && until > Date.now(),
+      )
+      const rows = [...others.slice(1 - MOST_LISTED), row]
+      const variants = rows.filter(([name]) => name !== primary && name.startsWith(primary))
+      const surplus = variants.length > MAX_VARIANTS ? variants[0] : undefined
+      if (surplus) await this.#shelf.delete(surplus[0])
+      const keepUntil = Math.max(...rows.map(([, until]) => until))
+      await this.#shelf.set(indexOf(path), jsonBytes(rows.filter((each) => each !== surplus)), keepUntil)
+    })
+  }
+}

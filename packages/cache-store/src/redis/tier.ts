@@ -1,0 +1,161 @@
+import { crc32 } from 'node:zlib'
+import { andThen, digest, type MaybePromise, noop } from '@millpond/core'
+import type { RedisAdapter, RedisLease } from '@millpond/redis'
+import { pathOfKey } from '../keys/key.ts'
+import { type Decoded, decode, encode, type Stamp } from '../records/codec.ts'
+import { type CacheRecord, lifeUntil } from '../records/record.ts'
+import { type Claim, type Found, idOf, type Listed, type Page } from '../store.ts'
+import { LIST_RECORDS, PRIMARY, READ_RECORD, WRITE_RECORD } from './entry-scripts.ts'
+import { type Head, RedisLedger } from './ledger.ts'
+
+const fieldOf = (variant: string): string => (variant ? digest(variant) : PRIMARY)
+
+/** The reads of one turn of the event loop. They leave together, after all their requests have arrived. */
+interface Turn {
+  /** It is asked for first, so it has mostly come by the time that a record does. */
+  head: MaybePromise<Head | undefined>
+  readonly reads: Map<string, Promise<Found | undefined>>
+}
+
+const SCAN_COUNT = 1000
+
+export interface SharedClaim extends Pick<Claim, 'delete' | 'release'> {
+  /** A claim's `write`, with what became of the record. */
+  put(key: string, variant: string, record: CacheRecord): Promise<'stored' | 'superseded' | 'purged'>
+}
+
+/** The tier of a `TieredStore` that all instances share. */
+export class RedisTier {
+  readonly #lease: RedisLease
+  readonly #redis: RedisAdapter
+  readonly #namespace: string
+  readonly ledger: RedisLedger
+  #turn: Turn | undefined
+
+  constructor(lease: RedisLease, prefix: string) {
+    this.#lease = lease
+    this.#redis = lease.adapter
+    this.#namespace = `${prefix}:cache`
+    this.ledger = new RedisLedger(this.#redis, this.#namespace)
+  }
+
+  read(key: string, variant: string): Promise<Found | undefined> {
+    const turn = this.#turn ?? this.#beginTurn()
+    const id = idOf(key, variant)
+    let read = turn.reads.get(id)
+    if (!read) {
+      const stored = this.#redis.run(READ_RECORD, [this.#keyOf(key)], [fieldOf(variant)])
+      read = stored.then((bytes) =>
+        andThen(turn.head, (head) => this.#judge(Buffer.isBuffer(bytes) ? decode(bytes) : undefined, head)),
+      )
+      turn.reads.set(id, read)
+    }
+    return read
+  }
+
+  async claim(beganAt: number): Promise<SharedClaim> {
+    const { began, ...stamp } = await this.ledger.hold(beganAt)
+    let held = true
+    return {
+      put: async (key, variant, record) => {
+        const written = this.#write(this.#keyOf(key), fieldOf(variant), began, record, stamp)
+        const [verdict, isWritten] = await Promise.all([this.ledger.verdictOn(record, stamp), written])
+        return verdict !== undefined ? 'purged' : isWritten ? 'stored' : 'superseded'
+      },
+      delete: async (key, variant) => {
+        await this.#redis.run(WRITE_RECORD, [this.#keyOf(key)], [fieldOf(variant), began])
+      },
+      release: () => {
+        if (held) this.ledger.release()
+        held = false
+      },
+    }
+  }
+
+  async *list(path: string): AsyncIterable<Listed> {
+    const keys = new Set<string>()
+    for (let cursor: string | null = ''; cursor !== null; ) {
+      const page = await this.#redis.scan(this.#groupOf(path), cursor, SCAN_COUNT)
+      for (const key of page.keys) keys.add(key)
+      cursor = page.next
+    }
+    yield* this.#listed(keys)
+  }
+
+  /** SCAN gives about as many keys as it is asked for, so the cursor ends with how many of its keys are done. */
+  async page(cursor: string, limit: number): Promise<Page> {
+    const [server = '0', position = '0', done = '0'] = cursor ? cursor.split('.') : []
+    const from = `${server}.${position}`
+    const { keys, next } = await this.#redis.scan(`${this.#namespace}:entry:`, from, SCAN_COUNT)
+    const end = Number(done) + limit
+    const found: Listed[] = []
+    for await (const listed of this.#listed(keys.slice(Number(done), end))) found.push(listed)
+    return { found, next: end < keys.length ? `${from}.${end}` : next }
+  }
+
+  async *#listed(keys: Iterable<string>): AsyncIterable<Listed> {
+    const head = await this.ledger.head()
+    for (const key of keys) {
+      const rows = (await this.#redis.run(LIST_RECORDS, [key], [])) as [Buffer, Buffer | null, Buffer][]
+      for (const [field, began, bytes] of rows) {
+        const decoded = decode(bytes)
+        const found = await this.#judge(decoded, head)
+        if (!decoded || !found) continue
+        const replace = (record: CacheRecord): Promise<unknown> =>
+          this.#write(key, String(field), Number(began), record, decoded.stamp)
+        yield { ...found, tier: 'redis', replace }
+      }
+    }
+  }
+
+  started(): Promise<void> {
+    return this.#redis.started()
+  }
+
+  close(): Promise<void> {
+    this.ledger.close()
+    return this.#lease.release()
+  }
+
+  /** It only narrows a scan, so two paths may share one. */
+  #groupOf(path: string): string {
+    return `${this.#namespace}:entry:${(crc32(path) & 0xffffff).toString(16)}:`
+  }
+
+  #keyOf(key: string): string {
+    return this.#groupOf(pathOfKey(key)) + digest(key)
+  }
+
+  #beginTurn(): Turn {
+    setImmediate(() => {
+      this.#turn = undefined
+    })
+    const head = this.ledger.head()
+    const turn: Turn = { head, reads: new Map() }
+    head.then((known) => {
+      turn.head = known
+    }, noop)
+    this.#turn = turn
+    return turn
+  }
+
+  #judge(
+    decoded: Decoded | undefined,
+    head: Head | undefined,
+  ): Found | undefined | Promise<Found | undefined> {
+    if (!decoded || decoded.stamp.epoch !== head?.epoch) return undefined
+    const { record, stamp } = decoded
+    if (stamp.since >= head.position) return { record, expiredAt: undefined }
+    return this.ledger
+      .verdictOn(record, stamp)
+      .then((expiredAt) => (expiredAt === 'purged' ? undefined : { record, expiredAt }))
+  }
+
+  #write(key: string, field: string, began: number, record: CacheRecord, stamp: Stamp): Promise<boolean> {
+    const life = lifeUntil(record.keepUntil)
+    const args = [field, began, life, encode(record, stamp)]
+    return Promise.all([this.#redis.run(WRITE_RECORD, [key], args), this.ledger.outlive(life)]).then(
+      ([reply]) => Number(reply) === 1,
+    )
+  }
+}

@@ -1,0 +1,90 @@
+import type { MaybePromise } from '@millpond/core'
+import type { Marker } from './ledger/markers.ts'
+import type { CacheRecord } from './records/record.ts'
+
+/** A record that no hard purge has named. It may be past its `keepUntil`. */
+export interface Found<R extends CacheRecord = CacheRecord> {
+  readonly record: R
+  /** When a soft purge named it. */
+  readonly expiredAt: number | undefined
+}
+
+export interface Listed extends Found {
+  readonly tier: string
+  /** Changes the record in place. Purges apply to the new one as they did to the old. */
+  replace(record: CacheRecord): MaybePromise<unknown>
+}
+
+/** The right to store what one request produces. It knows when that request began. */
+export interface Claim {
+  /** The store cannot be reached, and what is written serves only the requests that are waiting. */
+  readonly isLocal?: boolean
+  /**
+   * Gives false, and leaves nothing readable, if a purge since the request began names the record.
+   * It never replaces the record of a request that began later.
+   */
+  write(key: string, variant: string, record: CacheRecord): MaybePromise<boolean>
+  delete(key: string, variant: string): MaybePromise<void>
+  /** Ends the claim. A write that comes later is still safe, but may be refused. */
+  release(): void
+}
+
+/** How a run of the handler ended, for the requests that waited on it. */
+export type Landing =
+  /** Its response is in the store. */
+  | 'stored'
+  /** Its response is no use to others. */
+  | 'unshared'
+  /** The handler threw or answered 5xx. */
+  | 'failed'
+  /** Its client left, or its body broke off. */
+  | 'abandoned'
+  /** A purge named it while it ran. */
+  | 'overtaken'
+
+/** The right to run a handler, among all who share the store. */
+export interface Lock {
+  release(landing: Landing): void
+}
+
+export interface Page {
+  found: Listed[]
+  next: string | null
+}
+
+export interface Usage {
+  entries: number
+  bytes: number
+  evictions: number
+}
+
+/**
+ * Where records live. A key holds one record under the variant '' and up to `MAX_VARIANTS` others, of which
+ * the oldest gives way. A store that can answer at once returns no promise.
+ */
+export interface Store {
+  /** `arrivedAt` is the monotonic time at which the request arrived. Purges that had resolved by then must hold. */
+  read(key: string, variant: string, arrivedAt: number): MaybePromise<Found | undefined>
+  /** `beganAt` is the monotonic time at which the request arrived, before the app could read any data. With `overwrites`, what it replaces may still be fresh. */
+  claim(beganAt: number, overwrites?: boolean): MaybePromise<Claim>
+  /** Gives the lock, or how its holder's run ended, or nothing once `patience` milliseconds have passed. */
+  lock?(key: string, patience: number): Promise<Lock | Landing | undefined>
+  /** It cannot order the writes of different instances, so only a purge is sure to remove a record. */
+  readonly isUnordered?: boolean
+  /** The cache sets this, to hear of purges that others made. */
+  onPurge?: (markers: readonly Marker[]) => void
+  /** Where a store has this, the cache sets it while it owes a purge, rather than bypass the store. */
+  isSuspect?: boolean
+  purge(markers: readonly Marker[], soft: boolean): MaybePromise<void>
+  /** Every record whose key has this `listedPathOf`, and perhaps a few others. */
+  list(path: string): AsyncIterable<Listed> | Iterable<Listed>
+  /** Up to `limit` keys' records, from a cursor of digits and dots. The first cursor is ''. */
+  page?(cursor: string, limit: number): MaybePromise<Page>
+  /** What the store holds in this process's memory. */
+  usage(): Usage
+  /** Settles once the store has had its chance to connect. */
+  started(): MaybePromise<void>
+  close(): MaybePromise<void>
+}
+
+export const idOf = (key: string, variant: string): string => (variant ? `${key}\0${variant}` : key)

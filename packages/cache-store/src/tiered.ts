@@ -1,0 +1,146 @@
+import { isOutage, type MaybePromise, monotonic, noop } from '@millpond/core'
+import type { RedisLease } from '@millpond/redis'
+import { targetOfKey } from './keys/key.ts'
+import { ALL, type Marker } from './ledger/markers.ts'
+import { literalMarkersOfUrl } from './ledger/target.ts'
+import type { MemoryStore } from './memory/store.ts'
+import { type CacheRecord, ownedCopy } from './records/record.ts'
+import { Lease } from './redis/lease.ts'
+import { FleetLocks } from './redis/locks.ts'
+import { RedisTier } from './redis/tier.ts'
+import type { Claim, Found, Landing, Listed, Lock, Page, Store, Usage } from './store.ts'
+
+/** Another instance may have replaced a record that is no longer fresh. */
+function isCurrent({ record, expiredAt }: Found): boolean {
+  return (
+    expiredAt === undefined && Date.now() < (record.kind === 'fork' ? record.keepUntil : record.freshUntil)
+  )
+}
+
+/** A record read from Redis is a view of the socket's buffer. */
+function owned(record: CacheRecord): CacheRecord {
+  if (record.kind === 'fork') return record
+  if (record.kind === 'value') return { ...record, body: ownedCopy(record.body) }
+  const copies = Object.entries(record.encodings ?? {}).map(([coding, body]) => [coding, ownedCopy(body)])
+  return {
+    ...record,
+    body: ownedCopy(record.body),
+    encodings: record.encodings && Object.fromEntries(copies),
+  }
+}
+
+/**
+ * Redis, with this instance's memory in front of it.
+ *
+ * Memory answers a request under a lease, or else only with what was made after the request arrived. The second
+ * needs no word from Redis, and is what lets requests share one run of their handler during an outage.
+ */
+export class TieredStore implements Store {
+  readonly #memory: MemoryStore
+  readonly #shared: RedisTier
+  readonly #locks: FleetLocks
+  readonly #lease: Lease | undefined
+  onPurge: (markers: readonly Marker[]) => void = noop
+  isSuspect = false
+
+  constructor(redis: RedisLease, prefix: string, memory: MemoryStore, usesMemory: boolean) {
+    this.#memory = memory
+    this.#shared = new RedisTier(redis, prefix)
+    this.#locks = new FleetLocks(redis.adapter, `${prefix}:cache`)
+    const apply = (markers?: readonly Marker[], soft = false): void => {
+      this.#memory.purge(markers ?? [ALL], soft)
+      // Were a mere doubt to break up flights, a starting instance would give its locks away.
+      if (markers) this.onPurge(markers)
+    }
+    this.#lease = usesMemory ? new Lease(redis.adapter, this.#shared.ledger, apply) : undefined
+  }
+
+  read(key: string, variant: string, arrivedAt: number): MaybePromise<Found | undefined> {
+    const isLeased = this.#lease?.heldAt(arrivedAt) && !this.isSuspect
+    const held = this.#memory.read(key, variant)
+    if (held && (isLeased || held.beganAt >= arrivedAt) && isCurrent(held)) return held
+    if (this.isSuspect) return undefined
+
+    const claim = this.#lease && this.#memory.claim(monotonic())
+    const keep = (found: Found | undefined): Found | undefined => {
+      if (claim && found && isCurrent(found)) claim.write(key, variant, owned(found.record))
+      return found
+    }
+    return this.#shared.read(key, variant).then(keep, survive)
+  }
+
+  async claim(beganAt: number, overwrites = false): Promise<Claim> {
+    const local = this.#memory.claim(beganAt)
+    const shared = this.isSuspect ? undefined : await this.#shared.claim(beganAt).catch(survive)
+    // Called overtaken, a fill sends those who waited for it on to one that begins after they arrived.
+    const writeLocally: Claim['write'] = (key, variant, record) => local.write(key, variant, record) && false
+    if (!shared) return { ...local, write: writeLocally, isLocal: true }
+
+    return {
+      write: async (key, variant, record) => {
+        if (overwrites) this.#memory.claim(monotonic()).delete(key, variant)
+        const copy = this.#lease && this.#memory.claim(monotonic())
+        const outcome = await shared.put(key, variant, record).catch(survive)
+        if (!outcome) return writeLocally(key, variant, record)
+        if (overwrites) await this.#dropCopies(targetOfKey(key))
+        else if (outcome === 'stored') copy?.write(key, variant, record)
+        return outcome !== 'purged'
+      },
+      delete: async (key, variant) => {
+        this.#memory.claim(monotonic()).delete(key, variant)
+        await shared.delete(key, variant)
+        await this.#dropCopies(targetOfKey(key))
+      },
+      release: () => shared.release(),
+    }
+  }
+
+  lock(key: string, patience: number): Promise<Lock | Landing | undefined> {
+    return this.#locks.take(key, patience).catch(survive)
+  }
+
+  purge(markers: readonly Marker[], soft: boolean): Promise<void> {
+    return this.#shared.ledger.add(markers, soft ? 'soft' : 'hard', () => this.#memory.purge(markers, soft))
+  }
+
+  async *list(path: string): AsyncIterable<Listed> {
+    const nameOf = ({ record }: Found): string => `${record.host}${record.target} ${record.keepUntil}`
+    const inMemory = new Set(Array.from(this.#memory.list(path), nameOf))
+    for await (const listed of this.#shared.list(path)) {
+      const replace = async (record: CacheRecord): Promise<void> => {
+        await listed.replace(record)
+        await this.#dropCopies(record.target)
+      }
+      yield { ...listed, tier: inMemory.has(nameOf(listed)) ? 'memory' : listed.tier, replace }
+    }
+  }
+
+  page(cursor: string, limit: number): Promise<Page> {
+    return this.#shared.page(cursor, limit)
+  }
+
+  usage(): Usage {
+    return this.#memory.usage()
+  }
+
+  started(): Promise<void> {
+    return this.#shared.started()
+  }
+
+  async close(): Promise<void> {
+    this.#locks.close()
+    this.#memory.close()
+    await this.#lease?.end()
+    await this.#shared.close()
+  }
+
+  /** Makes every instance read a URL from Redis again. */
+  #dropCopies(target: string): Promise<void> {
+    const markers = literalMarkersOfUrl({ host: '', target }, [])
+    return this.#shared.ledger.add(markers, 'memory', () => this.#memory.purge(markers, false))
+  }
+}
+
+function survive(error: unknown): undefined {
+  if (!isOutage(error)) throw error
+}

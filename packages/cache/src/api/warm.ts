@@ -1,0 +1,81 @@
+import { type IncomingMessage, type OutgoingHttpHeaders, get as overHttp } from 'node:http'
+import { finished } from 'node:stream/promises'
+import { urlOption } from '@millpond/cache-store'
+import {
+  argument,
+  asArgumentError,
+  fieldOf,
+  integer,
+  invalid,
+  list,
+  MINUTE,
+  messageOf,
+  object,
+  originOption,
+} from '@millpond/core'
+import type { WarmResult } from '../options/types.ts'
+import type { Outcome } from '../outcomes.ts'
+import type { Engine } from '../response-cache.ts'
+import { headersOption } from './put.ts'
+
+const DEFAULT_CONCURRENCY = 4
+
+const warmOptions = object({
+  origin: originOption,
+  headers: headersOption,
+  concurrency: integer(1, 64),
+})
+
+/** With no app in this process, the URL is requested over the network. */
+async function overNetwork(url: URL, headers: OutgoingHttpHeaders): Promise<IncomingMessage> {
+  const get = url.protocol === 'https:' ? (await import('node:https')).get : overHttp
+  const response = await new Promise<IncomingMessage>((resolve, reject) => {
+    get(url, { headers, agent: false, signal: AbortSignal.timeout(MINUTE) }, resolve).on('error', reject)
+  })
+  await finished(response.resume())
+  return response
+}
+
+async function warmOne(
+  { site, subrequests }: Engine,
+  url: string,
+  headers: OutgoingHttpHeaders,
+): Promise<WarmResult> {
+  try {
+    const parsed = new URL(url)
+    const response = await (site ? subrequests.warm(site.app, parsed, headers) : overNetwork(parsed, headers))
+    const outcome = response.headers['x-cache-status'] as Outcome | undefined
+    const detail = /detail=([\w-]+)$/.exec(fieldOf(response.headers['cache-status']) ?? '')?.[1]
+    return { url, status: response.statusCode, ...(outcome && { outcome }), ...(detail && { detail }) }
+  } catch (error) {
+    return { url, error: messageOf(error) }
+  }
+}
+
+/** Requests each URL through the app's routes. A path is requested at each origin that the app has served. */
+export async function warm(engine: Engine, urls: readonly string[], options: unknown): Promise<WarmResult[]> {
+  const {
+    origin,
+    headers = {},
+    concurrency = DEFAULT_CONCURRENCY,
+  } = argument(warmOptions, options, 'warm(options)')
+  argument(list(urlOption), urls, 'warm(urls)')
+  const served = engine.origins.size > 0 ? [...engine.origins] : [engine.site?.origin() ?? []].flat()
+  const origins = origin ? [origin] : served
+  const queue = urls.flatMap((url) => {
+    if (!url.startsWith('/')) return [url]
+    if (origins.length > 0) return origins.map((base) => base + url)
+    throw asArgumentError(
+      invalid('warm(urls)', url, 'an absolute URL or the origin option, as no host is known yet'),
+    )
+  })
+
+  const results: WarmResult[] = []
+  const pending = queue.entries()
+  const work = async (): Promise<void> => {
+    for (const [index, url] of pending)
+      results[index] = await warmOne(engine, url, headers as OutgoingHttpHeaders)
+  }
+  await Promise.all(Array.from({ length: concurrency }, work))
+  return results
+}

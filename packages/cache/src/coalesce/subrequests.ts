@@ -1,0 +1,102 @@
+import type { IncomingMessage, OutgoingHttpHeaders, RequestListener } from 'node:http'
+import { finished } from 'node:stream/promises'
+import type { Flight } from '@millpond/cache-store'
+import {
+  type Exchange,
+  MINUTE,
+  peerOf,
+  replayedHeaders,
+  SECOND,
+  type Subrequest,
+  sendSubrequest,
+  within,
+} from '@millpond/core'
+import { MAX_BACKGROUND_REFRESHES } from '../limits.ts'
+import type { Visit } from '../read/cache-request.ts'
+
+const TIME_LIMIT = MINUTE
+/** How long shutdown lets running subrequests finish before it cuts them off. */
+const GRACE = SECOND
+
+interface Job {
+  /** The flight that a refresh is to fly, or the one that a warming request began. */
+  flight: Flight | undefined
+  reachedCache: boolean
+}
+
+/** The requests that the cache sends through the app itself: background refreshes and warming. */
+export class Subrequests {
+  readonly #jobs = new WeakMap<Subrequest, Job>()
+  readonly #running = new Map<AbortController, Promise<unknown>>()
+  #isClosed = false
+
+  canRefresh({ exchange, body }: Visit): boolean {
+    const isReplayable = exchange.isRead || body?.replay !== undefined
+    return isReplayable && !this.#isClosed && this.#running.size < MAX_BACKGROUND_REFRESHES
+  }
+
+  /** Repeats a visitor's request. Rejects if the app gave no whole response. */
+  async refresh({ exchange, body }: Visit, method: string, flight: Flight): Promise<void> {
+    const headers = replayedHeaders(exchange)
+    const request = { method, url: exchange.url, headers, body: body?.replay, ...peerOf(exchange) }
+    const job = { flight, reachedCache: false }
+    try {
+      await this.#send(exchange.app, { purpose: 'refresh', ...request }, job)
+    } finally {
+      // The app's own hooks turned it away, or it hung.
+      flight.land(job.reachedCache ? 'failed' : 'unshared')
+    }
+  }
+
+  /** Resolves once the response is stored, if it is going to be. */
+  warm(app: RequestListener, url: URL, headers: OutgoingHttpHeaders): Promise<IncomingMessage> {
+    const request = { method: 'GET', url: url.pathname + url.search, headers: { host: url.host, ...headers } }
+    const peer = { remoteAddress: '127.0.0.1', encrypted: url.protocol === 'https:' }
+    return this.#send(
+      app,
+      { purpose: 'warm', ...request, ...peer },
+      { flight: undefined, reachedCache: false },
+    )
+  }
+
+  /** The flight for a fill: the one that a refresh was sent to fly, or else a new one. */
+  flightFor({ subrequest }: Exchange, begin: () => Flight): Flight {
+    const job = subrequest && this.#jobs.get(subrequest)
+    if (!job) return begin()
+    job.reachedCache = true
+    job.flight ??= begin()
+    return job.flight
+  }
+
+  async close(): Promise<void> {
+    this.#isClosed = true
+    await within(GRACE, Promise.allSettled(this.#running.values()))
+    for (const controller of this.#running.keys()) controller.abort()
+  }
+
+  get isClosed(): boolean {
+    return this.#isClosed
+  }
+
+  #send(app: RequestListener, request: Omit<Subrequest, 'signal'>, job: Job): Promise<IncomingMessage> {
+    const controller = new AbortController()
+    const subrequest = { ...request, signal: controller.signal }
+    const timer = setTimeout(
+      () => controller.abort(new Error('no response within a minute')),
+      TIME_LIMIT,
+    ).unref()
+    this.#jobs.set(subrequest, job)
+    const exchange = async (): Promise<IncomingMessage> => {
+      const response = await sendSubrequest(app, subrequest)
+      await finished(response.resume())
+      if (job.reachedCache) await job.flight?.wait(TIME_LIMIT)
+      return response
+    }
+    const running = exchange().finally(() => {
+      clearTimeout(timer)
+      this.#running.delete(controller)
+    })
+    this.#running.set(controller, running)
+    return running
+  }
+}

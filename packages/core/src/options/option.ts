@@ -1,0 +1,133 @@
+import { MillpondError } from '../errors.ts'
+import { describe, HIDDEN, nearest } from './describe.ts'
+
+/** Checks one option and turns it into the form that the request path reads. */
+export interface Option<T> {
+  /** Completes the sentence "expected …". */
+  readonly expected: string
+  /** Whether the value has this option's type, right or wrong. It lets `either` pick an alternative. */
+  fits(value: unknown): boolean
+  parse(value: unknown, path: string): T
+  /** Reads an environment variable's text. An option without this has no variable. */
+  fromText?(text: string): unknown
+}
+
+export type Fields = Record<string, Option<unknown>>
+export type Parsed<F extends Fields> = { [Name in keyof F]?: F[Name] extends Option<infer T> ? T : never }
+
+const SECRET_NAME = /secret|token|passw|session$|admin$/i
+
+function shown(value: unknown, ...names: (string | undefined)[]): string {
+  return names.some((name) => SECRET_NAME.test(name ?? '')) ? HIDDEN : describe(value)
+}
+
+export function invalid(path: string, given: unknown, expected: string, suggestion?: string): MillpondError {
+  const value = given === HIDDEN ? HIDDEN : shown(given, path)
+  const advice = suggestion ? ` Did you mean "${suggestion}"?` : ''
+  const message = `${path || 'The options argument'} is ${value}; expected ${expected}.${advice}`
+  return new MillpondError('MILLPOND_INVALID_OPTION', message, { path, value, expected, suggestion })
+}
+
+export function conflict(path: string, explanation: string): MillpondError {
+  return new MillpondError('MILLPOND_CONFLICTING_OPTIONS', `${path}: ${explanation}.`, { path })
+}
+
+function unknown(path: string, name: string, given: unknown, valid: string[]): MillpondError {
+  const suggestion = nearest(name, valid)
+  const value = shown(given, name, suggestion)
+  const expected = `one of ${valid.join(', ')}`
+  const message = `${path} (given ${value}) is not an option. Did you mean "${suggestion}"? Expected ${expected}.`
+  return new MillpondError('MILLPOND_UNKNOWN_OPTION', message, { path, value, expected, suggestion })
+}
+
+/** An option whose `read` gives undefined for a value that fits but is wrong. */
+export function option<Given, T>(
+  expected: string,
+  fits: (value: unknown) => value is Given,
+  read: (value: Given, path: string) => T | undefined,
+  fromText?: (text: string) => unknown,
+): Option<T> {
+  const parse = (value: unknown, path: string): T => {
+    const result = fits(value) ? read(value, path) : undefined
+    if (result === undefined) throw invalid(path, value, expected)
+    return result
+  }
+  return { expected, fits, parse, ...(fromText && { fromText }) }
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return Object.prototype.toString.call(value) === '[object Object]'
+}
+
+/** An object with known fields. Those left out or undefined are absent from the result. */
+export function object<F extends Fields>(fields: F): Option<Parsed<F>> {
+  return option('an object', isRecord, (given, path) => {
+    const parsed: Record<string, unknown> = {}
+    for (const [name, value] of Object.entries(given)) {
+      const at = path ? `${path}.${name}` : name
+      const field = Object.hasOwn(fields, name) ? fields[name] : undefined
+      if (!field) throw unknown(at, name, value, Object.keys(fields))
+      if (value !== undefined) parsed[name] = field.parse(value, at)
+    }
+    return parsed as Parsed<F>
+  })
+}
+
+/** A list. In the environment its items are separated by commas. */
+export function list<T>(item: Option<T>): Option<T[]> {
+  const { fromText } = item
+  return option(
+    `a list, each item ${item.expected}`,
+    Array.isArray,
+    (given: unknown[], path) => Array.from(given, (value, index) => item.parse(value, `${path}[${index}]`)),
+    fromText && ((text) => text.split(',').flatMap((part) => (part.trim() ? [fromText(part.trim())] : []))),
+  )
+}
+
+/** The first alternative that the value's type fits. */
+export function either<T extends unknown[]>(...choices: { [I in keyof T]: Option<T[I]> }): Option<T[number]> {
+  const choiceFor = (value: unknown): Option<unknown> | undefined =>
+    choices.find((choice) => choice.fits(value))
+  const readers = choices.filter((choice) => choice.fromText)
+  const fromText = (text: string): unknown => {
+    const reader = readers.find((choice) => choice.fits(choice.fromText?.(text)))
+    return reader ? reader.fromText?.(text) : text
+  }
+  return option(
+    choices.map((choice) => choice.expected).join(', or '),
+    (value): value is unknown => choiceFor(value) !== undefined,
+    (value, path) => choiceFor(value)?.parse(value, path),
+    readers.length > 0 ? fromText : undefined,
+  )
+}
+
+export function transform<T, U>(inner: Option<T>, change: (value: T, path: string) => U): Option<U> {
+  return { ...inner, parse: (value, path) => change(inner.parse(value, path), path) }
+}
+
+/** One item or a list of them, as a list. */
+export function oneOrMore<T>(item: Option<T>): Option<T[]> {
+  return either(
+    list(item),
+    transform(item, (value) => [value]),
+  )
+}
+
+/** Checks what a program passed to a method or returned from a callback, by the rules of an option. */
+export function argument<T>(check: Option<T>, value: unknown, path: string): T {
+  try {
+    return check.parse(value, path)
+  } catch (error) {
+    throw error instanceof MillpondError ? asArgumentError(error) : error
+  }
+}
+
+export function asArgumentError({
+  message,
+  path,
+  value,
+  expected,
+  suggestion,
+}: MillpondError): MillpondError {
+  return new MillpondError('MILLPOND_INVALID_ARGUMENT', message, { path, value, expected, suggestion })
+}

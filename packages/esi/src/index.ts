@@ -1,0 +1,2 @@
+export { Assembly, type AssemblyPlan, templateOf } from './assembly.ts'
+export type { Template } from './parse.ts'

@@ -1,0 +1,8 @@
+export { bodyFor, onceClosed } from './ending.ts'
+export { Interceptor, type Listener } from './interceptor.ts'
+export { beforeHead } from './internals/before-head.ts'
+export { canCarryTrailers } from './internals/head-check.ts'
+export { sendReady, takesReadyHead } from './internals/ready-head.ts'
+export { isNode } from './internals/runtime.ts'
+export { headersSentError, Seal } from './internals/seal.ts'
+export { patch } from './patch.ts'

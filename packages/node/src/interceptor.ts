@@ -1,0 +1,313 @@
+import type { ServerResponse } from 'node:http'
+import { type Body, Gathered, isPromise, KB, type MaybePromise, noop, type Outgoing } from '@millpond/core'
+import { bodyFor } from './ending.ts'
+import { headersIn, isUnevenList } from './head-arguments.ts'
+import { HeldHead } from './held-head.ts'
+import { declaresImpossibleTrailers, isValidStatusLine } from './internals/head-check.ts'
+import { headersSentError, type Seal } from './internals/seal.ts'
+import { putOffDestroying } from './internals/socket.ts'
+import { patch } from './patch.ts'
+import { bodyOf, callbackIn, copyOf, type Finished, isChunk } from './write-arguments.ts'
+
+/** How much a stream may write, while the response is held, before it is told to wait. */
+const HELD_BYTES = 64 * KB
+
+type Method = (this: ServerResponse, ...args: unknown[]) => unknown
+type Methods = Record<'writeHead' | 'write' | 'end' | 'flushHeaders' | 'on', Method>
+
+export interface Listener {
+  readonly gatherLimit: number
+  /** Describes the response that the handler has begun. */
+  describe(body: Body | undefined): Outgoing
+  /** Runs the plugins' stages on it. */
+  respond(outgoing: Outgoing): MaybePromise<void>
+  /** Sets the headers for a body that takes the place of the handler's. */
+  frame(outgoing: Outgoing): void
+  /** Gives a response to send at once, where the app's error handler cannot make one. */
+  failed(error: unknown, isStillWriting: boolean): Outgoing | undefined
+}
+
+/**
+ * Stands between a handler and its response's write methods. It holds the response back until the plugins
+ * have had their say, and then forwards it, copies it to a tap, or drops it for another.
+ */
+export class Interceptor {
+  readonly #res: ServerResponse
+  readonly #listener: Listener
+  readonly #inner: Methods
+  readonly #end: Method
+  #state: 'idle' | 'held' | 'flowing' | 'replaced' | 'over' = 'idle'
+  #outgoing: Outgoing | undefined
+  readonly #head: HeldHead
+  /** The calls made while held. */
+  #queue: (() => void)[] = []
+  #heldBytes = 0
+  readonly #drainListeners: (() => void)[] = []
+  /** The start of a streamed body that a stage needs whole. */
+  #gathered: Gathered | undefined
+  #isStream = false
+  #whenOver: (() => void) | undefined
+
+  constructor(res: ServerResponse, listener: Listener) {
+    const methods = res as unknown as Methods
+    this.#res = res
+    this.#listener = listener
+    this.#head = new HeldHead(res)
+    this.#inner = {
+      writeHead: methods.writeHead,
+      write: methods.write,
+      end: methods.end,
+      flushHeaders: methods.flushHeaders,
+      on: methods.on,
+    }
+    patch(methods, {
+      end: (...args) => this.#onEnd(args),
+      writeHead: (...args) => this.#onWriteHead(args),
+      write: (...args) => this.#onWrite(args),
+      flushHeaders: () => this.#onFlushHeaders(),
+      on: (event, listener) => this.#onListen(event, listener),
+    })
+    this.#end = methods.end
+  }
+
+  /** No other middleware has wrapped the response since, so we see what the handler itself sends. */
+  get isOutermost(): boolean {
+    return this.#res.end === this.#end
+  }
+
+  get isIdle(): boolean {
+    return this.#state === 'idle' && this.#head.status === undefined
+  }
+
+  get seal(): Seal | undefined {
+    return this.#head.seal
+  }
+
+  /** From now on it only forwards. */
+  retire(): void {
+    this.#state = 'flowing'
+  }
+
+  /** The source of a streamed body failed, though the app may still end the response as if it had not. */
+  abortTap(): void {
+    if (this.#state === 'held') this.#queue.push(() => this.abortTap())
+    else this.#outgoing?.tap?.abort()
+  }
+
+  /** compression diverts drain listeners to a stream of its own, so emitting the event would not reach them. */
+  #onListen(event: unknown, listener: unknown): unknown {
+    if (event === 'drain' && (this.#state === 'idle' || this.#state === 'held'))
+      this.#drainListeners.push(listener as () => void)
+    return this.#inner.on.call(this.#res, event, listener)
+  }
+
+  #onWriteHead(args: unknown[]): unknown {
+    const res = this.#res
+    if (this.#state === 'flowing') return this.#inner.writeHead.apply(res, args)
+    if (this.#state === 'over') return res
+    if (!this.isIdle) throw headersSentError(res, 'write')
+    const [status, reason] = args
+    const message = typeof reason === 'string' ? reason : res.statusMessage
+    if (res.headersSent || !isValidStatusLine(status, message) || isUnevenList(headersIn(args)))
+      return this.#forward('writeHead', args)
+
+    this.#head.apply(args)
+    if (this.#isUnsendable) return this.#forward('writeHead', [status])
+    this.#head.isExplicit = true
+    this.#head.close()
+    return res
+  }
+
+  /** Node will throw at the head that the app is about to send, or has been given one behind our back. */
+  get #isUnsendable(): boolean {
+    if (!this.isIdle) return false
+    const res = this.#res
+    if (res.headersSent || !isValidStatusLine(res.statusCode, res.statusMessage)) return true
+    return declaresImpossibleTrailers(res, this.#inner.writeHead !== Object.getPrototypeOf(res).writeHead)
+  }
+
+  /** Lets Node throw its own error at the app's call. The response that the app sends instead is held as usual. */
+  #forward(method: keyof Methods, args: unknown[]): unknown {
+    this.#state = 'flowing'
+    try {
+      return this.#inner[method].apply(this.#res, args)
+    } catch (error) {
+      if (!this.#res.headersSent) this.#state = 'idle'
+      throw error
+    }
+  }
+
+  #onFlushHeaders(): void {
+    if (this.#isUnsendable) this.#forward('flushHeaders', [])
+    else if (this.#state === 'idle' && this.#listener.gatherLimit > 0) this.#head.close()
+    else this.#flushHeaders()
+  }
+
+  #flushHeaders(): void {
+    if (this.#state === 'idle') this.#begin(undefined)
+    if (this.#state === 'held') this.#queue.push(() => this.#flushHeaders())
+    else if (this.#state === 'flowing') this.#inner.flushHeaders.call(this.#res)
+  }
+
+  #onWrite(args: unknown[]): unknown {
+    const [chunk, encoding] = args
+    if (!isChunk(chunk)) return this.#inner.write.apply(this.#res, args)
+    if (this.#state === 'over') return false
+    if (this.#isUnsendable) return this.#forward('write', args)
+    if (this.#head.seal?.hasEnded) {
+      this.#queue.push(() => this.#inner.write.apply(this.#res, args))
+      return false
+    }
+    if (this.#state === 'idle' && this.#gather(chunk, encoding)) {
+      process.nextTick(callbackIn(args) ?? noop)
+      return true
+    }
+    if (this.#state === 'idle') this.#begin(undefined)
+    const tap = this.#outgoing?.tap
+    if (this.#state === 'flowing' && !tap) return this.#inner.write.apply(this.#res, args)
+
+    const bytes = copyOf(chunk, encoding)
+    const written = callbackIn(args)
+    if (this.#state === 'held') {
+      this.#queue.push(() => this.#replayWrite(bytes, written))
+      this.#heldBytes += bytes.length
+      return this.#heldBytes < HELD_BYTES
+    }
+    const isWanted = tap?.chunk(bytes) ?? false
+    if (tap && !isWanted && this.#outgoing) this.#outgoing.tap = undefined
+    if (this.#state === 'flowing')
+      return this.#inner.write.call(this.#res, bytes, undefined, written) || isWanted
+    if (written) process.nextTick(written)
+    return true
+  }
+
+  /** Past the limit the body is a stream again, which the stage that wanted it whole refuses. */
+  #gather(chunk: string | Uint8Array, encoding: unknown): boolean {
+    const limit = this.#gathered ? 0 : this.#listener.gatherLimit
+    if (limit > 0) {
+      this.#gathered = new Gathered(limit)
+      this.#head.close()
+    }
+    return this.#gathered?.add(copyOf(chunk, encoding)) ?? false
+  }
+
+  #replayWrite(bytes: Buffer, written: Finished): void {
+    const hasRoom = this.#onWrite([bytes, written])
+    const wasToldToWait = this.#heldBytes >= HELD_BYTES
+    if (wasToldToWait && hasRoom && this.#queue.length === 0)
+      for (const listener of this.#drainListeners.splice(0)) listener.call(this.#res)
+  }
+
+  #onEnd(args: unknown[]): unknown {
+    const res = this.#res
+    const [chunk, encoding] = args
+    if (this.#head.seal?.hasEnded) {
+      this.#queue.push(() => this.#inner.end.apply(res, args))
+      return res
+    }
+    if (chunk && typeof chunk !== 'function' && !isChunk(chunk)) return this.#inner.end.apply(res, args)
+    if (this.#state === 'over') return res
+    if (this.#isUnsendable) return this.#forward('end', args)
+    if (this.#state === 'idle' && this.#gathered) {
+      const whole = Buffer.concat([this.#gathered.bytes, copyOf(isChunk(chunk) ? chunk : '', encoding)])
+      this.#gathered = undefined
+      // A change of status shows that the body broke off.
+      if (this.#head.isBroken) return res.destroy()
+      return this.#onEnd([whole, undefined, callbackIn(args)])
+    }
+    if (this.#state === 'idle') this.#begin(bodyOf(chunk, encoding))
+
+    const outgoing = this.#outgoing
+    if (this.#state === 'held') {
+      this.#whenOver ??= putOffDestroying(res)
+      if (this.#isStream && this.#head.isBroken) this.abortTap()
+      this.#head.seal?.end()
+      this.#queue.push(() => this.#onEnd(args))
+      return res
+    }
+    if (outgoing?.tap) {
+      if (isChunk(chunk)) outgoing.tap.chunk(copyOf(chunk, encoding))
+      // An error handler can no longer change the status, but its attempt shows that the body broke off.
+      if (res.destroyed || res.statusCode !== outgoing.status) outgoing.tap.abort()
+      else outgoing.tap.end()
+    }
+
+    const isReplaced = this.#state === 'replaced'
+    if (isReplaced && outgoing) {
+      this.#release()
+      this.#head.open(outgoing.status)
+      this.#listener.frame(outgoing)
+    }
+    // Node writes no head for a client that has left, but the response may yet be stored for others.
+    if (outgoing && res.destroyed && !res.headersSent) res.writeHead(res.statusCode)
+    return this.#inner.end.apply(
+      res,
+      isReplaced ? [bodyFor(res, outgoing?.body), undefined, callbackIn(args)] : args,
+    )
+  }
+
+  #begin(body: Body | undefined): void {
+    const { isBroken } = this.#head
+    this.#head.open(this.#head.note())
+    this.#state = 'held'
+    this.#isStream = body === undefined
+    try {
+      const outgoing = this.#listener.describe(body)
+      if (isBroken) outgoing.foreign = true
+      const original = outgoing.body
+      const pending = this.#listener.respond(outgoing)
+      this.#outgoing = outgoing
+      if (!isPromise(pending)) {
+        this.#decide(outgoing, original)
+        return
+      }
+      this.#head.close()
+      pending.then(() => this.#decide(outgoing, original)).then(undefined, (error) => this.#fail(error))
+    } catch (error) {
+      // The call that began this response is dropped with the rest of it.
+      this.#state = 'held'
+      this.#head.close()
+      queueMicrotask(() => this.#fail(error))
+    }
+  }
+
+  #decide(outgoing: Outgoing, original: Body | undefined): void {
+    this.#head.open(outgoing.status)
+    if (outgoing.body === original && outgoing.status === this.#head.status) {
+      this.#release()
+      // Node picks the framing as it gets the head, and only a chunked body can have trailers.
+      if (this.#head.isExplicit) this.#inner.writeHead.call(this.#res, outgoing.status)
+    } else if (this.#isStream && outgoing.status >= 500) this.#cutShort(outgoing)
+    else {
+      // A stream is read to its end first: cut short, it would fail the app's pipeline.
+      this.#state = 'replaced'
+      if (original === undefined) this.#head.close()
+    }
+    while (this.#queue.length > 0) this.#queue.shift()?.()
+    this.#whenOver?.()
+  }
+
+  #fail(error: unknown): void {
+    this.#head.forget()
+    this.#state = 'idle'
+    this.#outgoing = undefined
+    this.#queue = []
+    this.#whenOver?.()
+    const answer = this.#listener.failed(error, this.#isStream)
+    if (answer) this.#cutShort(answer)
+  }
+
+  /** Sends an error in place of a stream, which may never end. The rest of the stream is dropped. */
+  #cutShort(outgoing: Outgoing): void {
+    this.#release()
+    this.#listener.frame(outgoing)
+    this.#inner.end.call(this.#res, bodyFor(this.#res, outgoing.body))
+    this.#state = 'over'
+    this.#queue = []
+  }
+
+  #release(): void {
+    this.#state = 'flowing'
+    this.#head.seal?.open()
+  }
+}

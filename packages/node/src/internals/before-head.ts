@@ -1,0 +1,111 @@
+import { ServerResponse, validateHeaderName, validateHeaderValue } from 'node:http'
+import { applyHeaders, fieldsIn, headersIn, isUnevenList, isValidStatus } from '../head-arguments.ts'
+import { patch } from '../patch.ts'
+import { callsStoreHeader } from './runtime.ts'
+
+export interface Internals {
+  _storeHeader(...args: unknown[]): unknown
+  _contentLength: number | null
+  getRawHeaderNames(): string[]
+}
+
+type HeadListener = (status: number) => void
+type WriteHead = (this: ServerResponse, ...args: unknown[]) => ServerResponse
+
+const LISTENER = Symbol('millpond.beforeHead')
+
+type Watched = ServerResponse & { [LISTENER]?: HeadListener }
+
+/**
+ * Once it knows the body's length, Node decodes Content-Disposition as UTF-8 and writes it as Latin-1. That
+ * garbles a file name, and can make a line break of one.
+ */
+function protectDisposition(res: ServerResponse & Internals): void {
+  if (!/[^ -~]/.test(String(res.getHeader('content-disposition') ?? ''))) return
+  const length = res.getHeader('content-length') ?? res._contentLength
+  res._contentLength = null
+  if (length === null || res.hasHeader('transfer-encoding')) return
+  res.removeHeader('content-length')
+  res.setHeader('content-length', length)
+}
+
+function watchStoreHeader(res: ServerResponse & Internals, listener: HeadListener): void {
+  const storeHeader = res._storeHeader
+  patch(res, {
+    _storeHeader(firstLine, headers) {
+      // Once any header has been set, Node passes its live table, and so sees what the listener changes.
+      if (res.hasHeader('content-type') || res.getHeaderNames().length > 0) {
+        listener(res.statusCode)
+        protectDisposition(res)
+        return storeHeader.call(res, firstLine, headers)
+      }
+      // Otherwise it passes the argument of writeHead, and keeps none of it if that fails.
+      if (isUnevenList(headers)) return storeHeader.call(res, firstLine, headers)
+      const given = fieldsIn(headers)
+      for (const [name, value] of given) {
+        validateHeaderName(name)
+        validateHeaderValue(name, value as string)
+      }
+      try {
+        for (const [name, value] of given)
+          res.appendHeader(name, Array.isArray(value) ? [...value] : (value as string))
+        listener(res.statusCode)
+        protectDisposition(res)
+        const fields = res.getRawHeaderNames().map((name) => [name, res.getHeader(name)])
+        return storeHeader.call(res, firstLine, fields)
+      } catch (error) {
+        for (const name of res.getHeaderNames()) res.removeHeader(name)
+        throw error
+      }
+    },
+  })
+}
+
+/** Calls `writeHead` in two steps, with the listener between setting the headers and sending them. */
+function writeHeadAfter(
+  listener: HeadListener,
+  res: ServerResponse,
+  writeHead: WriteHead,
+  args: unknown[],
+): ServerResponse {
+  const [status, reason] = args
+  const headers = headersIn(args)
+  if (res.headersSent || !isValidStatus(status) || isUnevenList(headers)) return writeHead.apply(res, args)
+  applyHeaders(res, headers)
+  listener((status as number) | 0)
+  return typeof reason === 'string' ? writeHead.call(res, status, reason) : writeHead.call(res, status)
+}
+
+/**
+ * For a runtime without `_storeHeader`. Middleware keeps the `writeHead` that it finds on a response, so the only
+ * public place beneath it is the prototype, and that has to be wrapped before the first request.
+ */
+function watchPrototype(): (res: Watched, listener: HeadListener) => void {
+  const writeHead = ServerResponse.prototype.writeHead as WriteHead
+  ServerResponse.prototype.writeHead = function (this: Watched, ...args: unknown[]) {
+    const listener = this[LISTENER]
+    return listener ? writeHeadAfter(listener, this, writeHead, args) : writeHead.apply(this, args)
+  }
+  return (res, listener) => {
+    res[LISTENER] = listener
+  }
+}
+
+export const hasStoreHeader: boolean = callsStoreHeader()
+const watchHttp1 = hasStoreHeader ? watchStoreHeader : watchPrototype()
+
+/**
+ * Calls `listener` as a response's headers leave, while they can still be changed.
+ *
+ * Middleware adds cookies and compression by wrapping writeHead, and all of it may have come before us.
+ * Over HTTP/1, Node's `_storeHeader` is the one call beneath them all.
+ */
+export function beforeHead(res: ServerResponse, listener: HeadListener): void {
+  if (res instanceof ServerResponse) {
+    watchHttp1(res as ServerResponse & Internals, listener)
+    return
+  }
+  const overHttp2 = res as ServerResponse
+  const writeHead = overHttp2.writeHead as WriteHead
+  patch(overHttp2, { writeHead: (...args: unknown[]) => writeHeadAfter(listener, res, writeHead, args) })
+}

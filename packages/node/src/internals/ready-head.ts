@@ -1,0 +1,34 @@
+import { ServerResponse } from 'node:http'
+import { Duplex } from 'node:stream'
+import { reasonOf } from '@millpond/core'
+import { bodyFor } from '../ending.ts'
+import { hasStoreHeader, type Internals } from './before-head.ts'
+
+let judged: unknown
+let isNodesOwn = false
+
+/** False over HTTP/2, and where something has wrapped writeHead and so expects it to be called. */
+export function takesReadyHead(res: ServerResponse): boolean {
+  const { writeHead } = res
+  if (!hasStoreHeader || writeHead !== ServerResponse.prototype.writeHead) return false
+  // An adapter such as serverless-http has no connection, and reads the headers back from the response.
+  if (res.socket && !(res.socket instanceof Duplex)) return false
+  if (writeHead !== judged) {
+    judged = writeHead
+    // A wrapper may borrow the name and the `toString` of what it wraps.
+    isNodesOwn = Function.prototype.toString.call(writeHead).includes('._storeHeader(')
+  }
+  if (!isNodesOwn) return false
+  // writeHead would keep a reason phrase, and close the connection after an unanswered Expect.
+  if (res.statusMessage || res.req.headers.expect !== undefined) return false
+  return !res.headersSent && res.getHeaderNames().length === 0
+}
+
+/** Node adds Date and the connection's own headers. */
+export function sendReady(response: ServerResponse, status: number, head: string, body: Buffer): void {
+  const res = response as ServerResponse & Internals
+  res.statusCode = status
+  res.statusMessage = reasonOf(status)
+  res._storeHeader(head, ['content-length', body.length])
+  res.end(bodyFor(res, body))
+}

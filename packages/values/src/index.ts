@@ -1,0 +1,3 @@
+export { valuesApi } from './api.ts'
+export { Queues } from './queue/queues.ts'
+export type { DeadLetter, ValueOptions, Values, WriteBehind, WriteBehindOptions } from './types.ts'

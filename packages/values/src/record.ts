@@ -1,0 +1,89 @@
+import { deserialize } from 'node:v8'
+import {
+  EVERY_VALUE,
+  keyOf,
+  MAX_KEY_LENGTH,
+  MAX_TAGS,
+  ownedCopy,
+  type Subject,
+  tagList,
+  type Value,
+} from '@millpond/cache-store'
+import {
+  argument,
+  digest,
+  duration,
+  MINUTE,
+  MillpondError,
+  messageOf,
+  object,
+  option,
+  positiveDuration,
+} from '@millpond/core'
+import { bytesOf } from './copying.ts'
+import { MAX_VALUE_SIZE } from './limits.ts'
+
+const DEFAULT_TTL = 5 * MINUTE
+
+const keyOption = option(
+  `a string of 1 to ${MAX_KEY_LENGTH} characters`,
+  (key): key is string => typeof key === 'string',
+  (key) => (key.length > 0 && key.length <= MAX_KEY_LENGTH ? key : undefined),
+)
+
+const valueOptions = object({
+  ttl: positiveDuration,
+  tags: tagList(MAX_TAGS),
+  staleWhileRevalidate: duration,
+  staleIfError: duration,
+})
+
+/** Where a value is kept, and for how long. */
+export interface Slot {
+  readonly key: string
+  readonly subject: Subject
+  readonly settings: ReturnType<typeof valueOptions.parse>
+}
+
+/** No URL's prefix or pattern can name the target, as it has no slash. */
+export function slotOf(method: string, key: unknown, options: unknown, version: string): Slot {
+  const target = `value:${digest(JSON.stringify(argument(keyOption, key, `${method}(key)`)))}`
+  const settings = argument(valueOptions, options, `${method}(options)`)
+  const subject = { host: '', target, alias: undefined, tags: settings.tags ?? [] }
+  return { key: keyOf(target, '', version), subject, settings }
+}
+
+export function recordOf({ subject, settings }: Slot, body: Buffer): Value {
+  const { ttl = DEFAULT_TTL, staleWhileRevalidate = 0, staleIfError = 0 } = settings
+  const bornAt = Date.now()
+  const freshUntil = bornAt + ttl
+  return {
+    kind: 'value',
+    ...EVERY_VALUE,
+    ...subject,
+    bornAt,
+    freshUntil,
+    staleWhileRevalidate,
+    staleIfError,
+    keepUntil: freshUntil + Math.max(staleWhileRevalidate, staleIfError),
+    body,
+  }
+}
+
+export function freeze(value: unknown, path: string): Buffer {
+  const refuse = (why: string): Error =>
+    new MillpondError('MILLPOND_INVALID_ARGUMENT', `${path} cannot be cached: ${why}`, { path })
+  if (value === undefined) throw refuse('it is undefined.')
+  let bytes: Buffer
+  try {
+    bytes = bytesOf(value)
+  } catch (error) {
+    throw refuse(messageOf(error).slice(-600))
+  }
+  if (bytes.length > MAX_VALUE_SIZE)
+    throw refuse(`it has ${bytes.length} bytes, and the limit is ${MAX_VALUE_SIZE}.`)
+  return ownedCopy(bytes)
+}
+
+/** Buffers come back as views of the bytes that they were read from, so each caller reads its own copy. */
+export const thaw = <T>(body: Buffer): T => deserialize(ownedCopy(body))
