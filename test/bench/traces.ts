@@ -27,7 +27,7 @@ export function hitRatio(eviction: 'lru' | 'slru', crawlsPerVisit: number, visit
   const body = Buffer.alloc(4000)
   function isHit(target: string) {
     if (store.read(target, '')) return true
-    store.claim(0).write(target, '', { kind: 'value', host: '', target, tags: [], body } as any)
+    store.openWriter(0).write(target, '', { kind: 'value', host: '', target, tags: [], body } as any)
     return false
   }
   const pick = zipf(10_000, 0.9, 1)

@@ -16,12 +16,12 @@ const { distinct, real } =
 test(`${distinct.urls} distinct URLs stay within the bound`, async () => {
   const before = await memoryInUse()
   const store = new MemoryStore(distinct.bound)
-  const claim = store.claim(0)
+  const writer = store.openWriter(0)
   const entry = entryFor('/')
   for (let index = 0; index < distinct.urls; index++) {
     const target = `/products/${index}`
     const record = { ...entry, target, tags: [`product:${index}`], body: Buffer.allocUnsafeSlow(100) }
-    claim.write(keyFor(target), index % 2 ? 'accept:x' : '', record)
+    writer.write(keyFor(target), index % 2 ? 'accept:x' : '', record)
   }
   expect((await memoryInUse()) - before).toBeLessThan(distinct.bound)
   expect(store.usage().bytes).toBeGreaterThan((distinct.bound * 15) / 16)

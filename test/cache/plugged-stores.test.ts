@@ -3,7 +3,7 @@ import { once } from 'node:events'
 import { readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs'
 import { connect, createServer } from 'node:net'
 import { join } from 'node:path'
-import { leaseRedis, redisOption } from '@millpond/redis'
+import { acquireRedis, redisOption } from '@millpond/redis'
 import { diskStore } from 'millpond/disk'
 import { memcachedStore } from 'millpond/memcached'
 import { describe, expect, onTestFinished, test } from 'vitest'
@@ -20,10 +20,10 @@ const newFolder = useFolders()
 const memcached = useMemcached()
 const redis = useRedis()
 
-const newLease = () => leaseRedis(redisOption.parse(redis.url, ''), WAIT_LIMIT, recordingLogger())
+const newHandle = () => acquireRedis(redisOption.parse(redis.url, ''), WAIT_LIMIT, recordingLogger())
 
-async function open(plugged: any, prefix = 'test', lease?: any) {
-  const store = new PluggedStore(plugged, prefix, lease)
+async function open(plugged: any, prefix = 'test', handle?: any) {
+  const store = new PluggedStore(plugged, prefix, handle)
   onTestFinished(() => store.close())
   await store.started()
   return store
@@ -165,11 +165,11 @@ test.each([
 })
 
 describe('the disk store with Redis', () => {
-  storeContract(() => open(diskStore({ path: newFolder() }), randomUUID(), newLease()))
+  storeContract(() => open(diskStore({ path: newFolder() }), randomUUID(), newHandle()))
 
   test("a purge reaches another machine's disk", async () => {
     const [here, there] = await times(2, () =>
-      open(diskStore({ path: newFolder() }), 'two-disks', newLease()),
+      open(diskStore({ path: newFolder() }), 'two-disks', newHandle()),
     )
     await write(there, '/a')
     await purge(here, { url: '/a' })

@@ -44,9 +44,9 @@ export function entryFor(path: string, changes: Partial<Entry> = {}): Entry {
 }
 
 export async function write(store: Store, path: string, changes: Partial<Entry> = {}, variant = '') {
-  const claim = await store.claim(monotonic())
-  const stored = await claim.write(keyFor(path), variant, entryFor(path, changes))
-  claim.release()
+  const writer = await store.openWriter(monotonic())
+  const stored = await writer.write(keyFor(path), variant, entryFor(path, changes))
+  writer.release()
   return stored
 }
 
@@ -88,12 +88,12 @@ export function storeContract(open: () => Promise<Store>) {
   test('lets no earlier request replace or delete the record of a later one', async () => {
     const store = await open()
     await write(store, '/other')
-    const earlier = await store.claim(monotonic())
+    const earlier = await store.openWriter(monotonic())
     await write(store, '/a', { status: 203 })
     await earlier.write(keyFor('/a'), '', entryFor('/a'))
     await earlier.delete(keyFor('/a'), '')
     expect((await store.read(keyFor('/a'), '', monotonic()))?.record).toMatchObject({ status: 203 })
-    await (await store.claim(monotonic())).delete(keyFor('/a'), '')
+    await (await store.openWriter(monotonic())).delete(keyFor('/a'), '')
     expect(await stateOf(store, '/a')).toBe('absent')
   })
 
@@ -112,7 +112,7 @@ export function storeContract(open: () => Promise<Store>) {
   test('revives nothing when it has to forget purges', async () => {
     const store = await open()
     await write(store, '/stored')
-    const inFlight = await store.claim(monotonic())
+    const inFlight = await store.openWriter(monotonic())
     await purge(store, { pattern: '/stored*' })
     await purge(store, { pattern: '/flying*' })
     await Promise.all(
@@ -148,7 +148,7 @@ export function storeContract(open: () => Promise<Store>) {
         const flying: any[] = []
         const stored = new Map<string, any>()
         for (const [index, { begin, finish, purge: purged, soft }] of steps.entries()) {
-          if (begin) flying.push({ path: begin, index, state: 'live', claim: await store.claim(monotonic()) })
+          if (begin) flying.push({ path: begin, index, state: 'live', writer: await store.openWriter(monotonic()) })
           if (purged) {
             await purge(store, purged.target, soft)
             for (const fill of [...flying, ...stored.values()]) {
@@ -158,7 +158,7 @@ export function storeContract(open: () => Promise<Store>) {
           }
           const [fill] = finish === undefined ? [] : flying.splice(finish % flying.length, 1)
           if (fill) {
-            const written = await fill.claim.write(
+            const written = await fill.writer.write(
               keyFor(fill.path),
               '',
               entryFor(fill.path, { tags: [fill.path.at(-1)] }),

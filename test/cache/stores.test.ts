@@ -78,7 +78,7 @@ describe('the Redis tier alone', () => {
   test.each(['state', 'marks'])("revives nothing when the ledger's %s is evicted", async (part) => {
     const store = await open(part)
     await write(store, '/a')
-    const inFlight = await store.claim(monotonic())
+    const inFlight = await store.openWriter(monotonic())
     await purge(store, { prefix: '/' })
     expect(await redis.call('DEL', `${part}:cache:{purges}:${part}`)).toBe(1)
     expect(await stateOf(store, '/a')).toBe('absent')
@@ -128,8 +128,8 @@ describe('the Redis tier alone', () => {
 
   test('does not trust a request that is older than the memory of a new ledger', async () => {
     const store = await open()
-    const claim = await store.claim(monotonic() - 4000)
-    expect([await claim.write(keyFor('/a'), '', entryFor('/a')), await stateOf(store, '/a')]).toEqual([
+    const writer = await store.openWriter(monotonic() - 4000)
+    expect([await writer.write(keyFor('/a'), '', entryFor('/a')), await stateOf(store, '/a')]).toEqual([
       false,
       'absent',
     ])

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import { leaseRedis, redisOption } from '@millpond/redis'
+import { acquireRedis, redisOption } from '@millpond/redis'
 import { onTestFinished } from 'vitest'
 import { MemoryStore } from '../../packages/cache-store/src/memory/store.ts'
 import { TieredStore } from '../../packages/cache-store/src/tiered.ts'
@@ -11,8 +11,8 @@ export async function openTieredStore(
   url: string,
   { prefix = randomUUID() as string, usesMemory = true } = {},
 ) {
-  const lease = leaseRedis(redisOption.parse(url, ''), WAIT_LIMIT, recordingLogger())
-  const store = new TieredStore(lease, prefix, new MemoryStore(1 << 26), usesMemory)
+  const handle = acquireRedis(redisOption.parse(url, ''), WAIT_LIMIT, recordingLogger())
+  const store = new TieredStore(handle, prefix, new MemoryStore(1 << 26), usesMemory)
   onTestFinished(() => store.close())
   await store.started()
   return store

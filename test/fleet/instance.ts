@@ -10,10 +10,10 @@ const { source, withoutFence, ...options } = JSON.parse(process.argv[3])
 
 // To show that the history test can fail: each fill then counts as having begun when it is written.
 if (withoutFence) {
-  const { claim } = TieredStore.prototype
-  TieredStore.prototype.claim = async function (beganAt) {
-    const write = async (...args: [any, any, any]) => (await claim.call(this, monotonic())).write(...args)
-    return { ...(await claim.call(this, beganAt)), write }
+  const { openWriter } = TieredStore.prototype
+  TieredStore.prototype.openWriter = async function (beganAt) {
+    const write = async (...args: [any, any, any]) => (await openWriter.call(this, monotonic())).write(...args)
+    return { ...(await openWriter.call(this, beganAt)), write }
   }
 }
 

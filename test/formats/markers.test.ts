@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest'
-import { subjectOf } from '../../packages/cache-store/src/keys/key.ts'
+import { purgeKeysOf } from '../../packages/cache-store/src/keys/key.ts'
 import { matcherOf } from '../../packages/cache-store/src/ledger/markers.ts'
 import { markersOf, purgeTarget } from '../../packages/cache-store/src/ledger/target.ts'
-import { slotOf } from '../../packages/values/src/record.ts'
+import { addressOf } from '../../packages/values/src/record.ts'
 
 // Instances of different releases obey each other's markers, so their text is a stored format.
 
@@ -21,11 +21,11 @@ const PURGES: [object, string[], string[], string][] = [
 
 test.each(PURGES)('%j leaves %j and %j', (target, first, added, page) => {
   expect(markersOf(purgeTarget.parse(target, ''), [])).toEqual([...first, ...added])
-  expect(matcherOf(first)(subjectOf('shop.test', page, undefined, []))).toBe(true)
+  expect(matcherOf(first)(purgeKeysOf('shop.test', page, undefined, []))).toBe(true)
 })
 
 test("a value's marker keeps its letter case", () => {
-  const { subject } = slotOf('get', 'k', {}, '')
+  const { subject } = addressOf('get', 'k', {}, '')
   const digest = subject.target.slice('value:'.length)
   const markers = [`url value%3A${digest}`, `url value%3A${digest.toLowerCase()}`, 'pattern *VALUE*']
   expect(markers.filter((marker) => matcherOf([marker])(subject))).toEqual([markers[0]])

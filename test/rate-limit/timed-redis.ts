@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import { defineScript, leaseRedis, redisOption } from '@millpond/redis'
+import { acquireRedis, defineScript, redisOption } from '@millpond/redis'
 import { onTestFinished } from 'vitest'
 import { RedisLimitStore } from '../../packages/rate-limit/src/stores/redis.ts'
 import { LIMIT_LUA } from '../../packages/rate-limit/src/stores/redis-script.ts'
@@ -9,7 +9,7 @@ import type { Timed } from './store-contract.ts'
 
 /** The real script on a real Redis, with the time written into it in place of the server's own. */
 export async function timedRedisStore(url: string): Promise<Timed> {
-  const { adapter, release } = leaseRedis(redisOption.parse(url, ''), WAIT_LIMIT, recordingLogger())
+  const { adapter, release } = acquireRedis(redisOption.parse(url, ''), WAIT_LIMIT, recordingLogger())
   onTestFinished(release)
   await adapter.started()
   const script = { ...defineScript('') }

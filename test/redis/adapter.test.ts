@@ -1,4 +1,4 @@
-import { defineScript, leaseRedis, redisOption } from '@millpond/redis'
+import { acquireRedis, defineScript, redisOption } from '@millpond/redis'
 import { Redis } from 'ioredis'
 import Redis5 from 'ioredis5'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
@@ -37,12 +37,12 @@ async function setUp(
   onTestFinished(() => redis.stop())
   const logger = recordingLogger()
   const given: any = source(redis)
-  const lease = leaseRedis(redisOption.parse(given, 'redis'), timeout, logger)
-  onTestFinished(() => lease.release())
-  await lease.adapter.started()
-  const add = (key = 'n', amount: string | number = 1) => lease.adapter.run(INCREMENT, [key], [amount])
+  const handle = acquireRedis(redisOption.parse(given, 'redis'), timeout, logger)
+  onTestFinished(() => handle.release())
+  await handle.adapter.started()
+  const add = (key = 'n', amount: string | number = 1) => handle.adapter.run(INCREMENT, [key], [amount])
   const recovered = () => until(() => add('probe').catch(() => false))
-  return { redis, logs: logger.lines, lease, given, add, recovered }
+  return { redis, logs: logger.lines, handle, given, add, recovered }
 }
 
 /** Whether a promise settles with no turn of the event loop, and so without waiting for anything. */
@@ -65,13 +65,13 @@ describe.each<[string, (redis: RedisServer) => unknown]>([
   })
 
   test('gives each call of a batch its own keys and arguments, shared or not', async () => {
-    const { lease } = await setUp(source)
+    const { handle } = await setUp(source)
     const echo = defineScript(
       "local function run(keys, args) return table.concat(keys) .. '|' .. table.concat(args) end",
     )
     const calls = ['a|1', 'b|1', 'cd|1', 'ef|1', 'g|12', 'h|13', 'i|1', 'j|', 'k|', '|', '|1', 'a|1']
     const replies = calls.map((call) =>
-      lease.adapter.run(echo, [...call.split('|')[0]], [...call.split('|')[1]]),
+      handle.adapter.run(echo, [...call.split('|')[0]], [...call.split('|')[1]]),
     )
     expect((await Promise.all(replies)).map(String)).toEqual(calls)
   })
@@ -128,10 +128,10 @@ describe.each<[string, (redis: RedisServer) => unknown]>([
 })
 
 test('leaves a borrowed client open and as it was', async () => {
-  const { given, lease, add } = await setUp((redis) => borrowed(new Redis(redis.url, { keyPrefix: 'app:' })))
+  const { given, handle, add } = await setUp((redis) => borrowed(new Redis(redis.url, { keyPrefix: 'app:' })))
   await add()
-  const { keys } = await lease.adapter.scan('n', '', 100)
-  await lease.release()
+  const { keys } = await handle.adapter.scan('n', '', 100)
+  await handle.release()
   expect([
     keys,
     await given.get('n'),
@@ -141,12 +141,12 @@ test('leaves a borrowed client open and as it was', async () => {
 })
 
 test('shares one connection among its holders, until the last lets go', async () => {
-  const { redis, lease, add } = await setUp(({ url }) => url)
-  const second = leaseRedis(redisOption.parse(redis.url, ''), WAIT_LIMIT, recordingLogger())
-  expect(second.adapter).toBe(lease.adapter)
+  const { redis, handle, add } = await setUp(({ url }) => url)
+  const second = acquireRedis(redisOption.parse(redis.url, ''), WAIT_LIMIT, recordingLogger())
+  expect(second.adapter).toBe(handle.adapter)
   await second.release()
   expect(await add()).toBe(1)
-  await lease.release()
+  await handle.release()
   await expect(add()).rejects.toMatchObject({ code: 'MILLPOND_CLOSED' })
 })
 

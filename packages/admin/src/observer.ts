@@ -104,8 +104,8 @@ export class Observer {
 
   #isOurs(sender: object): boolean {
     if (this.#ours.has(sender)) return true
-    const { engine, limits, keeper, adapters } = this.#target()
-    const isOurs = ([engine, limits?.counters, keeper, ...adapters] as unknown[]).includes(sender)
+    const { engine, limits, manager, adapters } = this.#target()
+    const isOurs = ([engine, limits?.counters, manager, ...adapters] as unknown[]).includes(sender)
     if (isOurs) this.#ours.add(sender)
     return isOurs
   }

@@ -1,14 +1,14 @@
-import type { Cache, Engine } from '@millpond/cache'
+import type { Cache, ResponseCache } from '@millpond/cache'
 import type { Limits } from '@millpond/rate-limit'
 import type { RedisAdapter } from '@millpond/redis'
-import type { Keeper, Sessions } from '@millpond/session'
+import type { SessionManager, Sessions } from '@millpond/session'
 
 /** What the admin plugin works on. Separate plugins may join after it, so it asks each time. */
 export interface Target {
   readonly cache: Cache
   readonly sessions: Sessions
-  readonly engine: Engine | undefined
+  readonly engine: ResponseCache | undefined
   readonly limits: Limits | undefined
-  readonly keeper: Keeper | undefined
+  readonly manager: SessionManager | undefined
   readonly adapters: readonly RedisAdapter[]
 }

@@ -1,41 +1,41 @@
 import { monotonic, SECOND, within } from '@millpond/core'
 import { LRUCache } from 'lru-cache'
-import type { Subject } from './records/record.ts'
-import type { Landing, Lock } from './store.ts'
+import type { PurgeKeys } from './records/record.ts'
+import type { FillResult, Lock } from './store.ts'
 
-export type { Landing }
+export type { FillResult }
 
 /** For this long after an unshared response, requests for its key do not wait for one another. */
 const UNSHARED_FOR = 10 * SECOND
 const BYTES_PER_NOTE = 250
 
 /** One run of a handler that may end in a stored response. */
-export class Flight {
+export class Fill {
   readonly key: string
-  subject: Subject | undefined
+  purgeKeys: PurgeKeys | undefined
   /** Held for as long as others may join it. */
   lock: Lock | undefined
-  readonly landed: Promise<Landing>
-  #resolve: ((landing: Landing) => void) | undefined
-  readonly #onLanding: (landing: Landing) => void
+  readonly finished: Promise<FillResult>
+  #resolve: ((result: FillResult) => void) | undefined
+  readonly #onFinish: (result: FillResult) => void
 
-  constructor(key: string, onLanding: (landing: Landing) => void) {
+  constructor(key: string, onFinish: (result: FillResult) => void) {
     this.key = key
-    this.#onLanding = onLanding
-    this.landed = new Promise((resolve) => {
+    this.#onFinish = onFinish
+    this.finished = new Promise((resolve) => {
       this.#resolve = resolve
     })
   }
 
-  land(landing: Landing): void {
+  finish(result: FillResult): void {
     if (!this.#resolve) return
-    this.#onLanding(landing)
-    this.#resolve(landing)
+    this.#onFinish(result)
+    this.#resolve(result)
     this.#resolve = undefined
   }
 
-  wait(milliseconds: number): Promise<Landing | undefined> {
-    return within(milliseconds, this.landed)
+  wait(milliseconds: number): Promise<FillResult | undefined> {
+    return within(milliseconds, this.finished)
   }
 }
 
@@ -45,8 +45,8 @@ interface Note {
 }
 
 /** The fills under way in this process, and a bounded memory of keys that are not stored. */
-export class Flights {
-  readonly #joinable = new Map<string, Flight>()
+export class Fills {
+  readonly #joinable = new Map<string, Fill>()
   readonly #notes: LRUCache<string, Note>
 
   constructor(notesSize: number) {
@@ -54,30 +54,30 @@ export class Flights {
     this.#notes = new LRUCache({ maxSize, sizeCalculation: (_, key) => BYTES_PER_NOTE + 2 * key.length })
   }
 
-  get(key: string): Flight | undefined {
+  get(key: string): Fill | undefined {
     return this.#joinable.get(key)
   }
 
   /** Others join the first flight for a key. Later ones fly alone. */
-  begin(key: string): Flight {
-    const flight: Flight = new Flight(key, (landing) => {
-      this.detach(flight, landing)
-      const note = landing === 'unshared' ? this.#noteOf(key) : this.#notes.peek(key)
-      if (note) note.unsharedUntil = landing === 'unshared' ? monotonic() + UNSHARED_FOR : 0
+  begin(key: string): Fill {
+    const fill: Fill = new Fill(key, (result) => {
+      this.detach(fill, result)
+      const note = result === 'unshared' ? this.#noteOf(key) : this.#notes.peek(key)
+      if (note) note.unsharedUntil = result === 'unshared' ? monotonic() + UNSHARED_FOR : 0
     })
-    if (!this.#joinable.has(key)) this.#joinable.set(key, flight)
-    return flight
+    if (!this.#joinable.has(key)) this.#joinable.set(key, fill)
+    return fill
   }
 
   /** The flight goes on, but nobody else joins it. */
-  detach(flight: Flight, landing: Landing = 'abandoned'): void {
-    flight.lock?.release(landing)
-    if (this.#joinable.get(flight.key) === flight) this.#joinable.delete(flight.key)
+  detach(fill: Fill, result: FillResult = 'abandoned'): void {
+    fill.lock?.release(result)
+    if (this.#joinable.get(fill.key) === fill) this.#joinable.delete(fill.key)
   }
 
-  detachWhere(isPurged: (subject: Subject) => boolean): void {
-    for (const flight of this.#joinable.values())
-      if (flight.subject && isPurged(flight.subject)) this.detach(flight, 'overtaken')
+  detachWhere(isPurged: (purgeKeys: PurgeKeys) => boolean): void {
+    for (const fill of this.#joinable.values())
+      if (fill.purgeKeys && isPurged(fill.purgeKeys)) this.detach(fill, 'overtaken')
   }
 
   isUnshared(key: string): boolean {
@@ -89,10 +89,10 @@ export class Flights {
   }
 
   close(): void {
-    for (const flight of this.#joinable.values()) {
+    for (const fill of this.#joinable.values()) {
       // Other instances should choose a new leader, not each run the handler.
-      flight.lock?.release('abandoned')
-      flight.land('failed')
+      fill.lock?.release('abandoned')
+      fill.finish('failed')
     }
   }
 

@@ -1,5 +1,5 @@
-export { Flight, Flights, MOST_WAITS } from './fills.ts'
-export { anyHostKeyOf, headKeyOf, keyOf, listedPathOf, originOf, subjectOf } from './keys/key.ts'
+export { Fill, Fills, MOST_WAITS } from './fills.ts'
+export { anyHostKeyOf, headKeyOf, keyOf, listedPathOf, originOf, purgeKeysOf } from './keys/key.ts'
 export { NO_QUERY, type QueryRule, queryRuleOf, sortQuery } from './keys/query.ts'
 export { groupMarker, literalMarkersOf, type Marker, tagMarker, urlMarker } from './ledger/markers.ts'
 export { type Tag, tagList, tagsIn, withinTagLimits } from './ledger/tags.ts'
@@ -9,19 +9,19 @@ export { MemoryStore } from './memory/store.ts'
 export { type CacheStore, storeOption } from './plugged/contract.ts'
 export { PluggedStore } from './plugged/store.ts'
 export { Purger } from './purger.ts'
-export { expiryOf, type Held, stalenessOf } from './records/expiry.ts'
+export { type Aged, expiryOf, stalenessOf } from './records/expiry.ts'
 export {
   ANY_HOST,
   type Coding,
   type Entry,
   EVERY_VALUE,
-  type Fork,
   headerOf,
   type Lifetime,
   ownedCopy,
+  type PurgeKeys,
   type StoredHeader,
-  type Subject,
   type Value,
+  type VaryRecord,
 } from './records/record.ts'
-export type { Claim, Found, Landing, Listed, Store } from './store.ts'
+export type { FillResult, Found, Listed, Store, Writer } from './store.ts'
 export { TieredStore } from './tiered.ts'

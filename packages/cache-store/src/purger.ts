@@ -1,5 +1,5 @@
 import { andThen, isPromise, type Logger, type MaybePromise, messageOf, SECOND } from '@millpond/core'
-import type { Flights } from './fills.ts'
+import type { Fills } from './fills.ts'
 import { ALL, type Marker, matcherOf } from './ledger/markers.ts'
 import { MAX_TAGS_PER_PURGE } from './limits.ts'
 import type { Store } from './store.ts'
@@ -9,17 +9,17 @@ const RETRY_INTERVAL = SECOND / 10
 /** Makes purges, and keeps those that a write could not make until the store can take them. */
 export class Purger {
   readonly #store: Store
-  readonly #flights: Flights
+  readonly #fills: Fills
   readonly #logger: Logger
   readonly #running = new Set<PromiseLike<void>>()
   #owed = new Set<Marker>()
   #retry: NodeJS.Timeout | undefined
 
-  constructor(store: Store, flights: Flights, logger: Logger) {
+  constructor(store: Store, fills: Fills, logger: Logger) {
     this.#store = store
-    this.#flights = flights
+    this.#fills = fills
     this.#logger = logger
-    if (store.onPurge) store.onPurge = (markers) => flights.detachWhere(matcherOf(markers))
+    if (store.onPurge) store.onPurge = (markers) => fills.detachWhere(matcherOf(markers))
   }
 
   get isInDebt(): boolean {
@@ -34,7 +34,7 @@ export class Purger {
       purging.then(forget, forget)
     }
     // A request that comes after the purge has nothing to gain from a fill that began before it.
-    return andThen(purging, () => this.#flights.detachWhere(matcherOf(markers)))
+    return andThen(purging, () => this.#fills.detachWhere(matcherOf(markers)))
   }
 
   /** For a write that has already happened, and whose response should not fail for the cache's sake. */

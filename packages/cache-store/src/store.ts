@@ -16,7 +16,7 @@ export interface Listed extends Found {
 }
 
 /** The right to store what one request produces. It knows when that request began. */
-export interface Claim {
+export interface Writer {
   /** The store cannot be reached, and what is written serves only the requests that are waiting. */
   readonly isLocal?: boolean
   /**
@@ -30,7 +30,7 @@ export interface Claim {
 }
 
 /** How a run of the handler ended, for the requests that waited on it. */
-export type Landing =
+export type FillResult =
   /** Its response is in the store. */
   | 'stored'
   /** Its response is no use to others. */
@@ -44,7 +44,7 @@ export type Landing =
 
 /** The right to run a handler, among all who share the store. */
 export interface Lock {
-  release(landing: Landing): void
+  release(result: FillResult): void
 }
 
 export interface Page {
@@ -66,9 +66,9 @@ export interface Store {
   /** `arrivedAt` is the monotonic time at which the request arrived. Purges that had resolved by then must hold. */
   read(key: string, variant: string, arrivedAt: number): MaybePromise<Found | undefined>
   /** `beganAt` is the monotonic time at which the request arrived, before the app could read any data. With `overwrites`, what it replaces may still be fresh. */
-  claim(beganAt: number, overwrites?: boolean): MaybePromise<Claim>
+  openWriter(beganAt: number, overwrites?: boolean): MaybePromise<Writer>
   /** Gives the lock, or how its holder's run ended, or nothing once `patience` milliseconds have passed. */
-  lock?(key: string, patience: number): Promise<Lock | Landing | undefined>
+  lock?(key: string, maxWait: number): Promise<Lock | FillResult | undefined>
   /** It cannot order the writes of different instances, so only a purge is sure to remove a record. */
   readonly isUnordered?: boolean
   /** The cache sets this, to hear of purges that others made. */

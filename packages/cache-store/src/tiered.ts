@@ -1,5 +1,5 @@
 import { isOutage, type MaybePromise, monotonic, noop } from '@millpond/core'
-import type { RedisLease } from '@millpond/redis'
+import type { RedisHandle } from '@millpond/redis'
 import { targetOfKey } from './keys/key.ts'
 import { ALL, type Marker } from './ledger/markers.ts'
 import { literalMarkersOfUrl } from './ledger/target.ts'
@@ -8,7 +8,7 @@ import { type CacheRecord, ownedCopy } from './records/record.ts'
 import { Lease } from './redis/lease.ts'
 import { FleetLocks } from './redis/locks.ts'
 import { RedisTier } from './redis/tier.ts'
-import type { Claim, Found, Landing, Listed, Lock, Page, Store, Usage } from './store.ts'
+import type { FillResult, Found, Listed, Lock, Page, Store, Usage, Writer } from './store.ts'
 
 /** Another instance may have replaced a record that is no longer fresh. */
 function isCurrent({ record, expiredAt }: Found): boolean {
@@ -43,7 +43,7 @@ export class TieredStore implements Store {
   onPurge: (markers: readonly Marker[]) => void = noop
   isSuspect = false
 
-  constructor(redis: RedisLease, prefix: string, memory: MemoryStore, usesMemory: boolean) {
+  constructor(redis: RedisHandle, prefix: string, memory: MemoryStore, usesMemory: boolean) {
     this.#memory = memory
     this.#shared = new RedisTier(redis, prefix)
     this.#locks = new FleetLocks(redis.adapter, `${prefix}:cache`)
@@ -61,25 +61,25 @@ export class TieredStore implements Store {
     if (held && (isLeased || held.beganAt >= arrivedAt) && isCurrent(held)) return held
     if (this.isSuspect) return undefined
 
-    const claim = this.#lease && this.#memory.claim(monotonic())
+    const writer = this.#lease && this.#memory.openWriter(monotonic())
     const keep = (found: Found | undefined): Found | undefined => {
-      if (claim && found && isCurrent(found)) claim.write(key, variant, owned(found.record))
+      if (writer && found && isCurrent(found)) writer.write(key, variant, owned(found.record))
       return found
     }
     return this.#shared.read(key, variant).then(keep, survive)
   }
 
-  async claim(beganAt: number, overwrites = false): Promise<Claim> {
-    const local = this.#memory.claim(beganAt)
-    const shared = this.isSuspect ? undefined : await this.#shared.claim(beganAt).catch(survive)
+  async openWriter(beganAt: number, overwrites = false): Promise<Writer> {
+    const local = this.#memory.openWriter(beganAt)
+    const shared = this.isSuspect ? undefined : await this.#shared.openWriter(beganAt).catch(survive)
     // Called overtaken, a fill sends those who waited for it on to one that begins after they arrived.
-    const writeLocally: Claim['write'] = (key, variant, record) => local.write(key, variant, record) && false
+    const writeLocally: Writer['write'] = (key, variant, record) => local.write(key, variant, record) && false
     if (!shared) return { ...local, write: writeLocally, isLocal: true }
 
     return {
       write: async (key, variant, record) => {
-        if (overwrites) this.#memory.claim(monotonic()).delete(key, variant)
-        const copy = this.#lease && this.#memory.claim(monotonic())
+        if (overwrites) this.#memory.openWriter(monotonic()).delete(key, variant)
+        const copy = this.#lease && this.#memory.openWriter(monotonic())
         const outcome = await shared.put(key, variant, record).catch(survive)
         if (!outcome) return writeLocally(key, variant, record)
         if (overwrites) await this.#dropCopies(targetOfKey(key))
@@ -87,7 +87,7 @@ export class TieredStore implements Store {
         return outcome !== 'purged'
       },
       delete: async (key, variant) => {
-        this.#memory.claim(monotonic()).delete(key, variant)
+        this.#memory.openWriter(monotonic()).delete(key, variant)
         await shared.delete(key, variant)
         await this.#dropCopies(targetOfKey(key))
       },
@@ -95,8 +95,8 @@ export class TieredStore implements Store {
     }
   }
 
-  lock(key: string, patience: number): Promise<Lock | Landing | undefined> {
-    return this.#locks.take(key, patience).catch(survive)
+  lock(key: string, maxWait: number): Promise<Lock | FillResult | undefined> {
+    return this.#locks.take(key, maxWait).catch(survive)
   }
 
   purge(markers: readonly Marker[], soft: boolean): Promise<void> {

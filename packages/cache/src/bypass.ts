@@ -2,16 +2,16 @@ import { andThen, type Exchange, type MaybePromise, type Stage } from '@millpond
 import type { CachePolicy } from './options/policy.ts'
 import type { Outcome, Reason } from './outcomes.ts'
 import { tagsFor, takeTags } from './purge/tags.ts'
-import type { Engine } from './response-cache.ts'
+import type { ResponseCache } from './response-cache.ts'
 
 /** A response that the cache neither supplies nor stores. */
-export class Pass implements Stage {
-  readonly #engine: Engine
+export class Bypass implements Stage {
+  readonly #engine: ResponseCache
   readonly #policy: CachePolicy
   readonly #outcome: Outcome
   readonly #reason: Reason
 
-  constructor(engine: Engine, policy: CachePolicy, outcome: Outcome, reason: Reason) {
+  constructor(engine: ResponseCache, policy: CachePolicy, outcome: Outcome, reason: Reason) {
     this.#engine = engine
     this.#policy = policy
     this.#outcome = outcome

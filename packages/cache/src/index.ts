@@ -16,8 +16,8 @@ export type {
   WarmResult,
 } from './options/types.ts'
 export type { Outcome } from './outcomes.ts'
-export { assemblyAlone, cacheSteps, createEngine } from './plugin.ts'
+export { assemblyAlone, cacheSteps, createResponseCache } from './plugin.ts'
 export { forgetInvalidation } from './purge/invalidation.ts'
-export { Engine, type Site } from './response-cache.ts'
+export { type AppServer, ResponseCache } from './response-cache.ts'
 export { freshnessOf, mayStandIn } from './rules/freshness.ts'
 export { plainHeadOf } from './rules/plain-head.ts'

@@ -1,4 +1,4 @@
-import { type Entry, type Landing, ownedCopy, type Subject } from '@millpond/cache-store'
+import { type Entry, type FillResult, ownedCopy, type PurgeKeys } from '@millpond/cache-store'
 import {
   andThen,
   type Exchange,
@@ -15,42 +15,42 @@ import type { AutoVary } from './auto-vary/route.ts'
 import type { CachePolicy } from './options/policy.ts'
 import { NEVER_STORED, type Outcome, type Reason } from './outcomes.ts'
 import { takeTags } from './purge/tags.ts'
-import { addVary, encodeFor, present } from './read/apply-entry.ts'
-import type { Visit } from './read/cache-request.ts'
-import { type Copy, findCopy } from './read/lookup.ts'
-import type { Engine } from './response-cache.ts'
+import { addVary, applyEntry, encodeFor } from './read/apply-entry.ts'
+import type { CacheRequest } from './read/cache-request.ts'
+import { type FoundEntry, findCopy } from './read/lookup.ts'
+import type { ResponseCache } from './response-cache.ts'
 import { admit, type Candidate, type EntryHead, readmit } from './rules/admission.ts'
 import { encodingsOf, isCompressible } from './rules/encodings.ts'
 import { mayStandIn } from './rules/freshness.ts'
 import { isMutationInUrl } from './rules/graphql.ts'
 import { isForOneRequest } from './rules/redirects.ts'
-import { landingAfter, outdatesCopy } from './rules/refusal.ts'
+import { fillResultAfter, outdatesCopy } from './rules/refusal.ts'
 import { reasonNotToCapture } from './rules/storability.ts'
 import { type Snapshot, snapshotOf } from './rules/stored-headers.ts'
 import { withinVariantLimits } from './rules/variants.ts'
 import { Capture } from './write/capture.ts'
-import type { Draft } from './write/pending-entry.ts'
+import type { PendingEntry } from './write/pending-entry.ts'
 import { confirms, freshen, setConditions } from './write/revalidation.ts'
 
 /** What all the fills of one route share. */
 export interface FillRoute {
-  readonly engine: Engine
+  readonly engine: ResponseCache
   readonly policy: CachePolicy
   readonly autoVary: AutoVary | undefined
 }
 
-export interface FillPlan extends FillRoute {
-  readonly visit: Visit
-  readonly subject: Subject
-  readonly stale: Copy | undefined
-  readonly draft: Draft
+export interface MissPlan extends FillRoute {
+  readonly cacheRequest: CacheRequest
+  readonly purgeKeys: PurgeKeys
+  readonly stale: FoundEntry | undefined
+  readonly pending: PendingEntry
   /** Recent responses were not stored, so the client's own conditions are left for the handler. */
   readonly expectsNothing: boolean
 }
 
 /** Follows a handler's response to the client, and stores it if it may. */
-export class Fill implements Stage {
-  readonly #plan: FillPlan
+export class Miss implements Stage {
+  readonly #plan: MissPlan
   readonly #exchange: Exchange
   readonly #before: Snapshot
   readonly #requestedAt = Date.now()
@@ -66,31 +66,31 @@ export class Fill implements Stage {
   #head: EntryHead | undefined
   #reads: HeaderReads | undefined
 
-  constructor(plan: FillPlan) {
-    const { visit, stale } = plan
-    const { exchange } = visit
+  constructor(plan: MissPlan) {
+    const { cacheRequest, stale } = plan
+    const { exchange } = cacheRequest
     this.#plan = plan
     this.#exchange = exchange
     this.#before = snapshotOf(exchange.getHeaders())
-    this.#outcome = visit.skipsRead ? 'BYPASS' : stale ? 'EXPIRED' : 'MISS'
+    this.#outcome = cacheRequest.skipsRead ? 'BYPASS' : stale ? 'EXPIRED' : 'MISS'
   }
 
   start(): void {
-    const { stale, expectsNothing, policy, autoVary, visit } = this.#plan
+    const { stale, expectsNothing, policy, autoVary, cacheRequest } = this.#plan
     const exchange = this.#exchange
     // The client's own validators would draw a 304 that nobody else can use. They are answered afterwards.
     if (stale || !expectsNothing) setConditions(exchange, stale?.record.conditions)
     Answer.ensure(exchange)
     exchange.privacy.beforeHandler(policy.targets)
     exchange.attach(Phase.store, this)
-    this.#reads = autoVary && new HeaderReads(exchange, autoVary, visit.variesBy)
+    this.#reads = autoVary && new HeaderReads(exchange, autoVary, cacheRequest.variesBy)
   }
 
   /** The request has gone on to a route that this cache does not serve. */
-  cancel(landing: Landing): void {
+  cancel(result: FillResult): void {
     this.#reads?.stop()
-    setConditions(this.#exchange, this.#plan.draft.requestHeaders)
-    this.#plan.draft.discard(landing)
+    setConditions(this.#exchange, this.#plan.pending.requestHeaders)
+    this.#plan.pending.discard(result)
   }
 
   respond(exchange: Exchange, outgoing: Outgoing): MaybePromise<void> {
@@ -100,12 +100,12 @@ export class Fill implements Stage {
   }
 
   #respond(exchange: Exchange, outgoing: Outgoing): MaybePromise<void> {
-    const { draft, stale, visit, engine, policy } = this.#plan
+    const { pending, stale, cacheRequest, engine, policy } = this.#plan
     exchange.privacy.readInvitations(policy.targets)
-    setConditions(exchange, draft.requestHeaders)
+    setConditions(exchange, pending.requestHeaders)
     const tags = takeTags(exchange)
     this.#tags = [
-      ...this.#plan.subject.tags,
+      ...this.#plan.purgeKeys.tags,
       ...tags,
       ...(outgoing.status === 304 || outgoing.status >= 500 ? (stale?.record.tags ?? []) : []),
     ]
@@ -118,25 +118,25 @@ export class Fill implements Stage {
     if (!wantsStandIn) return this.#take(outgoing, tags)
     // The copy is looked up again, as a purge may have removed it while the handler ran.
     return andThen(
-      engine.orNothing(() => findCopy(engine.store, visit, policy.version)),
+      engine.orNothing(() => findCopy(engine.store, cacheRequest, policy.version)),
       (copy) =>
-        copy && mayStandIn(copy, Date.now(), visit.directives)
+        copy && mayStandIn(copy, Date.now(), cacheRequest.directives)
           ? this.#standIn(outgoing, copy)
           : this.#take(outgoing, tags),
     )
   }
 
   leave(exchange: Exchange, status: number): void {
-    const { engine, draft, visit } = this.#plan
+    const { engine, pending, cacheRequest } = this.#plan
     const isOurs = status === this.#status || (this.#status < 300 && NEVER_STORED.includes(status))
     if (!this.#reason) this.#setHead(isOurs ? this.#admit() : 'taken-over')
-    if (!this.#stoodIn) this.#reads?.publish(draft.requestHeaders)
+    if (!this.#stoodIn) this.#reads?.publish(pending.requestHeaders)
     engine.edges?.label(exchange, [...new Set(this.#tags)])
-    if (draft.isLocal && !this.#stoodIn) {
+    if (pending.isLocal && !this.#stoodIn) {
       engine.report(exchange, 'BYPASS', 'store-unavailable')
       return
     }
-    const reason = this.#reason ?? (visit.skipsRead ? 'refresh' : undefined)
+    const reason = this.#reason ?? (cacheRequest.skipsRead ? 'refresh' : undefined)
     engine.report(
       exchange,
       reason === 'credentials' || reason === 'session' ? 'BYPASS' : this.#outcome,
@@ -148,7 +148,7 @@ export class Fill implements Stage {
   close(): void {
     this.#capture?.abort()
     // A handler that outlives its client may still give a whole response, which is then stored.
-    if (!this.#plan.draft.hasHead && !this.#reason) this.#plan.draft.release('abandoned')
+    if (!this.#plan.pending.hasHead && !this.#reason) this.#plan.pending.release('abandoned')
   }
 
   #admit(): EntryHead | Reason {
@@ -163,16 +163,16 @@ export class Fill implements Stage {
   }
 
   #setHead(verdict: EntryHead | Reason): void {
-    const { draft } = this.#plan
+    const { pending } = this.#plan
     if (typeof verdict === 'string') this.#refuse(verdict)
-    else if (!withinVariantLimits(verdict.variesBy, draft.requestHeaders)) this.#refuse('key-too-long')
+    else if (!withinVariantLimits(verdict.variesBy, pending.requestHeaders)) this.#refuse('key-too-long')
     else {
       this.#head = verdict
-      draft.setHead(verdict)
+      pending.setHead(verdict)
     }
   }
 
-  #standIn(outgoing: Outgoing, { record }: Copy): void {
+  #standIn(outgoing: Outgoing, { record }: FoundEntry): void {
     const exchange = this.#exchange
     this.#refuse('stale-if-error')
     this.#reason = 'stale-if-error'
@@ -181,13 +181,13 @@ export class Fill implements Stage {
     this.#plan.engine.keepFromEdges(exchange)
     for (const name of Object.keys(exchange.getHeaders())) exchange.removeHeader(name)
     for (const [name, value] of this.#before) exchange.setHeader(name, value)
-    Object.assign(outgoing, present(exchange, record))
+    Object.assign(outgoing, applyEntry(exchange, record))
   }
 
   #take(outgoing: Outgoing, headerTags: string[]): MaybePromise<void> {
     if (this.#reason) return
     const exchange = this.#exchange
-    const { policy, subject } = this.#plan
+    const { policy, purgeKeys } = this.#plan
     const read = (name: string): string | undefined => exchange.getField(name)
     const confirmed = this.#confirmedEntry(outgoing)
     const headOnly = confirmed ? confirmed.headOnly : exchange.method === 'HEAD'
@@ -212,9 +212,9 @@ export class Fill implements Stage {
 
     const compressed = policy.compress && !headOnly && isCompressible(read)
     this.#candidate = {
-      subject: {
-        ...subject,
-        tags: [...new Set([...subject.tags, ...headerTags, ...(confirmed?.tags ?? [])])],
+      purgeKeys: {
+        ...purgeKeys,
+        tags: [...new Set([...purgeKeys.tags, ...headerTags, ...(confirmed?.tags ?? [])])],
       },
       status,
       before: this.#before,
@@ -232,7 +232,7 @@ export class Fill implements Stage {
     }
     if (compressed) addVary(exchange, 'Accept-Encoding')
 
-    if (headOnly) return this.#plan.draft.setBody({ body: ownedCopy(), encodings: undefined })
+    if (headOnly) return this.#plan.pending.setBody({ body: ownedCopy(), encodings: undefined })
     if (body !== undefined) return this.#complete(confirmed?.body ?? ownedCopy(body), confirmed, outgoing)
     this.#capture = new Capture(policy.maxBodySize, read('content-length'), (result) =>
       this.#captured(result),
@@ -250,7 +250,7 @@ export class Fill implements Stage {
       // RFC 9111 §4.3.5: a HEAD that disagrees with the stored GET outdates it.
       const disagrees =
         exchange.method === 'HEAD' && outgoing.status === 200 && !entry.asOrigin && !entry.headOnly
-      if (disagrees) this.#plan.draft.withdraw(entry.variesBy)
+      if (disagrees) this.#plan.pending.deleteVariant(entry.variesBy)
       return undefined
     }
     freshen(exchange, outgoing, entry, this.#before)
@@ -282,11 +282,15 @@ export class Fill implements Stage {
 
   /** Asks `storeIf` and makes the compressed copies. A response not yet sent gets one of them too. */
   #complete(body: Buffer, confirmed?: Entry, outgoing?: Outgoing): MaybePromise<void> {
-    const { policy, draft } = this.#plan
+    const { policy, pending } = this.#plan
     const { request, reply } = this.#exchange
     const keep = (encodings: Entry['encodings']): void => {
       if (outgoing && encodings) encodeFor(this.#exchange, outgoing, encodings)
-      draft.setBody({ body, encodings, template: policy.esi ? templateOf(this.#exchange, body) : undefined })
+      pending.setBody({
+        body,
+        encodings,
+        template: policy.esi ? templateOf(this.#exchange, body) : undefined,
+      })
     }
     const failed = (error: unknown): never => {
       this.#refuse('store-if')
@@ -300,23 +304,24 @@ export class Fill implements Stage {
 
   #refuse(reason: Reason): void {
     if (this.#reason) return
-    const { draft, stale, visit } = this.#plan
+    const { pending, stale, cacheRequest } = this.#plan
     const status = this.#status
     this.#reason = reason
     this.#reads?.stop()
     this.#capture?.abort()
 
     const { credential, isScoped } = this.#exchange.privacy
-    const outdates = (stale || visit.skipsRead) && outdatesCopy(reason, status, !isScoped && !!credential)
-    draft.discard(landingAfter(reason, status), outdates ? (stale?.record.variesBy ?? []) : undefined)
+    const outdates =
+      (stale || cacheRequest.skipsRead) && outdatesCopy(reason, status, !isScoped && !!credential)
+    pending.discard(fillResultAfter(reason, status), outdates ? (stale?.record.variesBy ?? []) : undefined)
   }
 }
 
 /** On Express a request can go on from one cache to another, or to a route that wants none. */
-export function cancelFill(exchange: Exchange, landing: Landing): void {
+export function cancelFill(exchange: Exchange, result: FillResult): void {
   const stage = exchange.stage(Phase.store)
   if (!stage) return
-  if (stage instanceof Fill) stage.cancel(landing)
+  if (stage instanceof Miss) stage.cancel(result)
   exchange.attach(Phase.store, undefined)
   exchange.privacy.forgetCache()
 }

@@ -2,11 +2,11 @@ import { MemoryStore, PluggedStore, type Store, TieredStore } from '@millpond/ca
 import { Edges } from '@millpond/cdn'
 import { type Exchange, type Logger, MB, type Step } from '@millpond/core'
 import { Assembly } from '@millpond/esi'
-import type { RedisLease } from '@millpond/redis'
+import type { RedisHandle } from '@millpond/redis'
 import type { CacheRouteSettings, CacheSettings } from './options/fields.ts'
 import { policyOf } from './options/policy.ts'
 import { invalidationOf, mutationInvalidationOf } from './purge/invalidation.ts'
-import { Engine } from './response-cache.ts'
+import { ResponseCache } from './response-cache.ts'
 import { CacheRoute } from './route.ts'
 
 const DEFAULT_MAX_SIZE = 64 * MB
@@ -15,7 +15,7 @@ const NOTES_SHARE = 1 / 32
 
 function storeOf(
   settings: CacheSettings,
-  redis: RedisLease | undefined,
+  redis: RedisHandle | undefined,
   prefix: string,
   size: number,
 ): Store {
@@ -24,15 +24,20 @@ function storeOf(
   return redis ? new TieredStore(redis, prefix, memory, settings.memoryTier ?? true) : memory
 }
 
-export function createEngine(
+export function createResponseCache(
   settings: CacheSettings,
-  redis: RedisLease | undefined,
+  redis: RedisHandle | undefined,
   prefix: string,
   logger: Logger,
-): Engine {
+): ResponseCache {
   const { maxSize = DEFAULT_MAX_SIZE } = settings
   const store = storeOf(settings, redis, prefix, maxSize * (1 - NOTES_SHARE))
-  return new Engine(store, maxSize * NOTES_SHARE, logger, settings.cdn && new Edges(settings.cdn, logger))
+  return new ResponseCache(
+    store,
+    maxSize * NOTES_SHARE,
+    logger,
+    settings.cdn && new Edges(settings.cdn, logger),
+  )
 }
 
 export interface CacheSteps {
@@ -60,7 +65,7 @@ export function assemblyAlone(settings: CacheSettings, logger: Logger, next: Ste
 
 /** The cache's part in one route. The suite's options are defaults, and cache no route by themselves. */
 export function cacheSteps(
-  engine: Engine,
+  engine: ResponseCache,
   suite: CacheSettings,
   route: CacheRouteSettings | undefined,
   { path, constraints }: RouteFacts,

@@ -1,11 +1,12 @@
 import type { RequestListener } from 'node:http'
-import { type Flight, Flights, originOf, Purger, type QueryRule, type Store } from '@millpond/cache-store'
+import { type Fill, Fills, originOf, Purger, type QueryRule, type Store } from '@millpond/cache-store'
 import type { Edges } from '@millpond/cdn'
 import {
   channels,
   closedError,
   type Exchange,
   isOutage,
+  KeyedQueue,
   type Logger,
   type MaybePromise,
   MINUTE,
@@ -13,7 +14,6 @@ import {
   monotonic,
   orElse,
   publish,
-  Turns,
 } from '@millpond/core'
 import { Subrequests } from './coalesce/subrequests.ts'
 import { Notices } from './notices.ts'
@@ -24,7 +24,7 @@ import { OpenWrites } from './purge/writes.ts'
 const MOST_ORIGINS = 16
 
 /** The server that the cache is part of. */
-export interface Site {
+export interface AppServer {
   readonly app: RequestListener
   /** Where it listens, if that is known. */
   origin(): string | undefined
@@ -34,22 +34,22 @@ export const noOutcomes = (): Record<Outcome, number> =>
   Object.fromEntries(OUTCOMES.map((outcome) => [outcome, 0])) as Record<Outcome, number>
 
 /** What all cached routes of an app share. */
-export class Engine {
+export class ResponseCache {
   readonly store: Store
   readonly logger: Logger
   readonly notices: Notices
-  readonly flights: Flights
+  readonly fills: Fills
   readonly purger: Purger
   readonly edges: Edges | undefined
   readonly subrequests = new Subrequests()
   readonly writes = new OpenWrites()
   /** Writes to values, by key. */
-  readonly turns = new Turns()
+  readonly queue = new KeyedQueue()
   readonly outcomes = noOutcomes()
   readonly queryRules = new Map<string, QueryRule>()
   /** The origins of the latest fills, for warming by path. */
   readonly origins = new Set<string>()
-  site: Site | undefined
+  site: AppServer | undefined
   hasRoutes = false
   #isClosed = false
   #complainedAt = Number.NEGATIVE_INFINITY
@@ -59,8 +59,8 @@ export class Engine {
     this.store = store
     this.logger = logger
     this.notices = new Notices(logger)
-    this.flights = new Flights(notesSize)
-    this.purger = new Purger(store, this.flights, logger)
+    this.fills = new Fills(notesSize)
+    this.purger = new Purger(store, this.fills, logger)
   }
 
   get isClosed(): boolean {
@@ -94,14 +94,14 @@ export class Engine {
   }
 
   /** Gives false if another instance had the lock. The flight has then landed as that one's did. */
-  async takeLock(flight: Flight, patience: number): Promise<boolean> {
-    const result = await this.orNothing(() => this.store.lock?.(flight.key, patience))
+  async takeLock(fill: Fill, maxWait: number): Promise<boolean> {
+    const result = await this.orNothing(() => this.store.lock?.(fill.key, maxWait))
     if (typeof result === 'string') {
-      flight.land(result)
+      fill.finish(result)
       return false
     }
-    flight.lock = result
-    if (this.flights.get(flight.key) !== flight) result?.release('abandoned')
+    fill.lock = result
+    if (this.fills.get(fill.key) !== fill) result?.release('abandoned')
     return true
   }
 
@@ -142,7 +142,7 @@ export class Engine {
   async close(): Promise<void> {
     await Promise.all([this.subrequests.close(), this.writes.close()])
     this.#isClosed = true
-    this.flights.close()
+    this.fills.close()
     await this.purger.close()
     await this.edges?.close()
     await this.store.close()

@@ -1,4 +1,4 @@
-import { type Entry, Flight } from '@millpond/cache-store'
+import { type Entry, Fill } from '@millpond/cache-store'
 import {
   andThen,
   type Exchange,
@@ -12,23 +12,30 @@ import {
 import { Assembly, type AssemblyPlan } from '@millpond/esi'
 import { Answer, hasPreconditions } from '@millpond/headers'
 import { AutoVary } from './auto-vary/route.ts'
-import { Pass } from './bypass.ts'
+import { Bypass } from './bypass.ts'
 import { launchFill } from './coalesce/launch.ts'
 import { refreshKeyOf, startRefresh } from './coalesce/refresh.ts'
-import { nextWait, patienceOf, reasonToFallBack, sitOut, type Wait, waitFor } from './coalesce/waiting.ts'
+import {
+  chooseWait,
+  maxWaitOf,
+  nextWait,
+  reasonToFallBack,
+  type Wait,
+  waitForFill,
+} from './coalesce/waiting.ts'
 import { cancelFill, type FillRoute } from './miss.ts'
 import type { CachePolicy } from './options/policy.ts'
 import type { Outcome, Reason } from './outcomes.ts'
-import { present } from './read/apply-entry.ts'
-import { type Visit, visitOf } from './read/cache-request.ts'
-import { type Copy, findCopy } from './read/lookup.ts'
-import type { Engine } from './response-cache.ts'
+import { applyEntry } from './read/apply-entry.ts'
+import { type CacheRequest, cacheRequestOf } from './read/cache-request.ts'
+import { type FoundEntry, findCopy } from './read/lookup.ts'
+import type { ResponseCache } from './response-cache.ts'
 import { freshnessOf } from './rules/freshness.ts'
 import { plainHeadOf } from './rules/plain-head.ts'
 
 /** The life of a request on a cached route. */
 export class CacheRoute {
-  readonly #engine: Engine
+  readonly #engine: ResponseCache
   readonly #policy: CachePolicy
   /** The rest of the way to the handler. */
   readonly #next: Step
@@ -36,7 +43,7 @@ export class CacheRoute {
   readonly #esi: AssemblyPlan | undefined
   readonly #fillRoute: FillRoute
 
-  constructor(engine: Engine, policy: CachePolicy, next: Step, watchMutation: Step) {
+  constructor(engine: ResponseCache, policy: CachePolicy, next: Step, watchMutation: Step) {
     this.#watchMutation = watchMutation
     this.#engine = engine
     this.#policy = policy
@@ -59,57 +66,67 @@ export class CacheRoute {
     // On Express a request can meet a second cache, which then takes over.
     cancelFill(exchange, 'abandoned')
     if (this.#esi) Assembly.attach(exchange, this.#esi)
-    const visit = visitOf(exchange, this.#policy)
-    return isPromise(visit)
-      ? visit.then((known) => this.#enter(exchange, known))
-      : this.#enter(exchange, visit)
+    const cacheRequest = cacheRequestOf(exchange, this.#policy)
+    return isPromise(cacheRequest)
+      ? cacheRequest.then((known) => this.#enter(exchange, known))
+      : this.#enter(exchange, cacheRequest)
   }
 
-  #enter(exchange: Exchange, visit: Visit | Reason): MaybePromise<void> {
-    if (visit === 'mutation') this.#watchMutation(exchange)
-    if (typeof visit === 'string') return this.#pass(exchange, 'BYPASS', visit)
+  #enter(exchange: Exchange, cacheRequest: CacheRequest | Reason): MaybePromise<void> {
+    if (cacheRequest === 'mutation') this.#watchMutation(exchange)
+    if (typeof cacheRequest === 'string') return this.#pass(exchange, 'BYPASS', cacheRequest)
     // An operator's refresh is not for caches further out to keep.
     if (exchange.forcesRefresh) exchange.privacy.markPrivate('refresh')
     if (!this.#engine.isAvailable) return this.#pass(exchange, 'BYPASS', 'store-unavailable')
-    return visit.skipsRead ? this.#fill(visit, undefined) : this.#lookUp(visit)
+    return cacheRequest.skipsRead ? this.#fill(cacheRequest, undefined) : this.#lookUp(cacheRequest)
   }
 
-  #lookUp(visit: Visit, waited?: Wait): MaybePromise<void> {
-    const copy = findCopy(this.#engine.store, visit, this.#policy.version)
-    if (!isPromise(copy)) return this.#decide(visit, copy, waited)
+  #lookUp(cacheRequest: CacheRequest, waited?: Wait): MaybePromise<void> {
+    const copy = findCopy(this.#engine.store, cacheRequest, this.#policy.version)
+    if (!isPromise(copy)) return this.#decide(cacheRequest, copy, waited)
     return copy.then(
-      (found) => this.#decide(visit, found, waited),
+      (found) => this.#decide(cacheRequest, found, waited),
       (error) => {
         this.#engine.storeFailed(error)
-        this.#pass(visit.exchange, 'BYPASS', 'store-unavailable')
+        this.#pass(cacheRequest.exchange, 'BYPASS', 'store-unavailable')
       },
     )
   }
 
-  #decide(visit: Visit, copy: Copy | undefined, waited: Wait | undefined): MaybePromise<void> {
-    if (visit.exchange.subrequest?.purpose === 'refresh') return this.#fill(visit, copy)
-    if (!copy) return this.#miss(visit, undefined, waited)
+  #decide(
+    cacheRequest: CacheRequest,
+    copy: FoundEntry | undefined,
+    waited: Wait | undefined,
+  ): MaybePromise<void> {
+    if (cacheRequest.exchange.subrequest?.purpose === 'refresh') return this.#fill(cacheRequest, copy)
+    if (!copy) return this.#miss(cacheRequest, undefined, waited)
 
-    switch (freshnessOf(copy, Date.now(), visit.directives)) {
+    switch (freshnessOf(copy, Date.now(), cacheRequest.directives)) {
       case 'fresh':
-        return this.#serve(visit, copy, !waited?.isOwn ? 'HIT' : waited.hasFallback ? 'EXPIRED' : 'MISS')
+        return this.#serve(
+          cacheRequest,
+          copy,
+          !waited?.isOwn ? 'HIT' : waited.hasFallback ? 'EXPIRED' : 'MISS',
+        )
       case 'tolerated':
-        return this.#serve(visit, copy, 'STALE', 'max-stale')
+        return this.#serve(cacheRequest, copy, 'STALE', 'max-stale')
       case 'grace':
-        return this.#serveWhileRefreshing(visit, copy) ? undefined : this.#miss(visit, copy, waited)
+        return this.#serveWhileRefreshing(cacheRequest, copy)
+          ? undefined
+          : this.#miss(cacheRequest, copy, waited)
       case 'expired':
-        return this.#miss(visit, copy, waited)
+        return this.#miss(cacheRequest, copy, waited)
     }
   }
 
-  #serve({ exchange }: Visit, { record }: Copy, outcome: Outcome, reason?: Reason): void {
+  #serve({ exchange }: CacheRequest, { record }: FoundEntry, outcome: Outcome, reason?: Reason): void {
     exchange.attach(Phase.store, undefined)
     if (record.variesBy.length > 0) this.#fillRoute.autoVary?.noteHit(record.variesBy, exchange.headers)
     if (this.#esi) Assembly.attach(exchange, this.#esi, record.template)
     if (outcome === 'STALE' || outcome === 'UPDATING') this.#engine.keepFromEdges(exchange)
     if (hasPreconditions(exchange.headers) || exchange.headers.range !== undefined) Answer.ensure(exchange)
     else if (outcome === 'HIT' && this.#sendPlain(exchange, record)) return
-    const outgoing = present(exchange, record)
+    const outgoing = applyEntry(exchange, record)
     this.#engine.edges?.label(exchange, record.tags)
     this.#engine.report(exchange, outcome, reason)
     exchange.send(outgoing)
@@ -125,40 +142,45 @@ export class CacheRoute {
   }
 
   /** Gives false where nothing can refresh the copy in the background. */
-  #serveWhileRefreshing(visit: Visit, copy: Copy): boolean {
-    if (visit.exchange.subrequest) return false
-    const isUnderWay = this.#engine.flights.get(refreshKeyOf(visit, copy)) !== undefined
-    if (!isUnderWay && !startRefresh(this.#engine, visit, copy)) return false
-    this.#serve(visit, copy, isUnderWay ? 'UPDATING' : 'STALE', 'stale-while-revalidate')
+  #serveWhileRefreshing(cacheRequest: CacheRequest, copy: FoundEntry): boolean {
+    if (cacheRequest.exchange.subrequest) return false
+    const isUnderWay = this.#engine.fills.get(refreshKeyOf(cacheRequest, copy)) !== undefined
+    if (!isUnderWay && !startRefresh(this.#engine, cacheRequest, copy)) return false
+    this.#serve(cacheRequest, copy, isUnderWay ? 'UPDATING' : 'STALE', 'stale-while-revalidate')
     return true
   }
 
-  #miss(visit: Visit, stale: Copy | undefined, waited: Wait | undefined): MaybePromise<void> {
-    if (visit.directives?.has('only-if-cached')) return this.#refuseToForward(visit.exchange)
-    if (!stale && !waited && this.#isRarelyUsed(visit)) return this.#pass(visit.exchange, 'MISS', 'min-uses')
+  #miss(
+    cacheRequest: CacheRequest,
+    stale: FoundEntry | undefined,
+    waited: Wait | undefined,
+  ): MaybePromise<void> {
+    if (cacheRequest.directives?.has('only-if-cached')) return this.#refuseToForward(cacheRequest.exchange)
+    if (!stale && !waited && this.#isRarelyUsed(cacheRequest))
+      return this.#pass(cacheRequest.exchange, 'MISS', 'min-uses')
 
-    const excuse = stale && waited && reasonToFallBack(visit, stale, this.#policy, waited)
-    if (excuse) return this.#serve(visit, stale, 'STALE', excuse)
+    const excuse = stale && waited && reasonToFallBack(cacheRequest, stale, this.#policy, waited)
+    if (excuse) return this.#serve(cacheRequest, stale, 'STALE', excuse)
 
-    const wait = waitFor(this.#engine, this.#policy, visit, stale, waited)
-    return wait ? this.#wait(visit, wait) : this.#fill(visit, stale, waited)
+    const wait = chooseWait(this.#engine, this.#policy, cacheRequest, stale, waited)
+    return wait ? this.#wait(cacheRequest, wait) : this.#fill(cacheRequest, stale, waited)
   }
 
-  async #wait(visit: Visit, wait: Wait): Promise<void> {
-    await sitOut(this.#engine, wait)
-    if (!visit.exchange.isGone) return this.#lookUp(visit, wait)
+  async #wait(cacheRequest: CacheRequest, wait: Wait): Promise<void> {
+    await waitForFill(this.#engine, wait)
+    if (!cacheRequest.exchange.isGone) return this.#lookUp(cacheRequest, wait)
   }
 
-  #fill(visit: Visit, stale: Copy | undefined, waited?: Wait): MaybePromise<void> {
-    const { exchange } = visit
-    const patience = patienceOf(this.#engine, this.#policy, visit, waited)
-    return andThen(launchFill(this.#fillRoute, visit, stale, patience), (launch) => {
+  #fill(cacheRequest: CacheRequest, stale: FoundEntry | undefined, waited?: Wait): MaybePromise<void> {
+    const { exchange } = cacheRequest
+    const maxWait = maxWaitOf(this.#engine, this.#policy, cacheRequest, waited)
+    return andThen(launchFill(this.#fillRoute, cacheRequest, stale, maxWait), (launch) => {
       if (launch === 'ready') return this.#next(exchange)
       if (launch === 'unavailable') return this.#pass(exchange, 'BYPASS', 'store-unavailable')
       if (launch === 'gone') return
-      if (!(launch instanceof Flight)) return this.#serve(visit, launch, 'HIT')
+      if (!(launch instanceof Fill)) return this.#serve(cacheRequest, launch, 'HIT')
       if (exchange.subrequest?.purpose === 'refresh') return exchange.send({ status: 204, body: '' })
-      return this.#wait(visit, nextWait(launch, patience || this.#policy.lockWait, waited))
+      return this.#wait(cacheRequest, nextWait(launch, maxWait || this.#policy.lockWait, waited))
     })
   }
 
@@ -170,13 +192,13 @@ export class CacheRoute {
       return
     }
     exchange.privacy.beforeHandler(this.#policy.targets)
-    exchange.attach(Phase.store, new Pass(this.#engine, this.#policy, outcome, reason))
+    exchange.attach(Phase.store, new Bypass(this.#engine, this.#policy, outcome, reason))
     this.#next(exchange)
   }
 
-  #isRarelyUsed({ exchange, key }: Visit): boolean {
+  #isRarelyUsed({ exchange, key }: CacheRequest): boolean {
     const { minUses } = this.#policy
-    return minUses > 1 && !exchange.subrequest && this.#engine.flights.countUse(key) < minUses
+    return minUses > 1 && !exchange.subrequest && this.#engine.fills.countUse(key) < minUses
   }
 
   /** RFC 9111 §5.2.1.7. */
@@ -188,18 +210,18 @@ export class CacheRoute {
   #peek(exchange: Exchange, onward: Step): MaybePromise<void> {
     const engine = this.#engine
     if (!exchange.isRead || exchange.subrequest || !engine.isAvailable) return onward(exchange)
-    return andThen(visitOf(exchange, this.#policy), (visit) => {
-      if (typeof visit === 'string' || visit.skipsRead) return onward(exchange)
-      const copy = engine.orNothing(() => findCopy(engine.store, visit, this.#policy.version))
-      return andThen(copy, (found) => this.#serveEarly(visit, found, onward))
+    return andThen(cacheRequestOf(exchange, this.#policy), (cacheRequest) => {
+      if (typeof cacheRequest === 'string' || cacheRequest.skipsRead) return onward(exchange)
+      const copy = engine.orNothing(() => findCopy(engine.store, cacheRequest, this.#policy.version))
+      return andThen(copy, (found) => this.#serveEarly(cacheRequest, found, onward))
     })
   }
 
-  #serveEarly(visit: Visit, copy: Copy | undefined, onward: Step): void {
+  #serveEarly(cacheRequest: CacheRequest, copy: FoundEntry | undefined, onward: Step): void {
     // Only what an early route stored may be served before the app has had its say.
-    const freshness = copy?.record.early && freshnessOf(copy, Date.now(), visit.directives)
-    if (copy && freshness === 'fresh') this.#serve(visit, copy, 'HIT')
-    else if (!(copy && freshness === 'grace' && this.#serveWhileRefreshing(visit, copy)))
-      onward(visit.exchange)
+    const freshness = copy?.record.early && freshnessOf(copy, Date.now(), cacheRequest.directives)
+    if (copy && freshness === 'fresh') this.#serve(cacheRequest, copy, 'HIT')
+    else if (!(copy && freshness === 'grace' && this.#serveWhileRefreshing(cacheRequest, copy)))
+      onward(cacheRequest.exchange)
   }
 }

@@ -10,7 +10,7 @@ import {
   monotonic,
   noop,
 } from '@millpond/core'
-import type { RedisLease } from '@millpond/redis'
+import type { RedisHandle } from '@millpond/redis'
 import type { Limit, LimitCharge } from './limit.ts'
 import { MemoryLimitStore } from './stores/memory.ts'
 import { RedisLimitStore } from './stores/redis.ts'
@@ -51,7 +51,7 @@ export class Counters {
   readonly logger: Logger
   /** Count and report, but never refuse or delay. */
   readonly observes: boolean
-  readonly #lease: RedisLease | undefined
+  readonly #handle: RedisHandle | undefined
   readonly #memory: MemoryLimitStore
   readonly #redis: RedisLimitStore | undefined
   readonly #named = new Map<string, Limit>()
@@ -62,14 +62,14 @@ export class Counters {
   #isClosed = false
 
   constructor(
-    lease: RedisLease | undefined,
+    handle: RedisHandle | undefined,
     prefix: string,
     maxSize: number | undefined,
     observes: boolean,
     logger: Logger,
   ) {
-    this.#lease = lease
-    this.#redis = lease && new RedisLimitStore(lease.adapter, prefix)
+    this.#handle = handle
+    this.#redis = handle && new RedisLimitStore(handle.adapter, prefix)
     this.#memory = new MemoryLimitStore(maxSize ?? DEFAULT_MAX_SIZE)
     this.observes = observes
     this.logger = logger
@@ -78,7 +78,7 @@ export class Counters {
   /** For a method that a script may call first of all. */
   started(): MaybePromise<void> {
     if (this.#isClosed) throw closedError()
-    return this.#lease?.adapter.started()
+    return this.#handle?.adapter.started()
   }
 
   /** Limits that share a name share a counter, and so have to count in the same way. */
@@ -135,7 +135,7 @@ export class Counters {
   async close(): Promise<void> {
     this.#isClosed = true
     await Promise.all([...this.#held].map((ticket) => this.refund(ticket)))
-    await this.#lease?.release()
+    await this.#handle?.release()
   }
 
   #tickets(store: LimitStore, charges: readonly LimitCharge[], decisions: Decision[]): Ticket[] {

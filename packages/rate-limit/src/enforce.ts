@@ -16,7 +16,7 @@ import { chargesFor } from './charges.ts'
 import { type Counters, Denial, type Ticket } from './counters.ts'
 import type { Limit, LimitCharge } from './limit.ts'
 import { report, seconds, tightest } from './report.ts'
-import { Meter, refundEach } from './request-charges.ts'
+import { RequestCharges, refundEach } from './request-charges.ts'
 
 export const turnOf = (delay: number): Promise<void> =>
   new Promise((resolve) => setTimeout(resolve, Math.min(delay, DAY)))
@@ -73,10 +73,10 @@ export function enforcement(counters: Counters, limits: readonly Limit[], next: 
   function begin(exchange: Exchange): MaybePromise<void> {
     // The visitor's own request has been charged for whatever Millpond requests on its behalf.
     if (subrequestOf(exchange.raw)) return next(exchange)
-    const meter = Meter.of(exchange)
-    const unmet = meter.meet(limits)
+    const charged = RequestCharges.of(exchange)
+    const unmet = charged.meet(limits)
     if (unmet.length === 0) return next(exchange)
-    const refunded = meter.giveWayTo(unmet)
+    const refunded = charged.giveWayTo(unmet)
     const charges = refunded
       ? andThen(refunded, () => chargesFor(exchange, unmet, counters))
       : chargesFor(exchange, unmet, counters)
@@ -90,16 +90,16 @@ export function enforcement(counters: Counters, limits: readonly Limit[], next: 
   }
 
   function act(exchange: Exchange, tickets: Ticket[] | Denial): MaybePromise<void> {
-    const meter = Meter.of(exchange)
+    const charged = RequestCharges.of(exchange)
     if (channels.rateLimit.hasSubscribers) announce(exchange, counters, limits, tickets)
     if (tickets instanceof Denial) {
       exchange.setHeader('retry-after', '1')
-      return andThen(refundEach(meter.tickets), () =>
+      return andThen(refundEach(charged.tickets), () =>
         exchange.send(problem(exchange, 503, 'The rate limit cannot be checked.')),
       )
     }
     if (exchange.isAnswered) return andThen(refundEach(tickets), noop)
-    meter.add(exchange, tickets)
+    charged.add(exchange, tickets)
 
     const worst = tightest(tickets)
     if (worst && worst.retryAfter > 0) {
@@ -108,8 +108,8 @@ export function enforcement(counters: Counters, limits: readonly Limit[], next: 
         counters.warn(`observe ${name}`, `The limit "${name}" would have refused a request.`)
       // What was charged at an earlier point of the request goes back too.
       else {
-        return andThen(refundEach(meter.tickets), () => {
-          report(exchange, meter.tickets)
+        return andThen(refundEach(charged.tickets), () => {
+          report(exchange, charged.tickets)
           return refuse(exchange, worst)
         })
       }

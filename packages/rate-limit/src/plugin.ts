@@ -11,7 +11,7 @@ import type { Counters } from './counters.ts'
 import { enforcement } from './enforce.ts'
 import { inheritedFrom, type Limit, limitOf } from './limit.ts'
 import { type LimitSettings, MAX_LIMITS_IN_A_LIST, type RateLimitSettings } from './options.ts'
-import { Meter } from './request-charges.ts'
+import { RequestCharges } from './request-charges.ts'
 
 type Wrap = (next: Step) => Step
 
@@ -152,7 +152,7 @@ export class Limits {
 function waiver(counters: Counters | undefined): Wrap {
   return (next) => {
     const waive = (exchange: Exchange): MaybePromise<void> =>
-      andThen(Meter.of(exchange).waive(exchange, counters), () => next(exchange))
+      andThen(RequestCharges.of(exchange).waive(exchange, counters), () => next(exchange))
     return (exchange) => (exchange.stage(Phase.limit) ? exchange.attempt(waive) : next(exchange))
   }
 }

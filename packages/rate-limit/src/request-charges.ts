@@ -23,7 +23,7 @@ export const refundEach = (tickets: readonly Ticket[]): MaybePromise<unknown> =>
   all<unknown[]>(...tickets.map((ticket) => () => refund(ticket)))
 
 /** What one request has been charged so far. It gives back what the response shows not to count. */
-export class Meter implements Stage {
+export class RequestCharges implements Stage {
   /** Limits can be met at several points of a request, and each is charged at the first. */
   #seen: readonly Limit[] = NONE
   #tickets: readonly Ticket[] = NONE
@@ -31,12 +31,12 @@ export class Meter implements Stage {
   respond: Stage['respond']
   close: Stage['close']
 
-  static of(exchange: Exchange): Meter {
+  static of(exchange: Exchange): RequestCharges {
     const found = exchange.stage(Phase.limit)
-    if (found instanceof Meter) return found
-    const meter = new Meter()
-    exchange.attach(Phase.limit, meter)
-    return meter
+    if (found instanceof RequestCharges) return found
+    const charged = new RequestCharges()
+    exchange.attach(Phase.limit, charged)
+    return charged
   }
 
   get tickets(): readonly Ticket[] {

@@ -2,7 +2,7 @@ import type { Logger } from '@millpond/core'
 import { RedisAdapter } from './adapter.ts'
 import type { RedisTarget } from './target.ts'
 
-export interface RedisLease {
+export interface RedisHandle {
   readonly adapter: RedisAdapter
   /** Disconnects once every holder has released. */
   release(): Promise<void>
@@ -17,7 +17,7 @@ interface Shared {
 const pool = new Set<Shared>()
 
 /** Plugins that name the same Redis share one connection, however they were registered. */
-export function leaseRedis(target: RedisTarget, timeout: number, logger: Logger): RedisLease {
+export function acquireRedis(target: RedisTarget, timeout: number, logger: Logger): RedisHandle {
   const { identity } = target
   const found = [...pool].find((other) => other.identity === identity && other.timeout === timeout)
   const shared = found ?? { identity, timeout, adapter: new RedisAdapter(target, timeout) }

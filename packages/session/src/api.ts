@@ -1,6 +1,6 @@
 import { argument, asArgumentError, closedError, invalid, object, text, YEAR } from '@millpond/core'
 import type { RedisAdapter } from '@millpond/redis'
-import type { Keeper } from './manager.ts'
+import type { SessionManager } from './manager.ts'
 import { RedisSessionStore } from './stores/redis.ts'
 import type { SessionStore } from './stores/store.ts'
 import type { SessionInfo, Sessions } from './types.ts'
@@ -13,7 +13,7 @@ export interface Directory {
   /** Waits for the store to connect, and rejects once Millpond is closed. */
   started(): Promise<void>
   /** Absent in a script that has no session options. */
-  readonly keeper: Keeper | undefined
+  readonly manager: SessionManager | undefined
 }
 
 const NEVER = { idle: 100 * YEAR, absolute: 100 * YEAR, touchAfter: 100 * YEAR }
@@ -22,15 +22,15 @@ const NEVER = { idle: 100 * YEAR, absolute: 100 * YEAR, touchAfter: 100 * YEAR }
 export function directoryOf(
   redis: RedisAdapter | undefined,
   prefix: string,
-  keeper: Keeper | undefined,
+  manager: SessionManager | undefined,
   isClosed: () => boolean,
 ): Directory | undefined {
-  const store = redis ? new RedisSessionStore(redis, prefix, NEVER) : keeper?.store
+  const store = redis ? new RedisSessionStore(redis, prefix, NEVER) : manager?.store
   async function started(): Promise<void> {
     if (isClosed()) throw closedError()
     await redis?.started()
   }
-  return store && { store, started, keeper }
+  return store && { store, started, manager }
 }
 
 /** With no directory, sessions are off and there are none. */
@@ -39,8 +39,8 @@ export function sessionsApi(directory: Directory | undefined): Sessions {
     const isId = (typeof userId === 'string' && userId !== '') || Number.isFinite(userId)
     if (!isId) throw asArgumentError(invalid('userId', userId, 'a string or a number'))
     if (!directory) return []
-    const { store, keeper } = directory
-    if (keeper && !keeper.policy.user)
+    const { store, manager } = directory
+    if (manager && !manager.policy.user)
       throw invalid(
         'session.user',
         undefined,
@@ -69,7 +69,7 @@ export function sessionsApi(directory: Directory | undefined): Sessions {
     async revoke(userId, options = {}) {
       const { except } = argument(revokeOptions, options, 'revoke(options)')
       await directory?.started()
-      await directory?.keeper?.barOldSessions(String(userId))
+      await directory?.manager?.barOldSessions(String(userId))
       const doomed = (await list(userId)).filter(({ id }) => id !== except)
       return (await Promise.all(doomed.map(({ id }) => directory?.store.destroy(id)))).filter(Boolean).length
     },

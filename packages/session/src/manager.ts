@@ -20,7 +20,7 @@ import { RedisSessionStore } from './stores/redis.ts'
 import type { SessionStore, Stored } from './stores/store.ts'
 
 /** The session that a request's cookies name. */
-export interface Arrival {
+export interface FoundSession {
   readonly id: string
   readonly stored: Stored
   /** The client should be sent our cookie: it has an old package's, or one under an old secret. */
@@ -29,7 +29,7 @@ export interface Arrival {
 }
 
 /** Finds the sessions of an app's requests. */
-export class Keeper {
+export class SessionManager {
   readonly policy: SessionPolicy
   readonly store: SessionStore
   readonly cookie: SessionCookie
@@ -60,7 +60,7 @@ export class Keeper {
     }
   }
 
-  find({ headers }: Exchange): MaybePromise<Arrival | undefined> {
+  find({ headers }: Exchange): MaybePromise<FoundSession | undefined> {
     return headers.cookie === undefined
       ? undefined
       : this.#firstLive(this.cookie.idsIn(headers.cookie), headers.cookie)
@@ -90,7 +90,7 @@ export class Keeper {
       await this.store.write(id, { creates: false, changes: new Map(), maxSize: 0, user: owner })
   }
 
-  #firstLive([signed, ...rest]: SignedId[], header: string): MaybePromise<Arrival | undefined> {
+  #firstLive([signed, ...rest]: SignedId[], header: string): MaybePromise<FoundSession | undefined> {
     if (!signed) return this.#old.length > 0 ? this.#migrate(header) : undefined
     return andThen(this.store.load(signed.id), (stored) => {
       if (!stored) return this.#firstLive(rest, header)
@@ -100,7 +100,7 @@ export class Keeper {
     })
   }
 
-  async #migrate(header: string): Promise<Arrival | undefined> {
+  async #migrate(header: string): Promise<FoundSession | undefined> {
     for (const old of this.#old.flatMap((each) => each.find(header) ?? [])) {
       await this.#convert(old)
       const stored = await this.store.load(old.id)

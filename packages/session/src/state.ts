@@ -1,7 +1,7 @@
 import { argument, callback, isOutage, MillpondError, noop, text } from '@millpond/core'
 import { newId } from './cookie.ts'
 import { applyChanges, type Changes, changesBetween, fieldsOf, jsonOf, objectOf, tooLarge } from './fields.ts'
-import type { Arrival, Keeper } from './manager.ts'
+import type { FoundSession, SessionManager } from './manager.ts'
 import { type Operations, SessionObject } from './session-object.ts'
 import type { Write, Written } from './stores/store.ts'
 
@@ -14,8 +14,8 @@ const fieldName = text('the name of a field', /^/)
 /** One request's session: what is stored, what the app has made of it, and the operations between the two. */
 export class SessionState implements Operations {
   /** Without a keeper, sessions are off and nothing is stored. */
-  readonly #keeper: Keeper | undefined
-  readonly #old: Arrival['old']
+  readonly #manager: SessionManager | undefined
+  readonly #old: FoundSession['old']
   object: SessionObject
   isStored: boolean
   /** A session has been ended in this request. */
@@ -32,13 +32,13 @@ export class SessionState implements Operations {
   readonly #updates = new Set<Promise<unknown>>()
   #queue: Promise<unknown> | undefined
 
-  constructor(keeper: Keeper | undefined, arrival: Arrival | undefined, failure?: unknown) {
-    this.#keeper = keeper
-    this.#old = arrival?.old
-    this.#id = arrival?.id
-    this.#json = arrival?.stored.json ?? EMPTY
-    this.#user = arrival?.stored.user ?? null
-    this.isStored = arrival !== undefined
+  constructor(manager: SessionManager | undefined, found: FoundSession | undefined, failure?: unknown) {
+    this.#manager = manager
+    this.#old = found?.old
+    this.#id = found?.id
+    this.#json = found?.stored.json ?? EMPTY
+    this.#user = found?.stored.user ?? null
+    this.isStored = found !== undefined
     this.failure = failure
     this.object = new SessionObject(this, this.#json)
   }
@@ -74,15 +74,15 @@ export class SessionState implements Operations {
 
   /** The successor is written before the old session ends, so that a revoke always finds one of the two. */
   async #succeed(keep: readonly string[], kept: Changes): Promise<void> {
-    const keeper = this.#keeper
+    const manager = this.#manager
     const loaded = fieldsOf(this.#json)
     const endOld = this.#detach()
     await this.#write(kept)
     const last = await endOld()
-    if (!keeper || last === NEVER_STORED) return
+    if (!manager || last === NEVER_STORED) return
 
     // Other requests may have changed the kept fields. If the visitor has logged out, no login may carry on.
-    const mayHoldLogin = !keeper.policy.user || this.#user !== null
+    const mayHoldLogin = !manager.policy.user || this.#user !== null
     const latest = last === undefined ? (mayHoldLogin ? new Map() : loaded) : fieldsOf(last)
     const outdated = keep.filter(
       (field) => kept.get(field) === loaded.get(field) && latest.get(field) !== loaded.get(field),
@@ -100,7 +100,7 @@ export class SessionState implements Operations {
 
   reload(): Promise<void> {
     return this.#inTurn(async () => {
-      if (this.isStored) this.#json = (await this.#keeper?.store.load(this.id))?.json ?? EMPTY
+      if (this.isStored) this.#json = (await this.#manager?.store.load(this.id))?.json ?? EMPTY
       this.#retired = undefined
       SessionObject.fill(this.object, this.#json)
     })
@@ -108,8 +108,8 @@ export class SessionState implements Operations {
 
   touch(): Promise<void> {
     return this.#inTurn(async () => {
-      const stored = this.isStored ? await this.#keeper?.store.load(this.id) : undefined
-      if (stored) await this.#keeper?.store.touch(this.id, stored.user)
+      const stored = this.isStored ? await this.#manager?.store.load(this.id) : undefined
+      if (stored) await this.#manager?.store.touch(this.id, stored.user)
     })
   }
 
@@ -166,7 +166,7 @@ export class SessionState implements Operations {
   }
 
   async #commit(): Promise<void> {
-    if (!this.#keeper) return
+    if (!this.#manager) return
     if (this.#retired) SessionObject.forward(this.#retired, () => this.object, true)
     const changes = changesBetween(fieldsOf(this.#json), SessionObject.entriesOf(this.object))
     if (changes.size > 0) await this.#write(changes)
@@ -174,14 +174,14 @@ export class SessionState implements Operations {
 
   /** A write to a session that has ended is dropped, as if it had come just before the end. */
   async #write(changes: Changes, expects?: Write['expects']): Promise<Written> {
-    const keeper = this.#keeper
+    const manager = this.#manager
     const after = applyChanges(fieldsOf(this.#json), changes)
     let written: Written = 'gone'
-    if (keeper && (this.isStored || after.size > 0)) {
-      const { maxSize } = keeper.policy
-      const now = keeper.userOf(after)
+    if (manager && (this.isStored || after.size > 0)) {
+      const { maxSize } = manager.policy
+      const now = manager.userOf(after)
       const user = now === this.#user ? undefined : now
-      written = await keeper.store.write(this.id, {
+      written = await manager.store.write(this.id, {
         creates: !this.isStored,
         changes,
         maxSize,
@@ -190,7 +190,7 @@ export class SessionState implements Operations {
       })
       if (written === 'too-large') throw tooLarge(`${maxSize} bytes`)
       if (written === 'written') {
-        keeper.note(this.isStored ? 'write' : 'create')
+        manager.note(this.isStored ? 'write' : 'create')
         this.isStored = true
         this.#user = now
       }
@@ -208,8 +208,8 @@ export class SessionState implements Operations {
     this.#user = null
     return async () => {
       await this.#old?.remove()
-      const last = id === undefined ? NEVER_STORED : await this.#keeper?.store.destroy(id)
-      if (last) this.#keeper?.note('destroy')
+      const last = id === undefined ? NEVER_STORED : await this.#manager?.store.destroy(id)
+      if (last) this.#manager?.note('destroy')
       this.hasEnded = true
       return last
     }

@@ -21,7 +21,7 @@ export function targetOf(plugins: Plugins, suites: readonly Registration[]): Tar
     adapters,
     engine: plugins.cache?.engine,
     limits: plugins.rateLimit,
-    keeper: plugins.session?.keeper,
+    manager: plugins.session?.manager,
   }
 }
 

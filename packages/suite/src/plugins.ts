@@ -1,16 +1,16 @@
 import type { Admin } from '@millpond/admin'
-import type { CacheSettings, Engine } from '@millpond/cache'
+import type { CacheSettings, ResponseCache } from '@millpond/cache'
 import type { Logger } from '@millpond/core'
 import type { HeadersRoute, HeadersSettings } from '@millpond/headers'
 import type { Limits } from '@millpond/rate-limit'
-import type { Directory, Keeper } from '@millpond/session'
+import type { Directory, SessionManager } from '@millpond/session'
 import type { Queues } from '@millpond/values'
 import type { Switched } from './settings.ts'
 
 /** A plugin that is off is still here, so that its route options are still checked. */
 export interface Plugins {
   readonly cache?: {
-    readonly engine: Engine | undefined
+    readonly engine: ResponseCache | undefined
     readonly settings: CacheSettings
     readonly queues: Queues
     readonly logger: Logger
@@ -21,7 +21,7 @@ export interface Plugins {
   readonly session?: {
     /** Requests have `session`, even if it is off and empty. */
     readonly isProvided: boolean
-    readonly keeper: Keeper | undefined
+    readonly manager: SessionManager | undefined
     readonly directory: Directory | undefined
   }
 }

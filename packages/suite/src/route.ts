@@ -116,8 +116,8 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
       'early hits would skip the limit that has afterHooks; keep one of them',
     )
   }
-  const keeper = given.session === false ? undefined : plugins.session?.keeper
-  const withSession = (next: Step): Step => (keeper ? sessionStep(keeper, next) : next)
+  const manager = given.session === false ? undefined : plugins.session?.manager
+  const withSession = (next: Step): Step => (manager ? sessionStep(manager, next) : next)
   const unlimited = cache?.early?.(withSession(proceed)) ?? withSession(proceed)
   const { admin } = plugins
   const limited = (wrap: ((next: Step) => Step) | undefined, next: Step): Step => {
@@ -145,11 +145,11 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
     declinesCache: given.cache === false,
     isEarly: cache?.early !== undefined,
     providesSession,
-    optsOut: limits?.optsOut === true || keeper !== plugins.session?.keeper,
+    optsOut: limits?.optsOut === true || manager !== plugins.session?.manager,
     isIdle:
       !admin &&
       !headers &&
-      !keeper &&
+      !manager &&
       uncached === toHandler &&
       limits?.isIdle !== false &&
       (!cache || (readsOnly === true && !given.cache)),

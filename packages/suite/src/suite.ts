@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto'
 import { Admin } from '@millpond/admin'
-import { createEngine, type Site } from '@millpond/cache'
+import { type AppServer, createResponseCache } from '@millpond/cache'
 import { invalid, type Logger, stderrLogger } from '@millpond/core'
 import { HeadersRoute } from '@millpond/headers'
 import { Counters, Limits } from '@millpond/rate-limit'
-import { leaseRedis, type RedisAdapter, type RedisLease, type RedisTarget } from '@millpond/redis'
-import { directoryOf, Keeper } from '@millpond/session'
+import { acquireRedis, type RedisAdapter, type RedisHandle, type RedisTarget } from '@millpond/redis'
+import { directoryOf, SessionManager } from '@millpond/session'
 import { Queues } from '@millpond/values'
 import { keepOneTick } from './internals/ticks.ts'
 import { targetOf } from './members.ts'
@@ -69,7 +69,7 @@ export class Suite {
   }
 
   /** Tells the cache which app to warm URLs through. */
-  serve(site: Site): void {
+  serve(site: AppServer): void {
     const engine = this.plugins.cache?.engine
     if (engine) engine.site = site
   }
@@ -93,37 +93,37 @@ export class Suite {
   #hold<T extends Closable>(
     plugin: PluginName,
     own: Placement,
-    open: (lease: RedisLease | undefined) => T,
+    open: (handle: RedisHandle | undefined) => T,
   ): T {
     const { prefix, redis } = this.#settings
     const target = own.redis ?? redis
     const identity = { plugin, redis: target?.identity, prefix, maxSize: own.maxSize, store: own.store }
     const held = (this.#context.shared ? together : alone)(identity, () =>
-      open(target && this.#lease(target)),
+      open(target && this.#handle(target)),
     )
     this.#held.push(held)
     return held.value
   }
 
-  #lease(target: RedisTarget): RedisLease {
-    const lease = leaseRedis(target, this.#settings.redisTimeout, this.logger)
-    this.adapters.push(lease.adapter)
-    return lease
+  #handle(target: RedisTarget): RedisHandle {
+    const handle = acquireRedis(target, this.#settings.redisTimeout, this.logger)
+    this.adapters.push(handle.adapter)
+    return handle
   }
 
   #openAdmin(): Plugins['admin'] {
     const { admin, redis, prefix, logger } = this.#settings
     const { token } = admin.settings
     if (!admin.isOn || !token) return undefined
-    const lease = redis && this.#lease(redis)
+    const handle = redis && this.#handle(redis)
     const plugin = new Admin(
       { ...admin.settings, token },
       () => targetOf(this.plugins, [this]),
-      lease?.adapter,
+      handle?.adapter,
       prefix,
       logger,
     )
-    this.#held.push({ release: () => plugin.close().then(() => lease?.release()) })
+    this.#held.push({ release: () => plugin.close().then(() => handle?.release()) })
     return plugin
   }
 
@@ -142,9 +142,9 @@ export class Suite {
     return {
       settings,
       logger,
-      queues: new Queues(() => target && this.#lease(target), prefix, logger),
+      queues: new Queues(() => target && this.#handle(target), prefix, logger),
       engine: isOn
-        ? this.#hold('cache', settings, (lease) => createEngine(settings, lease, prefix, logger))
+        ? this.#hold('cache', settings, (handle) => createResponseCache(settings, handle, prefix, logger))
         : undefined,
     }
   }
@@ -153,14 +153,14 @@ export class Suite {
     const { session, prefix, logger, redis } = this.#settings
     const connect = (own?: Placement): RedisAdapter | undefined => {
       const target = own?.redis ?? session?.settings.redis ?? redis
-      const lease = target && this.#lease(target)
-      if (lease) this.#held.push(lease)
-      return lease?.adapter
+      const handle = target && this.#handle(target)
+      if (handle) this.#held.push(handle)
+      return handle?.adapter
     }
-    if (session && !session.isOn) return { isProvided: true, keeper: undefined, directory: undefined }
-    const keeper = session && new Keeper(session.settings, connect, prefix, logger)
-    const directory = directoryOf(connect(), prefix, keeper, () => this.#isClosed)
-    return { isProvided: keeper !== undefined, keeper, directory }
+    if (session && !session.isOn) return { isProvided: true, manager: undefined, directory: undefined }
+    const manager = session && new SessionManager(session.settings, connect, prefix, logger)
+    const directory = directoryOf(connect(), prefix, manager, () => this.#isClosed)
+    return { isProvided: manager !== undefined, manager, directory }
   }
 
   #openRateLimit(): Plugins['rateLimit'] {
@@ -177,8 +177,8 @@ export class Suite {
       throw invalid('rateLimit.limit', undefined, 'the number of requests to allow')
     const limits = new Limits(rateLimit.settings, `suite ${own}`)
     limits.isDeclined = rateLimit.isDeclined
-    const open = (lease: RedisLease | undefined): Counters =>
-      new Counters(lease, prefix, first.maxSize, rateLimit.observes, logger)
+    const open = (handle: RedisHandle | undefined): Counters =>
+      new Counters(handle, prefix, first.maxSize, rateLimit.observes, logger)
     if (rateLimit.isOn) limits.start(this.#hold('rateLimit', first, open))
     return limits
   }

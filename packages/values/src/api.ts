@@ -1,4 +1,4 @@
-import type { CacheSettings, Engine } from '@millpond/cache'
+import type { CacheSettings, ResponseCache } from '@millpond/cache'
 import {
   argument,
   callback,
@@ -13,63 +13,63 @@ import {
 import { snapshotOf } from './copying.ts'
 import { getOrLoad, isFresh, readValue } from './loading.ts'
 import type { Queues } from './queue/queues.ts'
-import { freeze, type Slot, slotOf, thaw } from './record.ts'
+import { addressOf, freeze, thaw, type ValueAddress } from './record.ts'
 import type { Values } from './types.ts'
 import { exclusively, markersOf, replace, replaceOrOwe } from './writing.ts'
 
 const queueName = text('a name of up to 64 letters, digits, dots, dashes and underscores', /^[\w.-]{1,64}$/)
 const queueOptions = object({ attempts: integer(1), backoff: delay })
 
-async function addIfAbsent(engine: Engine, slot: Slot, body: Buffer): Promise<boolean> {
+async function addIfAbsent(engine: ResponseCache, address: ValueAddress, body: Buffer): Promise<boolean> {
   // Unlike a read, this must not take an outage for an absent key.
   if (engine.purger.isInDebt)
     throw new MillpondError('MILLPOND_STORE_UNAVAILABLE', 'The store is owed a purge.')
-  const found = await engine.store.read(slot.key, '', monotonic())
+  const found = await engine.store.read(address.key, '', monotonic())
   if (found?.record.kind === 'value' && isFresh({ ...found, record: found.record })) return false
-  await replace(engine, slot, body)
+  await replace(engine, address, body)
   return true
 }
 
 /** The values as apps and scripts see them. With no engine the cache is off, and keeps nothing. */
 export function valuesApi(
-  engine: Engine | undefined,
+  engine: ResponseCache | undefined,
   { version = '' }: CacheSettings,
   queues: Queues | undefined,
 ): Values {
-  async function open(method: string, key: unknown, options: unknown = {}): Promise<Slot> {
-    const slot = slotOf(method, key, options, version)
+  async function open(method: string, key: unknown, options: unknown = {}): Promise<ValueAddress> {
+    const address = addressOf(method, key, options, version)
     await engine?.started()
-    return slot
+    return address
   }
 
   return {
     async get<T>(key: string) {
-      const slot = await open('get', key)
-      const copy = engine && (await readValue(engine, slot, isFresh))
+      const address = await open('get', key)
+      const copy = engine && (await readValue(engine, address, isFresh))
       return copy?.value as T | undefined
     },
 
     async set(key, value, options) {
       const body = freeze(value, 'set(value)')
-      const slot = await open('set', key, options)
-      await engine?.turns.take(`set ${slot.key}`, () => replace(engine, slot, body))
+      const address = await open('set', key, options)
+      await engine?.queue.take(`set ${address.key}`, () => replace(engine, address, body))
     },
 
     async add(key, value, options) {
       const body = freeze(value, 'add(value)')
-      const slot = await open('add', key, options)
-      return !engine || exclusively(engine, slot, () => addIfAbsent(engine, slot, body))
+      const address = await open('add', key, options)
+      return !engine || exclusively(engine, address, () => addIfAbsent(engine, address, body))
     },
 
     async delete(key) {
-      const slot = await open('delete', key)
-      await engine?.purger.purge(markersOf(slot), false)
+      const address = await open('delete', key)
+      await engine?.purger.purge(markersOf(address), false)
     },
 
     async getOrSet(key, loader, options) {
       argument(callback(), loader, 'getOrSet(loader)')
-      const slot = await open('getOrSet', key, options)
-      return engine ? getOrLoad(engine, slot, loader) : loader()
+      const address = await open('getOrSet', key, options)
+      return engine ? getOrLoad(engine, address, loader) : loader()
     },
 
     async writeThrough(key, value, persist, options) {
@@ -77,11 +77,11 @@ export function valuesApi(
       const body = freeze(value, 'writeThrough(value)')
       // The caller may change the value while this call waits for its turn.
       const snapshot = engine ? snapshotOf(value) : value
-      const slot = await open('writeThrough', key, options)
+      const address = await open('writeThrough', key, options)
       if (!engine) return void (await persist(value))
-      await exclusively(engine, slot, async () => {
+      await exclusively(engine, address, async () => {
         await persist(snapshot)
-        await replaceOrOwe(engine, slot, body)
+        await replaceOrOwe(engine, address, body)
       })
     },
 
@@ -97,11 +97,11 @@ export function valuesApi(
       return {
         async set(key, value, options) {
           const body = freeze(value, 'set(value)')
-          const slot = await open('set', key, options)
+          const address = await open('set', key, options)
           if (!engine) return queue.push({ key, body })
-          await exclusively(engine, slot, async () => {
+          await exclusively(engine, address, async () => {
             await queue.push({ key, body })
-            await replaceOrOwe(engine, slot, body)
+            await replaceOrOwe(engine, address, body)
           })
         },
         deadLetters: async () =>

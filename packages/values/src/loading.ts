@@ -1,9 +1,9 @@
-import { type Engine, freshnessOf, mayStandIn } from '@millpond/cache'
-import { type Flight, type Found, type Landing, MOST_WAITS, type Value } from '@millpond/cache-store'
+import { freshnessOf, mayStandIn, type ResponseCache } from '@millpond/cache'
+import { type Fill, type FillResult, type Found, MOST_WAITS, type Value } from '@millpond/cache-store'
 import { type MaybePromise, messageOf, monotonic, SECOND } from '@millpond/core'
-import { freeze, recordOf, type Slot, thaw } from './record.ts'
+import { freeze, recordOf, thaw, type ValueAddress } from './record.ts'
 
-export const PATIENCE = 10 * SECOND
+export const MAX_WAIT = 10 * SECOND
 
 type Loader<T> = () => MaybePromise<T>
 
@@ -13,7 +13,7 @@ interface Read extends Found<Value> {
 }
 
 /** What loaders threw, for the callers that waited on them. */
-const failures = new WeakMap<Flight, { error: unknown }>()
+const failures = new WeakMap<Fill, { error: unknown }>()
 
 export const isFresh = (copy: Found<Value>): boolean => freshnessOf(copy, Date.now()) === 'fresh'
 const isServable = (copy: Found<Value>): boolean => freshnessOf(copy, Date.now()) !== 'expired'
@@ -21,8 +21,8 @@ const canStandIn = (copy: Found<Value>): boolean => mayStandIn(copy, Date.now(),
 
 /** Only a copy that `isWanted` is thawed, as that may be megabytes of work. */
 export async function readValue(
-  engine: Engine,
-  { key }: Slot,
+  engine: ResponseCache,
+  { key }: ValueAddress,
   isWanted: (copy: Found<Value>) => boolean,
   at = monotonic(),
 ): Promise<Read | undefined> {
@@ -34,71 +34,81 @@ export async function readValue(
 }
 
 /** Runs the loader for a flight, stores what it gives, and lands the flight. */
-async function load<T>(engine: Engine, slot: Slot, loader: Loader<T>, flight: Flight): Promise<T> {
-  flight.subject = slot.subject
-  const claim = engine.isAvailable ? await engine.orNothing(() => engine.store.claim(monotonic())) : undefined
-  let landing: Landing = 'unshared'
+async function load<T>(
+  engine: ResponseCache,
+  address: ValueAddress,
+  loader: Loader<T>,
+  fill: Fill,
+): Promise<T> {
+  fill.purgeKeys = address.purgeKeys
+  const writer = engine.isAvailable
+    ? await engine.orNothing(() => engine.store.openWriter(monotonic()))
+    : undefined
+  let result: FillResult = 'unshared'
   try {
     // Another load may have landed since this caller looked.
-    const latest = await readValue(engine, slot, isFresh)
+    const latest = await readValue(engine, address, isFresh)
     if (latest) {
-      landing = 'stored'
+      result = 'stored'
       return latest.value as T
     }
     const value = await loader()
     if (value === undefined) return value
     const body = freeze(value, "The loader's result")
-    const isStored = await engine.orNothing(() => claim?.write(slot.key, '', recordOf(slot, body)))
-    if (isStored !== undefined) landing = isStored ? 'stored' : 'overtaken'
+    const isStored = await engine.orNothing(() => writer?.write(address.key, '', recordOf(address, body)))
+    if (isStored !== undefined) result = isStored ? 'stored' : 'overtaken'
     return thaw(body)
   } catch (error) {
-    failures.set(flight, { error })
-    landing = 'failed'
+    failures.set(fill, { error })
+    result = 'failed'
     throw error
   } finally {
-    claim?.release()
-    flight.land(landing)
+    writer?.release()
+    fill.finish(result)
   }
 }
 
-async function refresh<T>(engine: Engine, slot: Slot, loader: Loader<T>): Promise<void> {
-  const flight = engine.flights.begin(slot.key)
+async function refresh<T>(engine: ResponseCache, address: ValueAddress, loader: Loader<T>): Promise<void> {
+  const fill = engine.fills.begin(address.key)
   try {
-    if (await engine.takeLock(flight, PATIENCE)) await load(engine, slot, loader, flight)
+    if (await engine.takeLock(fill, MAX_WAIT)) await load(engine, address, loader, fill)
   } catch (error) {
     engine.logger.warn(`A value could not be refreshed: ${messageOf(error)}`)
   }
 }
 
-async function findOrLoad<T>(engine: Engine, slot: Slot, loader: Loader<T>): Promise<T> {
-  const { flights } = engine
+async function findOrLoad<T>(engine: ResponseCache, address: ValueAddress, loader: Loader<T>): Promise<T> {
+  const { fills } = engine
   const arrivedAt = monotonic()
   for (let waits = 0; ; waits++) {
-    const copy = await readValue(engine, slot, isServable, arrivedAt)
-    const underWay = flights.get(slot.key)
-    if (copy && freshnessOf(copy, Date.now()) === 'grace' && !underWay) void refresh(engine, slot, loader)
+    const copy = await readValue(engine, address, isServable, arrivedAt)
+    const underWay = fills.get(address.key)
+    if (copy && freshnessOf(copy, Date.now()) === 'grace' && !underWay) void refresh(engine, address, loader)
     if (copy) return copy.value as T
 
-    const mayWait = waits < MOST_WAITS && !flights.isUnshared(slot.key)
-    const patience = mayWait ? arrivedAt + PATIENCE - monotonic() : 0
-    if (underWay && patience > 0) {
-      if (!(await underWay.wait(patience))) flights.detach(underWay)
+    const mayWait = waits < MOST_WAITS && !fills.isUnshared(address.key)
+    const maxWait = mayWait ? arrivedAt + MAX_WAIT - monotonic() : 0
+    if (underWay && maxWait > 0) {
+      if (!(await underWay.wait(maxWait))) fills.detach(underWay)
       const failure = failures.get(underWay)
       if (failure) throw failure.error
     } else {
-      const flight = flights.begin(slot.key)
-      if (patience <= 0 || (await engine.takeLock(flight, patience)))
-        return load(engine, slot, loader, flight)
+      const fill = fills.begin(address.key)
+      if (maxWait <= 0 || (await engine.takeLock(fill, maxWait))) return load(engine, address, loader, fill)
     }
   }
 }
 
-export async function getOrLoad<T>(engine: Engine, slot: Slot, loader: Loader<T>): Promise<T> {
+export async function getOrLoad<T>(
+  engine: ResponseCache,
+  address: ValueAddress,
+  loader: Loader<T>,
+): Promise<T> {
   try {
-    return await findOrLoad(engine, slot, loader)
+    return await findOrLoad(engine, address, loader)
   } catch (error) {
     // The copy is looked up again, as a purge may have removed it while the loader ran.
-    const stale = await readValue(engine, slot, canStandIn)
+    const stale = await readValue(engine, address, canStandIn)
     if (stale) return stale.value as T
     throw error
   }

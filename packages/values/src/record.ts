@@ -5,7 +5,7 @@ import {
   MAX_KEY_LENGTH,
   MAX_TAGS,
   ownedCopy,
-  type Subject,
+  type PurgeKeys,
   tagList,
   type Value,
 } from '@millpond/cache-store'
@@ -39,28 +39,28 @@ const valueOptions = object({
 })
 
 /** Where a value is kept, and for how long. */
-export interface Slot {
+export interface ValueAddress {
   readonly key: string
-  readonly subject: Subject
+  readonly purgeKeys: PurgeKeys
   readonly settings: ReturnType<typeof valueOptions.parse>
 }
 
 /** No URL's prefix or pattern can name the target, as it has no slash. */
-export function slotOf(method: string, key: unknown, options: unknown, version: string): Slot {
+export function addressOf(method: string, key: unknown, options: unknown, version: string): ValueAddress {
   const target = `value:${digest(JSON.stringify(argument(keyOption, key, `${method}(key)`)))}`
   const settings = argument(valueOptions, options, `${method}(options)`)
-  const subject = { host: '', target, alias: undefined, tags: settings.tags ?? [] }
-  return { key: keyOf(target, '', version), subject, settings }
+  const purgeKeys = { host: '', target, alias: undefined, tags: settings.tags ?? [] }
+  return { key: keyOf(target, '', version), purgeKeys, settings }
 }
 
-export function recordOf({ subject, settings }: Slot, body: Buffer): Value {
+export function recordOf({ purgeKeys, settings }: ValueAddress, body: Buffer): Value {
   const { ttl = DEFAULT_TTL, staleWhileRevalidate = 0, staleIfError = 0 } = settings
   const bornAt = Date.now()
   const freshUntil = bornAt + ttl
   return {
     kind: 'value',
     ...EVERY_VALUE,
-    ...subject,
+    ...purgeKeys,
     bornAt,
     freshUntil,
     staleWhileRevalidate,

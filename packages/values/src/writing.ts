@@ -1,20 +1,24 @@
-import type { Engine } from '@millpond/cache'
+import type { ResponseCache } from '@millpond/cache'
 import { type Marker, urlMarker } from '@millpond/cache-store'
 import { MillpondError, monotonic } from '@millpond/core'
-import { PATIENCE } from './loading.ts'
-import { recordOf, type Slot } from './record.ts'
+import { MAX_WAIT } from './loading.ts'
+import { recordOf, type ValueAddress } from './record.ts'
 
-export const markersOf = ({ subject }: Slot): Marker[] => [urlMarker('', subject.target)]
+export const markersOf = ({ purgeKeys }: ValueAddress): Marker[] => [urlMarker('', purgeKeys.target)]
 
 /** Runs work while no other `exclusively` of the key runs, here or in the fleet. */
-export function exclusively<T>(engine: Engine, { key }: Slot, work: () => Promise<T>): Promise<T> {
-  return engine.turns.take(key, async () => {
-    const until = monotonic() + PATIENCE
+export function exclusively<T>(
+  engine: ResponseCache,
+  { key }: ValueAddress,
+  work: () => Promise<T>,
+): Promise<T> {
+  return engine.queue.take(key, async () => {
+    const until = monotonic() + MAX_WAIT
     const ask = () => engine.orNothing(() => engine.store.lock?.(`${key}\nwrite`, until - monotonic()))
     let lock = await ask()
     while (typeof lock === 'string') lock = await ask()
     if (!lock && monotonic() >= until)
-      throw new MillpondError('MILLPOND_VALUE_CONTENDED', `A value's key was held for over ${PATIENCE} ms.`)
+      throw new MillpondError('MILLPOND_VALUE_CONTENDED', `A value's key was held for over ${MAX_WAIT} ms.`)
     try {
       return await work()
     } finally {
@@ -24,22 +28,30 @@ export function exclusively<T>(engine: Engine, { key }: Slot, work: () => Promis
 }
 
 /** Rejects unless the earlier value is gone from every instance. */
-export async function replace({ store, purger }: Engine, slot: Slot, body: Buffer): Promise<void> {
+export async function replace(
+  { store, purger }: ResponseCache,
+  address: ValueAddress,
+  body: Buffer,
+): Promise<void> {
   async function write(): Promise<boolean> {
-    const claim = await store.claim(monotonic(), true)
+    const writer = await store.openWriter(monotonic(), true)
     try {
-      return await claim.write(slot.key, '', recordOf(slot, body))
+      return await writer.write(address.key, '', recordOf(address, body))
     } finally {
-      claim.release()
+      writer.release()
     }
   }
   if (!store.isUnordered && (await write())) return
   // The write was overtaken or could be, or the store is down, in which case this says so.
-  await purger.purge(markersOf(slot), false)
+  await purger.purge(markersOf(address), false)
   await write()
 }
 
 /** For a value that is safe elsewhere already. What cannot be cached is purged as soon as it can be. */
-export async function replaceOrOwe(engine: Engine, slot: Slot, body: Buffer): Promise<void> {
-  await replace(engine, slot, body).catch(() => engine.purger.purgeOrOwe(markersOf(slot)))
+export async function replaceOrOwe(
+  engine: ResponseCache,
+  address: ValueAddress,
+  body: Buffer,
+): Promise<void> {
+  await replace(engine, address, body).catch(() => engine.purger.purgeOrOwe(markersOf(address)))
 }

@@ -1,5 +1,5 @@
 import { normalisedTargetOf, normaliseHost, pathOf } from '@millpond/core'
-import { ANY_HOST, type Subject } from '../records/record.ts'
+import { ANY_HOST, type PurgeKeys } from '../records/record.ts'
 import { NO_QUERY, type QueryRule } from './query.ts'
 import { spelledOut } from './spelling.ts'
 
@@ -27,12 +27,12 @@ export const listedPathOf = (target: string): string => spelledOut(pathOf(target
 export const pathOfKey = (key: string): string => listedPathOf(targetOfKey(key))
 
 /** Describes a request for purges. Under `NO_QUERY` its own query is kept, for prefixes and patterns to see. */
-export function subjectOf(
+export function purgeKeysOf(
   host: string,
   url: string,
   rule: QueryRule | undefined,
   tags: readonly string[],
-): Subject {
+): PurgeKeys {
   const sent = normalisedTargetOf(url)
   const alias = rule && { rule: rule.id, target: rule.apply(sent) }
   return { host: normaliseHost(host), target: alias && rule !== NO_QUERY ? alias.target : sent, alias, tags }

@@ -1,5 +1,5 @@
 import { MAX_PATTERN_MARKERS } from '../limits.ts'
-import type { Subject } from '../records/record.ts'
+import type { PurgeKeys } from '../records/record.ts'
 import { exactMarkersOf, type Marker, matchesWildcard, PATTERN, PREFIX, urlsOf } from './markers.ts'
 
 /** What purges have done to a record: removed it, expired it at this time, or nothing. */
@@ -46,11 +46,11 @@ export class Ledger {
   }
 
   /** Judges a record that has taken account of the purges up to `since`. */
-  verdictOn(subject: Subject, since: number): Verdict {
+  verdictOn(purgeKeys: PurgeKeys, since: number): Verdict {
     if (since >= this.head) return undefined
     if (since < this.#floor) return 'purged'
     let expiredAt: number | undefined
-    for (const mark of this.#marksOn(subject, since)) {
+    for (const mark of this.#marksOn(purgeKeys, since)) {
       if (mark.hard > since) return 'purged'
       if (mark.soft > since) expiredAt = Math.min(expiredAt ?? mark.softAt, mark.softAt)
     }
@@ -65,9 +65,9 @@ export class Ledger {
     this.bytes = 0
   }
 
-  #marksOn(subject: Subject, since: number): Mark[] {
-    const markers = exactMarkersOf(subject)
-    const urls = this.#prefixLengths.size + this.#patterns.size > 0 ? urlsOf(subject) : []
+  #marksOn(purgeKeys: PurgeKeys, since: number): Mark[] {
+    const markers = exactMarkersOf(purgeKeys)
+    const urls = this.#prefixLengths.size + this.#patterns.size > 0 ? urlsOf(purgeKeys) : []
     for (const url of urls) {
       for (const length of this.#prefixLengths)
         if (length <= url.length) markers.push(PREFIX + url.slice(0, length))

@@ -10,7 +10,7 @@ import {
 } from '../keys/folding.ts'
 import { NO_QUERY, sortQuery } from '../keys/query.ts'
 import { spelledOut } from '../keys/spelling.ts'
-import type { Subject } from '../records/record.ts'
+import type { PurgeKeys } from '../records/record.ts'
 
 /**
  * A purge touches no entry. It leaves markers, and an entry counts only if its request began after every
@@ -34,23 +34,23 @@ export const slashesMarker = (host: string, path: string): Marker =>
   urlMarker(host, foldWildcardPath(path), 'slashes')
 
 /** A value's target is a digest, which has one spelling. */
-const isUrl = ({ target }: Subject): boolean => target.startsWith('/')
+const isUrl = ({ target }: PurgeKeys): boolean => target.startsWith('/')
 
 /** Only an entry records its route. Any other record, and an entry that was put, may belong to a wildcard. */
-function mayHaveWildcard({ route }: Subject & { readonly route?: string }): boolean {
+function mayHaveWildcard({ route }: PurgeKeys & { readonly route?: string }): boolean {
   return !route?.includes('/') || /[*+(\\]/.test(route)
 }
 
 /** The markers that name a record's URL as it was requested, percent-encoding and order of parameters aside. */
-export function literalMarkersOf({ host, target, alias }: Subject): Marker[] {
+export function literalMarkersOf({ host, target, alias }: PurgeKeys): Marker[] {
   const markers = [urlMarker('', target), urlMarker(host, target)]
   if (alias) markers.push(urlMarker('', alias.target, alias.rule), urlMarker(host, alias.target, alias.rule))
   return markers
 }
 
 /** The further markers by which a purge of another spelling names a record. */
-function foldedMarkersOf(subject: Subject): Marker[] {
-  const { host, target, alias } = subject
+function foldedMarkersOf(purgeKeys: PurgeKeys): Marker[] {
+  const { host, target, alias } = purgeKeys
   const markers: Marker[] = []
   const add = (folded: string, rule?: string): unknown =>
     markers.push(urlMarker('', folded, rule), urlMarker(host, folded, rule))
@@ -63,7 +63,7 @@ function foldedMarkersOf(subject: Subject): Marker[] {
   const [path] = splitTarget(target)
   for (const reading of path.includes(';') ? [path, path.slice(0, path.indexOf(';'))] : [path]) {
     if (reading !== path) add(foldPath(reading), NO_QUERY.id)
-    if (!mayHaveWildcard(subject)) continue
+    if (!mayHaveWildcard(purgeKeys)) continue
     markers.push(slashesMarker('', reading), slashesMarker(host, reading))
     if (reading.includes('%2F')) add(foldWildcardPath(reading), NO_QUERY.id)
   }
@@ -71,17 +71,17 @@ function foldedMarkersOf(subject: Subject): Marker[] {
 }
 
 /** The markers that would name this record, prefixes and patterns aside. */
-export function exactMarkersOf(subject: Subject): Marker[] {
-  const markers = [ALL, ...literalMarkersOf(subject)]
-  if (isUrl(subject)) markers.push(...foldedMarkersOf(subject))
-  for (const tag of subject.tags) markers.push(tagMarker(tag), groupMarker(subject.host, tag))
+export function exactMarkersOf(purgeKeys: PurgeKeys): Marker[] {
+  const markers = [ALL, ...literalMarkersOf(purgeKeys)]
+  if (isUrl(purgeKeys)) markers.push(...foldedMarkersOf(purgeKeys))
+  for (const tag of purgeKeys.tags) markers.push(tagMarker(tag), groupMarker(purgeKeys.host, tag))
   return markers
 }
 
 /** The texts that prefixes and patterns are tried on: the URL as it was requested, and folded. They are ASCII. */
-export function urlsOf(subject: Subject): string[] {
-  const { host, target, alias } = subject
-  if (!isUrl(subject)) return [target]
+export function urlsOf(purgeKeys: PurgeKeys): string[] {
+  const { host, target, alias } = purgeKeys
+  if (!isUrl(purgeKeys)) return [target]
   const folded = foldedTextsOf(target)
   if (alias && alias.target !== target) folded.push(...foldedTextsOf(alias.target))
   const foldedHost = foldText(host)
@@ -100,10 +100,10 @@ export function matchesWildcard(marker: Marker, urls: readonly string[]): boolea
 }
 
 /** Tests records against the markers of one purge. */
-export function matcherOf(markers: readonly Marker[]): (subject: Subject) => boolean {
+export function matcherOf(markers: readonly Marker[]): (purgeKeys: PurgeKeys) => boolean {
   const exact = new Set(markers)
   const wildcards = markers.filter((marker) => marker.startsWith(PREFIX) || marker.startsWith(PATTERN))
-  return (subject) =>
-    exactMarkersOf(subject).some((marker) => exact.has(marker)) ||
-    wildcards.some((marker) => matchesWildcard(marker, urlsOf(subject)))
+  return (purgeKeys) =>
+    exactMarkersOf(purgeKeys).some((marker) => exact.has(marker)) ||
+    wildcards.some((marker) => matchesWildcard(marker, urlsOf(purgeKeys)))
 }

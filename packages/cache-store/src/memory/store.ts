@@ -4,7 +4,7 @@ import { Ledger } from '../ledger/ledger.ts'
 import { ALL, type Marker } from '../ledger/markers.ts'
 import { MAX_VARIANTS } from '../limits.ts'
 import type { CacheRecord } from '../records/record.ts'
-import { type Claim, type Found, idOf, type Listed, type Page, type Store, type Usage } from '../store.ts'
+import { type Found, idOf, type Listed, type Page, type Store, type Usage, type Writer } from '../store.ts'
 import { compact } from './compact.ts'
 import { footprintOf } from './footprint.ts'
 import { type Eviction, Segments } from './segments.ts'
@@ -59,7 +59,7 @@ export class MemoryStore implements Store {
     return slot.checked >= this.#ledger.head || this.#survives(slot) ? slot : undefined
   }
 
-  claim(beganAt: number): Claim {
+  openWriter(beganAt: number): Writer {
     return {
       write: (key, variant, record) => this.#write(idOf(key, variant), key, record, beganAt),
       delete: (key, variant) => {

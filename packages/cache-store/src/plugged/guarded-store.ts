@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto'
-import { MillpondError, messageOf, monotonic, SECOND, Turns, withinDeadline } from '@millpond/core'
+import { KeyedQueue, MillpondError, messageOf, monotonic, SECOND, withinDeadline } from '@millpond/core'
 import { lifeUntil } from '../records/record.ts'
 import type { CacheStore } from './contract.ts'
 
@@ -14,11 +14,11 @@ export const unavailable = (why: string, cause?: unknown): MillpondError =>
 const users = new WeakMap<CacheStore, number>()
 
 /** A user's store, with names hashed into its keys and a deadline on every call. */
-export class Shelf {
+export class GuardedStore {
   readonly #store: CacheStore
   readonly #prefix: string
   /** For work that reads a name and then writes it. */
-  readonly turns = new Turns()
+  readonly queue = new KeyedQueue()
   #restsUntil = 0
 
   constructor(store: CacheStore, prefix: string) {
@@ -56,7 +56,7 @@ export class Shelf {
   }
 
   async close(): Promise<void> {
-    await this.turns.finished()
+    await this.queue.finished()
     this.#restsUntil = Number.POSITIVE_INFINITY
     const left = (users.get(this.#store) ?? 1) - 1
     users.set(this.#store, left)

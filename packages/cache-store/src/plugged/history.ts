@@ -1,11 +1,11 @@
 import { type MaybePromise, noop } from '@millpond/core'
-import type { RedisLease } from '@millpond/redis'
+import type { RedisHandle } from '@millpond/redis'
 import type { Verdict } from '../ledger/ledger.ts'
 import type { Marker } from '../ledger/markers.ts'
 import type { Stamp } from '../records/codec.ts'
-import type { Subject } from '../records/record.ts'
+import type { PurgeKeys } from '../records/record.ts'
 import { RedisLedger } from '../redis/ledger.ts'
-import type { Shelf } from './guarded-store.ts'
+import type { GuardedStore } from './guarded-store.ts'
 import { PurgeLog } from './purge-log.ts'
 
 /** Where the purges of a user's store are kept. */
@@ -15,33 +15,33 @@ export interface History {
   release(): void
   /** Makes the history last as long as a record does. */
   outlive(milliseconds: number): MaybePromise<unknown>
-  verdictOn(subject: Subject, stamp: Stamp): Promise<Verdict>
+  verdictOn(purgeKeys: PurgeKeys, stamp: Stamp): Promise<Verdict>
   add(markers: readonly Marker[], soft: boolean): Promise<void>
   close(): MaybePromise<void>
 }
 
-export function historyInStore(shelf: Shelf): History {
-  const log = new PurgeLog(shelf)
+export function historyInStore(store: GuardedStore): History {
+  const log = new PurgeLog(store)
   const started = log.catchUp().catch(noop)
   return {
     started: () => started,
     hold: (beganAt) => log.hold(beganAt),
     release: noop,
     outlive: noop,
-    verdictOn: (subject, stamp) => log.catchUp().then(() => log.verdictOn(subject, stamp)),
+    verdictOn: (purgeKeys, stamp) => log.catchUp().then(() => log.verdictOn(purgeKeys, stamp)),
     add: (markers, soft) => log.add(markers, soft),
     close: noop,
   }
 }
 
-export function historyInRedis(redis: RedisLease, prefix: string): History {
+export function historyInRedis(redis: RedisHandle, prefix: string): History {
   const ledger = new RedisLedger(redis.adapter, `${prefix}:cache`)
   return {
     started: () => redis.adapter.started(),
     hold: (beganAt) => ledger.hold(beganAt),
     release: () => ledger.release(),
     outlive: (milliseconds) => ledger.outlive(milliseconds),
-    verdictOn: (subject, stamp) => ledger.verdictOn(subject, stamp),
+    verdictOn: (purgeKeys, stamp) => ledger.verdictOn(purgeKeys, stamp),
     add: (markers, soft) => ledger.add(markers, soft ? 'soft' : 'hard'),
     close() {
       ledger.close()

@@ -4,8 +4,8 @@ import { MB, monotonic, noop } from '@millpond/core'
 import { Ledger, type Verdict } from '../ledger/ledger.ts'
 import { ALL, type Marker } from '../ledger/markers.ts'
 import type { Stamp } from '../records/codec.ts'
-import type { Subject } from '../records/record.ts'
-import { jsonBytes, type Shelf, unavailable } from './guarded-store.ts'
+import type { PurgeKeys } from '../records/record.ts'
+import { type GuardedStore, jsonBytes, unavailable } from './guarded-store.ts'
 
 /** A process that is further behind than this many purges takes everything older as purged. */
 const LOG_LENGTH = 10_000
@@ -34,7 +34,7 @@ const lineName = (epoch: number, position: number): string => `purges 1 ${epoch}
  * A line that was lost counts as a purge of everything, and a lost head begins a new epoch.
  */
 export class PurgeLog {
-  readonly #shelf: Shelf
+  readonly #store: GuardedStore
   #ledger = new Ledger()
   #epoch = 0
   #position = 0
@@ -44,13 +44,13 @@ export class PurgeLog {
   #openedAt: number | undefined = Date.now()
   #nextReading: Promise<void> | undefined
 
-  constructor(shelf: Shelf) {
-    this.#shelf = shelf
+  constructor(store: GuardedStore) {
+    this.#store = store
   }
 
   /** Learns of every purge that had resolved before this call. */
   catchUp(): Promise<void> {
-    this.#nextReading ??= this.#shelf.turns.take(EPOCH, () => {
+    this.#nextReading ??= this.#store.queue.take(EPOCH, () => {
       this.#nextReading = undefined
       return this.#read().finally(() => {
         this.#openedAt = undefined
@@ -66,30 +66,30 @@ export class PurgeLog {
   }
 
   /** It knows only what `catchUp` has learned. */
-  verdictOn(subject: Subject, { epoch, since }: Stamp): Verdict {
-    return epoch !== this.#epoch || since < 0 ? 'purged' : this.#ledger.verdictOn(subject, since)
+  verdictOn(purgeKeys: PurgeKeys, { epoch, since }: Stamp): Verdict {
+    return epoch !== this.#epoch || since < 0 ? 'purged' : this.#ledger.verdictOn(purgeKeys, since)
   }
 
   add(markers: readonly Marker[], soft: boolean): Promise<void> {
     const line: Line = { markers, soft, at: Date.now() }
     // Where nothing can be written, as on a full disk, ending the epoch purges everything instead.
-    return this.#shelf.turns.take(EPOCH, () =>
-      this.#append(line).catch(() => this.#shelf.delete(EPOCH).then(noop)),
+    return this.#store.queue.take(EPOCH, () =>
+      this.#append(line).catch(() => this.#store.delete(EPOCH).then(noop)),
     )
   }
 
   async #append(line: Line): Promise<void> {
     do await this.#read()
-    while (!(await this.#shelf.add(lineName(this.#epoch, this.#position + 1), jsonBytes(line))))
+    while (!(await this.#store.add(lineName(this.#epoch, this.#position + 1), jsonBytes(line))))
     const epoch = this.#epoch
     const own = this.#position + 1
     this.#apply(line, own)
     // Another instance may have written a later head just before ours, so we look again after each.
     for (let written = 0; epoch === this.#epoch && written < this.#position; await this.#read()) {
       written = this.#position
-      await this.#shelf.set(headName(epoch), jsonBytes(written))
+      await this.#store.set(headName(epoch), jsonBytes(written))
     }
-    if (own > LOG_LENGTH) await this.#shelf.delete(lineName(epoch, own - LOG_LENGTH))
+    if (own > LOG_LENGTH) await this.#store.delete(lineName(epoch, own - LOG_LENGTH))
   }
 
   async #read(): Promise<void> {
@@ -110,23 +110,23 @@ export class PurgeLog {
   }
 
   async #head(): Promise<Head> {
-    const shelf = this.#shelf
-    const positionIn = (epoch: number) => shelf.getJson<number>(headName(epoch))
+    const store = this.#store
+    const positionIn = (epoch: number) => store.getJson<number>(headName(epoch))
     for (let attempt = 0; attempt < 5; attempt++) {
       const known = this.#epoch
-      const [epoch, latest] = await Promise.all([shelf.getJson<number>(EPOCH), positionIn(known)])
+      const [epoch, latest] = await Promise.all([store.getJson<number>(EPOCH), positionIn(known)])
       const position = epoch === known ? latest : epoch ? await positionIn(epoch) : undefined
       if (epoch && typeof position === 'number') return { epoch, position }
-      if (epoch !== undefined) await shelf.delete(EPOCH)
+      if (epoch !== undefined) await store.delete(EPOCH)
       const fresh = randomInt(1, 2 ** 47)
-      await shelf.set(headName(fresh), jsonBytes(0))
-      if (!(await shelf.add(EPOCH, jsonBytes(fresh)))) await shelf.delete(headName(fresh))
+      await store.set(headName(fresh), jsonBytes(0))
+      if (!(await store.add(EPOCH, jsonBytes(fresh)))) await store.delete(headName(fresh))
     }
     throw unavailable('it does not keep what it is given')
   }
 
   #line(position: number): Promise<Line | null | undefined> {
-    return this.#shelf.getJson(lineName(this.#epoch, position))
+    return this.#store.getJson(lineName(this.#epoch, position))
   }
 
   #begin(epoch: number): void {

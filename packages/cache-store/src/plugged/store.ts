@@ -1,14 +1,14 @@
 import { digest } from '@millpond/core'
-import type { RedisLease } from '@millpond/redis'
+import type { RedisHandle } from '@millpond/redis'
 import { pathOfKey } from '../keys/key.ts'
 import type { Marker } from '../ledger/markers.ts'
 import { MAX_VARIANTS } from '../limits.ts'
 import { type Decoded, decode, encode, type Stamp } from '../records/codec.ts'
 import { type CacheRecord, lifeUntil } from '../records/record.ts'
 import { FleetLocks } from '../redis/locks.ts'
-import type { Claim, Found, Listed, Store, Usage } from '../store.ts'
+import type { Found, Listed, Store, Usage, Writer } from '../store.ts'
 import type { CacheStore } from './contract.ts'
-import { jsonBytes, Shelf } from './guarded-store.ts'
+import { GuardedStore, jsonBytes } from './guarded-store.ts'
 import { type History, historyInRedis, historyInStore } from './history.ts'
 
 /** How many of a path's records `list` can find. */
@@ -22,28 +22,28 @@ const indexOf = (path: string): string => `index 1 ${path}`
 
 /** Records in a user's store. Purges and locks go through Redis, where there is one. */
 export class PluggedStore implements Store {
-  readonly #shelf: Shelf
+  readonly #store: GuardedStore
   readonly #history: History
   readonly #locks: FleetLocks | undefined
   readonly isUnordered = true
   readonly lock: Store['lock']
 
-  constructor(store: CacheStore, prefix: string, redis?: RedisLease) {
-    this.#shelf = new Shelf(store, prefix)
-    this.#history = redis ? historyInRedis(redis, prefix) : historyInStore(this.#shelf)
+  constructor(store: CacheStore, prefix: string, redis?: RedisHandle) {
+    this.#store = new GuardedStore(store, prefix)
+    this.#history = redis ? historyInRedis(redis, prefix) : historyInStore(this.#store)
     const locks = redis && store.isShared ? new FleetLocks(redis.adapter, `${prefix}:cache`) : undefined
     this.#locks = locks
-    this.lock = locks && ((key, patience) => locks.take(key, patience))
+    this.lock = locks && ((key, maxWait) => locks.take(key, maxWait))
   }
 
   /** A visitor who has just been sent a response finds it here, though it may still be on its way to the store. */
   async read(key: string, variant: string): Promise<Found | undefined> {
     const name = nameOf(key, variant)
-    await this.#shelf.turns.finished(name)
+    await this.#store.queue.finished(name)
     return this.#judge(await this.#load(name))
   }
 
-  async claim(beganAt: number): Promise<Claim> {
+  async openWriter(beganAt: number): Promise<Writer> {
     const stamp = await this.#history.hold(beganAt)
     let isHeld = true
     return {
@@ -57,7 +57,7 @@ export class PluggedStore implements Store {
       },
       delete: (key, variant) => {
         const name = nameOf(key, variant)
-        return this.#unlessSuperseded(name, stamp, () => this.#shelf.delete(name))
+        return this.#unlessSuperseded(name, stamp, () => this.#store.delete(name))
       },
       release: () => {
         if (isHeld) this.#history.release()
@@ -71,7 +71,7 @@ export class PluggedStore implements Store {
   }
 
   async *list(path: string): AsyncIterable<Listed> {
-    await this.#shelf.turns.finished()
+    await this.#store.queue.finished()
     for (const [name] of await this.#rowsOf(path)) {
       const decoded = await this.#load(name)
       const found = await this.#judge(decoded)
@@ -90,12 +90,12 @@ export class PluggedStore implements Store {
 
   async close(): Promise<void> {
     this.#locks?.close()
-    await this.#shelf.close()
+    await this.#store.close()
     await this.#history.close()
   }
 
   async #load(name: string): Promise<Decoded | undefined> {
-    const bytes = await this.#shelf.get(name)
+    const bytes = await this.#store.get(name)
     return bytes && decode(bytes)
   }
 
@@ -108,7 +108,7 @@ export class PluggedStore implements Store {
   #save(name: string, record: CacheRecord, stamp: Stamp): Promise<void> {
     return this.#unlessSuperseded(name, stamp, () =>
       Promise.all([
-        this.#shelf.set(name, encode(record, stamp), record.keepUntil),
+        this.#store.set(name, encode(record, stamp), record.keepUntil),
         this.#history.outlive(lifeUntil(record.keepUntil)),
       ]),
     )
@@ -119,7 +119,7 @@ export class PluggedStore implements Store {
     { epoch, since, began = 0 }: Stamp,
     change: () => Promise<unknown>,
   ): Promise<void> {
-    return this.#shelf.turns.take(name, async () => {
+    return this.#store.queue.take(name, async () => {
       const held = (await this.#load(name))?.stamp
       // Instances' clocks may differ, so the purges that each request had seen count first.
       const isLater = held?.epoch === epoch && (held.since - since || (held.began ?? 0) - began) > 0
@@ -128,23 +128,23 @@ export class PluggedStore implements Store {
   }
 
   async #rowsOf(path: string): Promise<Row[]> {
-    return (await this.#shelf.getJson<Row[]>(indexOf(path))) ?? []
+    return (await this.#store.getJson<Row[]>(indexOf(path))) ?? []
   }
 
   /** Notes a record under its path, and lets its key's oldest variant give way. */
   #index(key: string, row: Row): Promise<void> {
     const path = pathOfKey(key)
     const primary = nameOf(key, '')
-    return this.#shelf.turns.take(indexOf(path), async () => {
+    return this.#store.queue.take(indexOf(path), async () => {
       const others = (await this.#rowsOf(path)).filter(
         ([name, until]) => name !== row[0] && until > Date.now(),
       )
       const rows = [...others.slice(1 - MOST_LISTED), row]
       const variants = rows.filter(([name]) => name !== primary && name.startsWith(primary))
       const surplus = variants.length > MAX_VARIANTS ? variants[0] : undefined
-      if (surplus) await this.#shelf.delete(surplus[0])
+      if (surplus) await this.#store.delete(surplus[0])
       const keepUntil = Math.max(...rows.map(([, until]) => until))
-      await this.#shelf.set(indexOf(path), jsonBytes(rows.filter((each) => each !== surplus)), keepUntil)
+      await this.#store.set(indexOf(path), jsonBytes(rows.filter((each) => each !== surplus)), keepUntil)
     })
   }
 }

@@ -1,4 +1,4 @@
-import { type CacheRecord, type Entry, EVERY_VALUE, type Fork, type Value } from './record.ts'
+import { type CacheRecord, type Entry, EVERY_VALUE, type Value, type VaryRecord } from './record.ts'
 
 // A stored record's fields, as a list. Their order is a stored format: a new field goes at the end, and is optional.
 // Older instances ignore it, so one that narrows who may be served needs a new kind or format.
@@ -73,10 +73,12 @@ function entryOf(fields: ReturnType<typeof entryFields>, { body, encodings }: Bo
   }
 }
 
-const forkFields = ({ kind, host, target, alias, tags, keepUntil, variesBy }: Fork) =>
+const varyRecordFields = ({ kind, host, target, alias, tags, keepUntil, variesBy }: VaryRecord) =>
   [kind, host, target, alias ?? null, tags, keepUntil, variesBy] as const
 
-function forkOf([kind, host, target, alias, tags, keepUntil, variesBy]: ReturnType<typeof forkFields>): Fork {
+function varyRecordOf([kind, host, target, alias, tags, keepUntil, variesBy]: ReturnType<
+  typeof varyRecordFields
+>): VaryRecord {
   return { kind, host, target, alias: alias ?? undefined, tags, keepUntil, variesBy }
 }
 
@@ -108,16 +110,16 @@ function storedValueOf(fields: ReturnType<typeof valueFields>, body: Buffer): Va
   }
 }
 
-export type Fields = ReturnType<typeof entryFields | typeof forkFields | typeof valueFields>
+export type Fields = ReturnType<typeof entryFields | typeof varyRecordFields | typeof valueFields>
 
 export function fieldsOf(record: CacheRecord): Fields {
   if (record.kind === 'response') return entryFields(record)
-  return record.kind === 'fork' ? forkFields(record) : valueFields(record)
+  return record.kind === 'fork' ? varyRecordFields(record) : valueFields(record)
 }
 
 /** Undefined for a kind that a later release has added. */
 export function recordOf(fields: Fields, bodies: Bodies): CacheRecord | undefined {
   if (fields[0] === 'response') return entryOf(fields, bodies)
-  if (fields[0] === 'fork') return forkOf(fields)
+  if (fields[0] === 'fork') return varyRecordOf(fields)
   return fields[0] === 'value' ? storedValueOf(fields, bodies.body) : undefined
 }

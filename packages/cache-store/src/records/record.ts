@@ -2,7 +2,7 @@ import type { Sharing } from '@millpond/core'
 import type { Template } from '@millpond/esi'
 
 /** What a purge can know of a record. */
-export interface Subject {
+export interface PurgeKeys {
   /** Normalised, or `ANY_HOST`. */
   readonly host: string
   /** The normalised path and query, as the key has them. */
@@ -33,7 +33,7 @@ export interface Lifetime {
   readonly mustRevalidate: boolean
 }
 
-export interface Entry extends Subject, Lifetime, Sharing {
+export interface Entry extends PurgeKeys, Lifetime, Sharing {
   readonly kind: 'response'
   readonly status: number
   /** The handler's own headers, without Vary. */
@@ -66,14 +66,14 @@ export interface Entry extends Subject, Lifetime, Sharing {
 }
 
 /** Stands at a key whose responses vary, and names the request headers that choose among them. */
-export interface Fork extends Subject {
+export interface VaryRecord extends PurgeKeys {
   readonly kind: 'fork'
   readonly variesBy: readonly string[]
   readonly keepUntil: number
 }
 
 /** One of `values`. Its body is in V8's serialisation format. */
-export interface Value extends Subject, Lifetime {
+export interface Value extends PurgeKeys, Lifetime {
   readonly kind: 'value'
   readonly body: Buffer
   readonly encodings?: undefined
@@ -88,7 +88,7 @@ export const EVERY_VALUE = {
   shareable: true,
 }
 
-export type CacheRecord = Entry | Fork | Value
+export type CacheRecord = Entry | VaryRecord | Value
 
 /** The whole milliseconds, at least one, for which a store is to keep something. */
 export const lifeUntil = (keepUntil: number): number => Math.max(1, Math.ceil(keepUntil - Date.now()))

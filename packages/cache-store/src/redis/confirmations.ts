@@ -1,7 +1,7 @@
 import { monotonic, within } from '@millpond/core'
 
 /** Who a purge has to hear from. Times are milliseconds from now. */
-export interface Audience {
+export interface ExpectedConfirmations {
   /** Each instance with a lease, and how long that lease has left. */
   readonly leases: ReadonlyMap<string, number>
   /** For this long there may be leases that Redis has forgotten, so all listeners have to confirm. */
@@ -20,7 +20,7 @@ export class Confirmations {
   }
 
   /** Resolves when each instance has confirmed, or can no longer be answering from its memory. */
-  async from({ leases, doubtFor, listeners }: Audience, own: string): Promise<void> {
+  async from({ leases, doubtFor, listeners }: ExpectedConfirmations, own: string): Promise<void> {
     const start = monotonic()
     const byLength = [...leases].filter(([instance]) => instance !== own).sort(([, a], [, b]) => a - b)
     for (;;) {

@@ -4,8 +4,8 @@ import type { Argument, RedisAdapter, Reply, Script, Subscription } from '@millp
 import type { Verdict } from '../ledger/ledger.ts'
 import { exactMarkersOf, type Marker, matchesWildcard, PATTERN, urlsOf } from '../ledger/markers.ts'
 import type { Stamp } from '../records/codec.ts'
-import type { Subject } from '../records/record.ts'
-import { type Audience, Confirmations } from './confirmations.ts'
+import type { PurgeKeys } from '../records/record.ts'
+import { Confirmations, type ExpectedConfirmations } from './confirmations.ts'
 import {
   ADD_MARKERS,
   FIND_MARKERS,
@@ -153,13 +153,13 @@ export class RedisLedger {
     this.#pending.set(ticket, confirmations)
     const members = mode === 'memory' ? [] : markers.map((marker) => `${mode[0]} ${marker}`)
     const message = `${this.id} ${ticket} ${mode[0]} ${FORMAT}\n${JSON.stringify(markers)}`
-    const audience = this.#audienceOf(
+    const expected = this.#expectedConfirmationsOf(
       await this.#run(ADD_MARKERS, [this.channels.purges, message, ...members]),
     )
-    return () => confirmations.from(audience, this.id)
+    return () => confirmations.from(expected, this.id)
   }
 
-  #audienceOf(reply: Reply): Audience {
+  #expectedConfirmationsOf(reply: Reply): ExpectedConfirmations {
     const [listeners, doubt, hasEvicted, ...holders] = reply as [
       number,
       number,
@@ -176,9 +176,9 @@ export class RedisLedger {
     return { leases, doubtFor: Number(doubt) / 1000, listeners: Number(listeners) }
   }
 
-  async verdictOn(subject: Subject, { epoch, since }: Stamp): Promise<Verdict> {
-    const urls = urlsOf(subject)
-    const args = [epoch, since, urls.length, ...urls, ...exactMarkersOf(subject)]
+  async verdictOn(purgeKeys: PurgeKeys, { epoch, since }: Stamp): Promise<Verdict> {
+    const urls = urlsOf(purgeKeys)
+    const args = [epoch, since, urls.length, ...urls, ...exactMarkersOf(purgeKeys)]
     const found = await this.#run(FIND_MARKERS, args)
     if (!Array.isArray(found)) return 'purged'
     let expiredAt: number | undefined

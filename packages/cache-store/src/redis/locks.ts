@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { digest, monotonic, noop, within } from '@millpond/core'
 import { defineScript, type RedisAdapter, type Subscription } from '@millpond/redis'
-import type { Landing, Lock } from '../store.ts'
+import type { FillResult, Lock } from '../store.ts'
 
 /** How soon another instance takes over from one that died. A living one renews its lock well within this. */
 const LOCK_LIFE = 3000
@@ -34,7 +34,7 @@ export class FleetLocks {
   readonly #redis: RedisAdapter
   readonly #namespace: string
   readonly #channel: string
-  readonly #waiters = new Map<string, Set<(landing: Landing) => void>>()
+  readonly #waiters = new Map<string, Set<(result: FillResult) => void>>()
   readonly #held = new Set<Lock>()
   #subscription: Subscription | undefined
 
@@ -45,30 +45,30 @@ export class FleetLocks {
   }
 
   /** Gives the lock, or how its holder's run ended, or nothing if patience ran out. */
-  async take(key: string, patience: number): Promise<Lock | Landing | undefined> {
+  async take(key: string, maxWait: number): Promise<Lock | FillResult | undefined> {
     this.#subscription ??= this.#redis.bus.subscribe(this.#channel, {
       message: (text) => this.#wake(text),
       lost: noop,
     })
     const id = digest(key)
     const waiters = this.#waiters.get(id) ?? new Set()
-    let wake: (landing: Landing) => void = noop
-    const landed = new Promise<Landing>((resolve) => {
+    let wake: (result: FillResult) => void = noop
+    const finished = new Promise<FillResult>((resolve) => {
       wake = resolve
     })
     this.#waiters.set(id, waiters.add(wake))
     try {
       const token = randomUUID()
-      const until = monotonic() + patience
+      const until = monotonic() + maxWait
       while (monotonic() < until) {
         const { isListening } = this.#subscription
         const left = Number(await this.#run(id, 'take', token))
         if (left === 0) return this.#hold(id, token)
-        const landing = await within(
+        const result = await within(
           Math.min(isListening ? left + 1 : POLL_INTERVAL, until - monotonic()),
-          landed,
+          finished,
         )
-        if (landing) return landing
+        if (result) return result
       }
       return undefined
     } finally {
@@ -86,10 +86,10 @@ export class FleetLocks {
   #hold(id: string, token: string): Lock {
     const renewal = setInterval(() => this.#run(id, 'renew', token).catch(noop), LOCK_LIFE / 3).unref()
     const lock: Lock = {
-      release: (landing) => {
+      release: (result) => {
         clearInterval(renewal)
         if (this.#held.delete(lock))
-          this.#run(id, 'release', token, this.#channel, `${id} ${landing}`).catch(noop)
+          this.#run(id, 'release', token, this.#channel, `${id} ${result}`).catch(noop)
       },
     }
     this.#held.add(lock)
@@ -97,8 +97,8 @@ export class FleetLocks {
   }
 
   #wake(message: string): void {
-    const [id = '', landing] = message.split(' ')
-    for (const wake of this.#waiters.get(id) ?? []) wake(landing as Landing)
+    const [id = '', result] = message.split(' ')
+    for (const wake of this.#waiters.get(id) ?? []) wake(result as FillResult)
   }
 
   #run(id: string, ...args: string[]): Promise<unknown> {

@@ -1,10 +1,10 @@
 import { crc32 } from 'node:zlib'
 import { andThen, digest, type MaybePromise, noop } from '@millpond/core'
-import type { RedisAdapter, RedisLease } from '@millpond/redis'
+import type { RedisAdapter, RedisHandle } from '@millpond/redis'
 import { pathOfKey } from '../keys/key.ts'
 import { type Decoded, decode, encode, type Stamp } from '../records/codec.ts'
 import { type CacheRecord, lifeUntil } from '../records/record.ts'
-import { type Claim, type Found, idOf, type Listed, type Page } from '../store.ts'
+import { type Found, idOf, type Listed, type Page, type Writer } from '../store.ts'
 import { LIST_RECORDS, PRIMARY, READ_RECORD, WRITE_RECORD } from './entry-scripts.ts'
 import { type Head, RedisLedger } from './ledger.ts'
 
@@ -19,22 +19,22 @@ interface Turn {
 
 const SCAN_COUNT = 1000
 
-export interface SharedClaim extends Pick<Claim, 'delete' | 'release'> {
+export interface SharedWriter extends Pick<Writer, 'delete' | 'release'> {
   /** A claim's `write`, with what became of the record. */
   put(key: string, variant: string, record: CacheRecord): Promise<'stored' | 'superseded' | 'purged'>
 }
 
 /** The tier of a `TieredStore` that all instances share. */
 export class RedisTier {
-  readonly #lease: RedisLease
+  readonly #handle: RedisHandle
   readonly #redis: RedisAdapter
   readonly #namespace: string
   readonly ledger: RedisLedger
   #turn: Turn | undefined
 
-  constructor(lease: RedisLease, prefix: string) {
-    this.#lease = lease
-    this.#redis = lease.adapter
+  constructor(handle: RedisHandle, prefix: string) {
+    this.#handle = handle
+    this.#redis = handle.adapter
     this.#namespace = `${prefix}:cache`
     this.ledger = new RedisLedger(this.#redis, this.#namespace)
   }
@@ -53,7 +53,7 @@ export class RedisTier {
     return read
   }
 
-  async claim(beganAt: number): Promise<SharedClaim> {
+  async openWriter(beganAt: number): Promise<SharedWriter> {
     const { began, ...stamp } = await this.ledger.hold(beganAt)
     let held = true
     return {
@@ -114,7 +114,7 @@ export class RedisTier {
 
   close(): Promise<void> {
     this.ledger.close()
-    return this.#lease.release()
+    return this.#handle.release()
   }
 
   /** It only narrows a scan, so two paths may share one. */

@@ -14,7 +14,7 @@ import {
 import { argument, boolean, duration, object, SECOND } from '@millpond/core'
 import type { CacheSettings } from '../options/fields.ts'
 import type { Cache, CacheStats, EntryInfo } from '../options/types.ts'
-import { type Engine, noOutcomes } from '../response-cache.ts'
+import { noOutcomes, type ResponseCache } from '../response-cache.ts'
 import { freshnessOf, mayStandIn } from '../rules/freshness.ts'
 import { put } from './put.ts'
 import { warm } from './warm.ts'
@@ -24,7 +24,11 @@ type ListedEntry = Listed & Found<Entry>
 const purgeOptions = object({ soft: boolean })
 
 /** Unlike a purge, this keeps to one spelling of the path: another may be a page that `expire` must not prolong. */
-async function entriesAt(engine: Engine | undefined, url: string, path: string): Promise<ListedEntry[]> {
+async function entriesAt(
+  engine: ResponseCache | undefined,
+  url: string,
+  path: string,
+): Promise<ListedEntry[]> {
   const place = argument(urlOption, url, path)
   if (!engine) return []
   const markers = new Set(literalMarkersOfUrl(place, [...engine.queryRules.values()]))
@@ -60,7 +64,7 @@ function describe(listed: ListedEntry): EntryInfo {
 
 /** A page of all entries, in no order. The cursor is null after the last. */
 export async function listEntries(
-  engine: Engine | undefined,
+  engine: ResponseCache | undefined,
   cursor: string,
   limit: number,
 ): Promise<{ entries: EntryInfo[]; cursor: string | null }> {
@@ -69,7 +73,7 @@ export async function listEntries(
   return { entries: (live as ListedEntry[]).map(describe), cursor: next }
 }
 
-function statsOf(engine: Engine | undefined): CacheStats {
+function statsOf(engine: ResponseCache | undefined): CacheStats {
   const outcomes = { ...(engine?.outcomes ?? noOutcomes()) }
   const served = outcomes.HIT + outcomes.STALE + outcomes.UPDATING
   const asked = served + outcomes.MISS + outcomes.EXPIRED + outcomes.REVALIDATED
@@ -78,8 +82,8 @@ function statsOf(engine: Engine | undefined): CacheStats {
 }
 
 /** The cache as apps and scripts see it. With no engine the cache is off, and each method does nothing. */
-export function cacheApi(engine: Engine | undefined, suite: CacheSettings): Cache {
-  async function started(): Promise<Engine | undefined> {
+export function cacheApi(engine: ResponseCache | undefined, suite: CacheSettings): Cache {
+  async function started(): Promise<ResponseCache | undefined> {
     await engine?.started()
     return engine
   }

@@ -7,7 +7,7 @@ import {
   markersOfUrl,
   originOf,
   ownedCopy,
-  subjectOf,
+  purgeKeysOf,
   tagList,
   urlOption,
 } from '@millpond/cache-store'
@@ -30,11 +30,11 @@ import { bodyTagOf } from '@millpond/headers'
 import type { CacheSettings } from '../options/fields.ts'
 import { policyOf } from '../options/policy.ts'
 import { takeTags } from '../purge/tags.ts'
-import type { Engine } from '../response-cache.ts'
+import type { ResponseCache } from '../response-cache.ts'
 import { admit } from '../rules/admission.ts'
 import { reasonNotToCapture } from '../rules/storability.ts'
 import { snapshotOf } from '../rules/stored-headers.ts'
-import { deposit } from '../write/variants.ts'
+import { writeEntry } from '../write/variants.ts'
 
 /** Headers by lower-case name, each of which Node would agree to send. */
 export const headersOption = option('an object of headers', isRecord, (given, path): ResponseHeaders => {
@@ -86,7 +86,7 @@ async function plainResponse(response: unknown): Promise<unknown> {
 
 /** Stores a response as if a route with the suite's options had produced it. */
 export async function put(
-  engine: Engine,
+  engine: ResponseCache,
   suite: CacheSettings,
   url: string,
   response: unknown,
@@ -123,7 +123,7 @@ export async function put(
   const parsed = new URL(place.host ? url : `http://any${url}`)
   const sent = parsed.pathname + parsed.search
   const target = policy.query && !policy.keyFunction ? policy.query.apply(sent) : sent
-  const subject = subjectOf(place.host || ANY_HOST, sent, policy.query, [
+  const purgeKeys = purgeKeysOf(place.host || ANY_HOST, sent, policy.query, [
     ...new Set([...tags, ...headerTags]),
   ])
   const now = Date.now()
@@ -138,7 +138,7 @@ export async function put(
   }
   const candidate = {
     ...facts,
-    subject,
+    purgeKeys,
     status,
     before: new Map(),
     after,
@@ -166,12 +166,12 @@ export async function put(
   const key = place.host
     ? keyOf(target, originOf(parsed.protocol.slice(0, -1), parsed.host), policy.version)
     : anyHostKeyOf(target, policy.version)
-  const claim = await engine.store.claim(monotonic(), true)
+  const writer = await engine.store.openWriter(monotonic(), true)
   try {
     // It is never served early: nothing here says that the URL's route is a public one.
     const entry = { ...head, early: false, body: bytes, encodings: undefined }
-    await deposit(claim, key, entry, requestHeaders as Record<string, string>)
+    await writeEntry(writer, key, entry, requestHeaders as Record<string, string>)
   } finally {
-    claim.release()
+    writer.release()
   }
 }

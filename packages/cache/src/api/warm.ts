@@ -15,7 +15,7 @@ import {
 } from '@millpond/core'
 import type { WarmResult } from '../options/types.ts'
 import type { Outcome } from '../outcomes.ts'
-import type { Engine } from '../response-cache.ts'
+import type { ResponseCache } from '../response-cache.ts'
 import { headersOption } from './put.ts'
 
 const DEFAULT_CONCURRENCY = 4
@@ -37,7 +37,7 @@ async function overNetwork(url: URL, headers: OutgoingHttpHeaders): Promise<Inco
 }
 
 async function warmOne(
-  { site, subrequests }: Engine,
+  { site, subrequests }: ResponseCache,
   url: string,
   headers: OutgoingHttpHeaders,
 ): Promise<WarmResult> {
@@ -53,7 +53,11 @@ async function warmOne(
 }
 
 /** Requests each URL through the app's routes. A path is requested at each origin that the app has served. */
-export async function warm(engine: Engine, urls: readonly string[], options: unknown): Promise<WarmResult[]> {
+export async function warm(
+  engine: ResponseCache,
+  urls: readonly string[],
+  options: unknown,
+): Promise<WarmResult[]> {
   const {
     origin,
     headers = {},

@@ -1,6 +1,6 @@
 import type { IncomingMessage, OutgoingHttpHeaders, RequestListener } from 'node:http'
 import { finished } from 'node:stream/promises'
-import type { Flight } from '@millpond/cache-store'
+import type { Fill } from '@millpond/cache-store'
 import {
   type Exchange,
   MINUTE,
@@ -12,7 +12,7 @@ import {
   within,
 } from '@millpond/core'
 import { MAX_BACKGROUND_REFRESHES } from '../limits.ts'
-import type { Visit } from '../read/cache-request.ts'
+import type { CacheRequest } from '../read/cache-request.ts'
 
 const TIME_LIMIT = MINUTE
 /** How long shutdown lets running subrequests finish before it cuts them off. */
@@ -20,7 +20,7 @@ const GRACE = SECOND
 
 interface Job {
   /** The flight that a refresh is to fly, or the one that a warming request began. */
-  flight: Flight | undefined
+  fill: Fill | undefined
   reachedCache: boolean
 }
 
@@ -30,21 +30,21 @@ export class Subrequests {
   readonly #running = new Map<AbortController, Promise<unknown>>()
   #isClosed = false
 
-  canRefresh({ exchange, body }: Visit): boolean {
+  canRefresh({ exchange, body }: CacheRequest): boolean {
     const isReplayable = exchange.isRead || body?.replay !== undefined
     return isReplayable && !this.#isClosed && this.#running.size < MAX_BACKGROUND_REFRESHES
   }
 
   /** Repeats a visitor's request. Rejects if the app gave no whole response. */
-  async refresh({ exchange, body }: Visit, method: string, flight: Flight): Promise<void> {
+  async refresh({ exchange, body }: CacheRequest, method: string, fill: Fill): Promise<void> {
     const headers = replayedHeaders(exchange)
     const request = { method, url: exchange.url, headers, body: body?.replay, ...peerOf(exchange) }
-    const job = { flight, reachedCache: false }
+    const job = { fill, reachedCache: false }
     try {
       await this.#send(exchange.app, { purpose: 'refresh', ...request }, job)
     } finally {
       // The app's own hooks turned it away, or it hung.
-      flight.land(job.reachedCache ? 'failed' : 'unshared')
+      fill.finish(job.reachedCache ? 'failed' : 'unshared')
     }
   }
 
@@ -52,20 +52,16 @@ export class Subrequests {
   warm(app: RequestListener, url: URL, headers: OutgoingHttpHeaders): Promise<IncomingMessage> {
     const request = { method: 'GET', url: url.pathname + url.search, headers: { host: url.host, ...headers } }
     const peer = { remoteAddress: '127.0.0.1', encrypted: url.protocol === 'https:' }
-    return this.#send(
-      app,
-      { purpose: 'warm', ...request, ...peer },
-      { flight: undefined, reachedCache: false },
-    )
+    return this.#send(app, { purpose: 'warm', ...request, ...peer }, { fill: undefined, reachedCache: false })
   }
 
   /** The flight for a fill: the one that a refresh was sent to fly, or else a new one. */
-  flightFor({ subrequest }: Exchange, begin: () => Flight): Flight {
+  fillFor({ subrequest }: Exchange, begin: () => Fill): Fill {
     const job = subrequest && this.#jobs.get(subrequest)
     if (!job) return begin()
     job.reachedCache = true
-    job.flight ??= begin()
-    return job.flight
+    job.fill ??= begin()
+    return job.fill
   }
 
   async close(): Promise<void> {
@@ -89,7 +85,7 @@ export class Subrequests {
     const exchange = async (): Promise<IncomingMessage> => {
       const response = await sendSubrequest(app, subrequest)
       await finished(response.resume())
-      if (job.reachedCache) await job.flight?.wait(TIME_LIMIT)
+      if (job.reachedCache) await job.fill?.wait(TIME_LIMIT)
       return response
     }
     const running = exchange().finally(() => {

@@ -20,7 +20,7 @@ import {
   type Step,
 } from '@millpond/core'
 import type { CacheSettings } from '../options/fields.ts'
-import type { Engine } from '../response-cache.ts'
+import type { ResponseCache } from '../response-cache.ts'
 import { parseGroups, tagsFor } from './tags.ts'
 import type { OpenWrite } from './writes.ts'
 
@@ -48,12 +48,17 @@ function mayBeCached(exchange: Exchange, path: string): boolean {
 /** Purges what a write has changed, before its response leaves. */
 class InvalidationStage implements Stage, OpenWrite {
   readonly #exchange: Exchange
-  readonly #engine: Engine
+  readonly #engine: ResponseCache
   readonly #tags: CacheSettings['invalidates']
   readonly #isWrite: boolean
   #hasResponded = false
 
-  constructor(engine: Engine, exchange: Exchange, tags: CacheSettings['invalidates'], isWrite: boolean) {
+  constructor(
+    engine: ResponseCache,
+    exchange: Exchange,
+    tags: CacheSettings['invalidates'],
+    isWrite: boolean,
+  ) {
     this.#exchange = exchange
     engine.writes.add(this)
     this.#engine = engine
@@ -114,7 +119,7 @@ export function forgetInvalidation(exchange: Exchange): void {
 
 /** Watches a route's writes. `cachedMethods` are reads, even where HTTP does not call them safe. */
 export function invalidationOf(
-  engine: Engine,
+  engine: ResponseCache,
   tags: CacheSettings['invalidates'],
   cachedMethods: readonly string[] = [],
 ): (exchange: Exchange) => void {
@@ -129,7 +134,7 @@ export function invalidationOf(
 }
 
 /** A GraphQL mutation on a cached route purges its `invalidates`. Its URL is that of every query, and is left alone. */
-export function mutationInvalidationOf(engine: Engine, tags: CacheSettings['invalidates']): Step {
+export function mutationInvalidationOf(engine: ResponseCache, tags: CacheSettings['invalidates']): Step {
   return (exchange) => {
     if (tags) exchange.attach(Phase.invalidate, new InvalidationStage(engine, exchange, tags, false))
   }

@@ -36,7 +36,7 @@ export function encodeFor(
 }
 
 /** Sets a stored response's headers over those of this request, and gives its status and body. */
-export function present(exchange: Exchange, entry: Entry): Outgoing {
+export function applyEntry(exchange: Exchange, entry: Entry): Outgoing {
   for (const [name, value] of entry.headers)
     exchange.setHeader(name, typeof value === 'string' ? value : [...value])
   for (const name of entry.removed) exchange.removeHeader(name)

@@ -26,7 +26,7 @@ const NONE: readonly string[] = []
  * A request that the cache takes part in. It is a class because V8 may decide, during a run of misses, to make a
  * literal's objects in the old generation. Each would then keep its request alive, and hits cost a third more.
  */
-export class Visit {
+export class CacheRequest {
   readonly exchange: Exchange
   readonly key: string
   /** The URL as the key has it. */
@@ -53,14 +53,14 @@ type Answers = [refresh: unknown, scope: unknown, key: unknown]
 const NO_ANSWERS: Answers = [false, undefined, undefined]
 
 /** Works out a request's key, or why it must skip the cache. */
-export function visitOf(exchange: Exchange, policy: CachePolicy): MaybePromise<Visit | Reason> {
+export function cacheRequestOf(exchange: Exchange, policy: CachePolicy): MaybePromise<CacheRequest | Reason> {
   const refusal = reasonToBypass(exchange, policy)
   if (refusal) return refusal
   const identified = exchange.privacy.identify()
   return identified ? identified.then(() => askRoute(exchange, policy)) : askRoute(exchange, policy)
 }
 
-function askRoute(exchange: Exchange, policy: CachePolicy): MaybePromise<Visit | Reason> {
+function askRoute(exchange: Exchange, policy: CachePolicy): MaybePromise<CacheRequest | Reason> {
   const { bypass, refresh, scope, keyFunction } = policy
   if (!bypass && !refresh && !scope && !keyFunction) return identify(exchange, policy, NO_ANSWERS)
 
@@ -93,7 +93,7 @@ function identify(
   exchange: Exchange,
   policy: CachePolicy,
   [refresh, scopeValue, keyValue]: Answers,
-): Visit | Reason {
+): CacheRequest | Reason {
   const { headers } = exchange
   const scope = scopeOf(scopeValue)
   const personal = exchange.privacy.reasonToBypass(policy, scope !== undefined)
@@ -108,12 +108,12 @@ function identify(
   const url = policy.query ? policy.query.apply(exchange.url) : exchange.url
   const key = keyOf(url, originOf(exchange.scheme, exchange.host), policy.version + extras)
   if (key.length > MAX_KEY_LENGTH) return 'key-too-long'
-  const visit = new Visit(exchange, key, url)
-  visit.isPlain = !extras
-  visit.skipsRead = !!refresh || exchange.forcesRefresh
-  visit.directives = directives
-  visit.body = body
-  return visit
+  const cacheRequest = new CacheRequest(exchange, key, url)
+  cacheRequest.isPlain = !extras
+  cacheRequest.skipsRead = !!refresh || exchange.forcesRefresh
+  cacheRequest.directives = directives
+  cacheRequest.body = body
+  return cacheRequest
 }
 
 const isKeyPart = (value: unknown): boolean =>
@@ -163,6 +163,6 @@ function extrasOf(
 }
 
 /** Requests with the same one would all be answered by one run of the handler. */
-export function flightKeyOf({ key, variant, exchange }: Visit, method = exchange.method): string {
+export function fillKeyOf({ key, variant, exchange }: CacheRequest, method = exchange.method): string {
   return [key, variant, method, exchange.routeId, groupOf(exchange.privacy)].join('\0')
 }

@@ -2,60 +2,68 @@ import { anyHostKeyOf, type Entry, type Found, headKeyOf, type Store } from '@mi
 import { andThen, isPromise, type MaybePromise, mayServe } from '@millpond/core'
 import { freshnessOf } from '../rules/freshness.ts'
 import { favouriteVariantOf, suitsLanguageOrder, variantOf } from '../rules/variants.ts'
-import type { Visit } from './cache-request.ts'
+import type { CacheRequest } from './cache-request.ts'
 
-export type Copy = Found<Entry>
+export type FoundEntry = Found<Entry>
 
-const isFresh = (copy: Copy | undefined): boolean =>
+const isFresh = (copy: FoundEntry | undefined): boolean =>
   copy !== undefined && freshnessOf(copy, Date.now()) === 'fresh'
 
-function usable(found: Found | undefined, { exchange }: Visit): Copy | undefined {
+function usable(found: Found | undefined, { exchange }: CacheRequest): FoundEntry | undefined {
   if (found?.record.kind !== 'response' || !mayServe(exchange.privacy, found.record)) return undefined
   const { route } = found.record
   // Two routes may answer one URL, and only one of them may be behind a login.
-  return route === '' || route === exchange.routeId ? (found as Copy) : undefined
+  return route === '' || route === exchange.routeId ? (found as FoundEntry) : undefined
 }
 
 function follow(
   found: Found | undefined,
   store: Store,
   key: string,
-  visit: Visit,
-): MaybePromise<Copy | undefined> {
-  if (found?.record.kind !== 'fork') return usable(found, visit)
+  cacheRequest: CacheRequest,
+): MaybePromise<FoundEntry | undefined> {
+  if (found?.record.kind !== 'fork') return usable(found, cacheRequest)
   const { variesBy } = found.record
-  const headers = visit.exchange.appHeaders
-  visit.variesBy = variesBy
-  visit.variant = variantOf(variesBy, headers)
-  return andThen(store.read(key, visit.variant, visit.exchange.arrivedAt), (variant) => {
-    const exact = usable(variant, visit)
+  const headers = cacheRequest.exchange.appHeaders
+  cacheRequest.variesBy = variesBy
+  cacheRequest.variant = variantOf(variesBy, headers)
+  return andThen(store.read(key, cacheRequest.variant, cacheRequest.exchange.arrivedAt), (variant) => {
+    const exact = usable(variant, cacheRequest)
     if (exact && suitsLanguageOrder(exact.record, headers)) return exact
     const favourite = favouriteVariantOf(variesBy, headers)
     return favourite
-      ? andThen(store.read(key, favourite, visit.exchange.arrivedAt), (other) => usable(other, visit))
+      ? andThen(store.read(key, favourite, cacheRequest.exchange.arrivedAt), (other) =>
+          usable(other, cacheRequest),
+        )
       : undefined
   })
 }
 
-export function readCopy(store: Store, key: string, visit: Visit): MaybePromise<Copy | undefined> {
-  return andThen(store.read(key, '', visit.exchange.arrivedAt), (found) => follow(found, store, key, visit))
+export function readCopy(
+  store: Store,
+  key: string,
+  cacheRequest: CacheRequest,
+): MaybePromise<FoundEntry | undefined> {
+  return andThen(store.read(key, '', cacheRequest.exchange.arrivedAt), (found) =>
+    follow(found, store, key, cacheRequest),
+  )
 }
 
 function orAnother(
-  own: Copy | undefined,
+  own: FoundEntry | undefined,
   store: Store,
-  visit: Visit,
+  cacheRequest: CacheRequest,
   version: string,
-): MaybePromise<Copy | undefined> {
+): MaybePromise<FoundEntry | undefined> {
   if (isFresh(own)) return own
-  const keys = visit.exchange.method === 'HEAD' ? [headKeyOf(visit.key)] : []
-  if (visit.isPlain) keys.push(anyHostKeyOf(visit.url, version))
-  let best: MaybePromise<Copy | undefined> = own
+  const keys = cacheRequest.exchange.method === 'HEAD' ? [headKeyOf(cacheRequest.key)] : []
+  if (cacheRequest.isPlain) keys.push(anyHostKeyOf(cacheRequest.url, version))
+  let best: MaybePromise<FoundEntry | undefined> = own
   for (const key of keys) {
     best = andThen(best, (held) =>
       isFresh(held)
         ? held
-        : andThen(readCopy(store, key, visit), (other) => (isFresh(other) ? other : (held ?? other))),
+        : andThen(readCopy(store, key, cacheRequest), (other) => (isFresh(other) ? other : (held ?? other))),
     )
   }
   return best
@@ -64,19 +72,23 @@ function orAnother(
 function bestOf(
   found: Found | undefined,
   store: Store,
-  visit: Visit,
+  cacheRequest: CacheRequest,
   version: string,
-): MaybePromise<Copy | undefined> {
-  const own = follow(found, store, visit.key, visit)
+): MaybePromise<FoundEntry | undefined> {
+  const own = follow(found, store, cacheRequest.key, cacheRequest)
   return isPromise(own)
-    ? own.then((copy) => orAnother(copy, store, visit, version))
-    : orAnother(own, store, visit, version)
+    ? own.then((copy) => orAnother(copy, store, cacheRequest, version))
+    : orAnother(own, store, cacheRequest, version)
 }
 
 /** The best stored answer to a request: its own, one made for HEAD, or one put for every host. */
-export function findCopy(store: Store, visit: Visit, version: string): MaybePromise<Copy | undefined> {
-  const found = store.read(visit.key, '', visit.exchange.arrivedAt)
+export function findCopy(
+  store: Store,
+  cacheRequest: CacheRequest,
+  version: string,
+): MaybePromise<FoundEntry | undefined> {
+  const found = store.read(cacheRequest.key, '', cacheRequest.exchange.arrivedAt)
   return isPromise(found)
-    ? found.then((read) => bestOf(read, store, visit, version))
-    : bestOf(found, store, visit, version)
+    ? found.then((read) => bestOf(read, store, cacheRequest, version))
+    : bestOf(found, store, cacheRequest, version)
 }

@@ -1,8 +1,8 @@
 import {
   type Entry,
   type Lifetime,
+  type PurgeKeys,
   type StoredHeader,
-  type Subject,
   withinTagLimits,
 } from '@millpond/cache-store'
 import {
@@ -27,7 +27,7 @@ import { handlersHeaders, removedHeaders, type Snapshot, splitAppended } from '.
 
 /** A response that asks to be stored. */
 export interface Candidate {
-  readonly subject: Subject
+  readonly purgeKeys: PurgeKeys
   readonly status: number
   /** The response's headers before the handler ran, after it ran, and after the app's output hooks. */
   readonly before: Snapshot
@@ -58,7 +58,7 @@ const isDecidedLast = (name: string): boolean =>
 
 /** Decides whether a response may be stored, and if so gives all of its entry but the body. */
 export function admit(candidate: Candidate, policy: CachePolicy): EntryHead | Reason {
-  const { subject, status, before, after, final, method, visitor, requestedAt, receivedAt } = candidate
+  const { purgeKeys, status, before, after, final, method, visitor, requestedAt, receivedAt } = candidate
   const read: FieldReader = (name) => {
     if (policy.ignoreHeaders.includes(name) && !name.startsWith('content-security-policy')) return undefined
     return isDecidedLast(name) ? final(name) : fieldOf(after.get(name))
@@ -72,10 +72,10 @@ export function admit(candidate: Candidate, policy: CachePolicy): EntryHead | Re
   if (typeof sharing === 'string') return sharing
   const refusal = reasonNotToStore(status, read, directives, visitor, policy)
   if (refusal) return refusal
-  if (!withinTagLimits(subject.tags)) return 'tags'
+  if (!withinTagLimits(purgeKeys.tags)) return 'tags'
 
   const conditions = policy.ttl || method === 'POST' ? undefined : conditionsOf(read, candidate.hashed)
-  const arrival = {
+  const received = {
     status,
     read,
     instructions,
@@ -84,7 +84,7 @@ export function admit(candidate: Candidate, policy: CachePolicy): EntryHead | Re
     requestedAt,
     receivedAt,
   }
-  const lifetime = lifetimeOf(arrival, policy)
+  const lifetime = lifetimeOf(received, policy)
   if (!lifetime) return policy.ttl ? 'status' : 'no-lifetime'
 
   const { own, appended } = splitAppended(before, handlersHeaders(before, after, directives))
@@ -100,7 +100,7 @@ export function admit(candidate: Candidate, policy: CachePolicy): EntryHead | Re
   if (candidate.headLength !== undefined) headers.push(['content-length', candidate.headLength])
   return {
     kind: 'response',
-    ...subject,
+    ...purgeKeys,
     ...lifetime,
     ...sharing,
     status,

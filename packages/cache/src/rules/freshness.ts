@@ -1,4 +1,4 @@
-import { type Held, stalenessOf } from '@millpond/cache-store'
+import { type Aged, stalenessOf } from '@millpond/cache-store'
 import { type Directives, parseSeconds } from '@millpond/core'
 
 /** In `grace` it may be served while it is refreshed; when `tolerated`, because the client said so. */
@@ -13,7 +13,7 @@ function clientRefuses(client: Directives, age: number, staleness: number): bool
   return minFresh !== undefined && -staleness < minFresh
 }
 
-export function freshnessOf(held: Held, now: number, client?: Directives): Freshness {
+export function freshnessOf(held: Aged, now: number, client?: Directives): Freshness {
   const { record } = held
   const staleness = stalenessOf(held, now)
   if (client && clientRefuses(client, now - record.bornAt, staleness)) return 'expired'
@@ -27,7 +27,7 @@ export function freshnessOf(held: Held, now: number, client?: Directives): Fresh
 }
 
 /** Whether it may stand in for a handler that failed (RFC 5861 §4), or for a slow one within `window`. */
-export function mayStandIn(held: Held, now: number, client: Directives | undefined, window = 0): boolean {
+export function mayStandIn(held: Aged, now: number, client: Directives | undefined, window = 0): boolean {
   const { staleIfError, mustRevalidate } = held.record
   const asked = parseSeconds(client?.get('stale-if-error'))
   if (client?.has('no-cache') && asked === undefined) return false

@@ -11,7 +11,7 @@ const LONGEST_HEURISTIC = DAY
 /** Instances' clocks differ a little, and none should find a copy gone while it still counts it as usable. */
 const LINGER = SECOND
 
-export interface Arrival {
+export interface Received {
   readonly status: number
   readonly read: FieldReader
   readonly instructions: Instructions
@@ -23,7 +23,7 @@ export interface Arrival {
 }
 
 /** RFC 9111 §4.2.1. A lifetime that is given but cannot be read is over. */
-function explicitLifetime({ read, instructions, receivedAt }: Arrival, date: number): number | undefined {
+function explicitLifetime({ read, instructions, receivedAt }: Received, date: number): number | undefined {
   const { directives, targeted } = instructions
   const count = directives.get('s-maxage') ?? directives.get('max-age')
   if (count !== undefined) return parseSeconds(count) ?? 0
@@ -33,7 +33,7 @@ function explicitLifetime({ read, instructions, receivedAt }: Arrival, date: num
 
 /** RFC 9111 §4.2.2. */
 function heuristicLifetime(
-  { status, read, instructions, isRead, receivedAt }: Arrival,
+  { status, read, instructions, isRead, receivedAt }: Received,
   date: number,
 ): number | undefined {
   if (!isRead || !(HEURISTIC_STATUSES.includes(status) || instructions.directives.has('public')))
@@ -43,18 +43,18 @@ function heuristicLifetime(
 }
 
 /** RFC 9111 §4.2.3 and §5.1. A response with neither Date nor Age was made here, this moment. */
-function initialAge({ read, requestedAt, receivedAt }: Arrival, date: number | undefined): number {
+function initialAge({ read, requestedAt, receivedAt }: Received, date: number | undefined): number {
   const age = parseSeconds(splitList(read('age'))[0])
   if (age === undefined && date === undefined) return 0
   return Math.max(receivedAt - (date ?? receivedAt), (age ?? 0) + receivedAt - requestedAt)
 }
 
-function fromHeaders(arrival: Arrival, policy: CachePolicy): Lifetime | undefined {
-  const { directives } = arrival.instructions
-  const { receivedAt } = arrival
-  const date = parseHttpDate(arrival.read('date'), receivedAt)
+function fromHeaders(received: Received, policy: CachePolicy): Lifetime | undefined {
+  const { directives } = received.instructions
+  const { receivedAt } = received
+  const date = parseHttpDate(received.read('date'), receivedAt)
   const lifetime =
-    explicitLifetime(arrival, date ?? receivedAt) ?? heuristicLifetime(arrival, date ?? receivedAt)
+    explicitLifetime(received, date ?? receivedAt) ?? heuristicLifetime(received, date ?? receivedAt)
   if (lifetime === undefined) return undefined
 
   const noCache = directives.get('no-cache') === true
@@ -68,12 +68,12 @@ function fromHeaders(arrival: Arrival, policy: CachePolicy): Lifetime | undefine
   const staleWhileRevalidate = window('stale-while-revalidate', policy.staleWhileRevalidate)
   const staleIfError = window('stale-if-error', policy.staleIfError)
 
-  const bornAt = receivedAt - initialAge(arrival, date)
+  const bornAt = receivedAt - initialAge(received, date)
   const freshUntil = bornAt + (noCache ? 0 : lifetime)
   const mayBeAskedFor = policy.clientDirectives && !mustRevalidate && lifetime > 0
   const usableUntil = Math.max(
     freshUntil + Math.max(staleWhileRevalidate, staleIfError, window('stale-if-error', policy.timeoutWindow)),
-    arrival.revalidates || mayBeAskedFor ? Math.max(freshUntil, receivedAt) + policy.keep : 0,
+    received.revalidates || mayBeAskedFor ? Math.max(freshUntil, receivedAt) + policy.keep : 0,
   )
   if (usableUntil <= receivedAt) return undefined
   const keepUntil = usableUntil + LINGER
@@ -89,16 +89,16 @@ function fromHeaders(arrival: Arrival, policy: CachePolicy): Lifetime | undefine
 }
 
 /** How long a response may be used, or undefined if it would never be of use. */
-export function lifetimeOf(arrival: Arrival, policy: CachePolicy): Lifetime | undefined {
+export function lifetimeOf(received: Received, policy: CachePolicy): Lifetime | undefined {
   const { ttl, staleWhileRevalidate, staleIfError, timeoutWindow } = policy
-  if (!ttl) return fromHeaders(arrival, policy)
+  if (!ttl) return fromHeaders(received, policy)
 
-  const lifetime = ttl.get(arrival.status) ?? ttl.get('any')
+  const lifetime = ttl.get(received.status) ?? ttl.get('any')
   const usableFor = (lifetime ?? 0) + Math.max(staleWhileRevalidate, staleIfError, timeoutWindow)
   if (lifetime === undefined || usableFor === 0) return undefined
   // 0 for one status among others takes that status out of `any`.
   if (lifetime === 0 && [...ttl.values()].some(Boolean)) return undefined
-  const bornAt = arrival.receivedAt
+  const bornAt = received.receivedAt
   return {
     bornAt,
     freshUntil: bornAt + lifetime,

@@ -1,4 +1,4 @@
-import type { Landing } from '@millpond/cache-store'
+import type { FillResult } from '@millpond/cache-store'
 import { NEVER_STORED, type Reason } from '../outcomes.ts'
 
 // What follows for others when a response is not stored.
@@ -17,7 +17,7 @@ const OUTDATING: Reason[] = [
 ]
 
 /** What the requests that waited for it are told. */
-export function landingAfter(reason: Reason, status: number): Landing {
+export function fillResultAfter(reason: Reason, status: number): FillResult {
   if (status >= 500) return 'failed'
   const concernsOneRequest = reason === 'incomplete' || reason === 'redirect' || NEVER_STORED.includes(status)
   return concernsOneRequest ? 'abandoned' : 'unshared'

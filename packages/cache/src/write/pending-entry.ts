@@ -1,17 +1,17 @@
 import type { IncomingHttpHeaders } from 'node:http'
-import { type Claim, type Entry, type Flight, headKeyOf, type Landing } from '@millpond/cache-store'
+import { type Entry, type Fill, type FillResult, headKeyOf, type Writer } from '@millpond/cache-store'
 import { andThen, type MaybePromise, orElse } from '@millpond/core'
-import type { Engine } from '../response-cache.ts'
+import type { ResponseCache } from '../response-cache.ts'
 import type { EntryHead } from '../rules/admission.ts'
-import { deposit, withdraw } from './variants.ts'
+import { deleteVariant, writeEntry } from './variants.ts'
 
 export type EntryBody = Pick<Entry, 'body' | 'encodings' | 'template'>
 
 /** An entry on its way to the store. Its head and its body arrive in either order. */
-export class Draft {
-  readonly #engine: Engine
-  readonly #claim: Claim
-  readonly #flight: Flight
+export class PendingEntry {
+  readonly #engine: ResponseCache
+  readonly #writer: Writer
+  readonly #fill: Fill
   readonly #key: string
   /** As they were before the handler, which may change them. */
   readonly requestHeaders: IncomingHttpHeaders
@@ -20,21 +20,21 @@ export class Draft {
   #isOver = false
 
   constructor(
-    engine: Engine,
-    claim: Claim,
-    flight: Flight,
+    engine: ResponseCache,
+    writer: Writer,
+    fill: Fill,
     key: string,
     requestHeaders: IncomingHttpHeaders,
   ) {
     this.#engine = engine
-    this.#claim = claim
-    this.#flight = flight
+    this.#writer = writer
+    this.#fill = fill
     this.#key = key
     this.requestHeaders = requestHeaders
   }
 
   get isLocal(): boolean {
-    return this.#claim.isLocal === true
+    return this.#writer.isLocal === true
   }
 
   get hasHead(): boolean {
@@ -51,25 +51,25 @@ export class Draft {
     this.#commit()
   }
 
-  withdraw(variesBy: readonly string[]): void {
-    this.#engine.orNothing(() => withdraw(this.#claim, this.#key, variesBy, this.requestHeaders))
+  deleteVariant(variesBy: readonly string[]): void {
+    this.#engine.orNothing(() => deleteVariant(this.#writer, this.#key, variesBy, this.requestHeaders))
   }
 
   /** Lets the waiting requests go. The entry may still be completed and stored. */
-  release(landing: Landing): void {
-    this.#claim.release()
-    this.#flight.land(landing)
+  release(result: FillResult): void {
+    this.#writer.release()
+    this.#fill.finish(result)
   }
 
   /** Gives the entry up. With `outdated`, the variant that it was to replace goes too. */
-  discard(landing: Landing, outdated?: readonly string[]): void {
+  discard(result: FillResult, outdated?: readonly string[]): void {
     if (this.#isOver) return
     this.#isOver = true
-    if (!outdated) this.release(landing)
+    if (!outdated) this.release(result)
     else
       this.#finish(
-        () => withdraw(this.#claim, this.#key, outdated, this.requestHeaders),
-        () => landing,
+        () => deleteVariant(this.#writer, this.#key, outdated, this.requestHeaders),
+        () => result,
       )
   }
 
@@ -80,16 +80,16 @@ export class Draft {
     const key = entry.headOnly ? headKeyOf(this.#key) : this.#key
     const servesOthers = entry.freshUntil + entry.staleWhileRevalidate > Date.now()
     this.#finish(
-      () => deposit(this.#claim, key, entry, this.requestHeaders),
+      () => writeEntry(this.#writer, key, entry, this.requestHeaders),
       (stored) => (!stored ? 'overtaken' : servesOthers ? 'stored' : 'unshared'),
     )
   }
 
-  #finish<T>(write: () => MaybePromise<T>, landingOf: (result: T) => Landing): void {
+  #finish<T>(write: () => MaybePromise<T>, resultOf: (result: T) => FillResult): void {
     const failed = (error: unknown): void => {
       this.#engine.storeFailed(error)
       this.release('failed')
     }
-    orElse(() => andThen(write(), (result) => this.release(landingOf(result))), failed)
+    orElse(() => andThen(write(), (result) => this.release(resultOf(result))), failed)
   }
 }

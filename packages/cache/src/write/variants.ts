@@ -1,41 +1,41 @@
 import type { IncomingHttpHeaders } from 'node:http'
-import type { Claim, Entry, Fork } from '@millpond/cache-store'
+import type { Entry, VaryRecord, Writer } from '@millpond/cache-store'
 import { all, andThen, type MaybePromise } from '@millpond/core'
 import { declaredLanguageOf, favouriteVariantOf, languageOrderOf, variantOf } from '../rules/variants.ts'
 
 /** Writes an entry, with the fork that leads to it if it is a variant. Gives false if a purge overtook it. */
-export function deposit(
-  claim: Claim,
+export function writeEntry(
+  writer: Writer,
   key: string,
   entry: Entry,
   request: IncomingHttpHeaders,
 ): MaybePromise<boolean> {
   const { host, target, alias, variesBy, keepUntil } = entry
-  if (variesBy.length === 0) return claim.write(key, '', entry)
-  const fork: Fork = { kind: 'fork', host, target, alias, tags: [], variesBy, keepUntil }
+  if (variesBy.length === 0) return writer.write(key, '', entry)
+  const varyRecord: VaryRecord = { kind: 'fork', host, target, alias, tags: [], variesBy, keepUntil }
   const language = declaredLanguageOf(entry)
   const written = all<[boolean, unknown, unknown]>(
     () =>
-      claim.write(key, variantOf(variesBy, request), {
+      writer.write(key, variantOf(variesBy, request), {
         ...entry,
         languageOrder: languageOrderOf(entry, request),
       }),
-    () => language && claim.write(key, variantOf(variesBy, request, language), entry),
-    () => claim.write(key, '', fork),
+    () => language && writer.write(key, variantOf(variesBy, request, language), entry),
+    () => writer.write(key, '', varyRecord),
   )
   return andThen(written, ([stored]) => stored)
 }
 
 /** Deletes whatever this request would be given. */
-export function withdraw(
-  claim: Claim,
+export function deleteVariant(
+  writer: Writer,
   key: string,
   variesBy: readonly string[],
   request: IncomingHttpHeaders,
 ): MaybePromise<unknown> {
   const favourite = favouriteVariantOf(variesBy, request)
   return all<unknown[]>(
-    () => claim.delete(key, variantOf(variesBy, request)),
-    () => favourite && claim.delete(key, favourite),
+    () => writer.delete(key, variantOf(variesBy, request)),
+    () => favourite && writer.delete(key, favourite),
   )
 }

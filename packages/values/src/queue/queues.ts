@@ -1,19 +1,19 @@
 import { closedError, conflict, type Logger } from '@millpond/core'
-import type { RedisLease } from '@millpond/redis'
+import type { RedisHandle } from '@millpond/redis'
 import { MemoryJournal } from './journal.ts'
 import { type Persist, Queue, type Retries } from './queue.ts'
 import { RedisJournal } from './redis-journal.ts'
 
 /** An app's write-behind queues. They hold data, not copies, so they go on when the cache is off. */
 export class Queues {
-  readonly #connect: () => RedisLease | undefined
+  readonly #connect: () => RedisHandle | undefined
   readonly #prefix: string
   readonly #logger: Logger
   readonly #open = new Map<string, Queue>()
-  #redis: RedisLease | undefined
+  #redis: RedisHandle | undefined
   #isClosed = false
 
-  constructor(connect: () => RedisLease | undefined, prefix: string, logger: Logger) {
+  constructor(connect: () => RedisHandle | undefined, prefix: string, logger: Logger) {
     this.#connect = connect
     this.#prefix = prefix
     this.#logger = logger

@@ -1,5 +1,5 @@
 /** Runs the work for each name one piece at a time, in the order in which it came. */
-export class Turns {
+export class KeyedQueue {
   readonly #last = new Map<string, Promise<unknown>>()
 
   take<T>(name: string, work: () => Promise<T>): Promise<T> {
