@@ -159,15 +159,9 @@ importers:
 
   packages/cache-store:
     dependencies:
-      '@millpond/cache':
-        specifier: workspace:*
-        version: link:../cache
       '@millpond/core':
         specifier: workspace:*
         version: link:../core
-      '@millpond/esi':
-        specifier: workspace:*
-        version: link:../esi
       '@millpond/redis':
         specifier: workspace:*
         version: link:../redis
@@ -258,6 +252,9 @@ importers:
       '@millpond/core':
         specifier: workspace:*
         version: link:../core
+      '@millpond/suite':
+        specifier: workspace:*
+        version: link:../suite
 
   packages/rate-limit:
     dependencies:
@@ -318,9 +315,6 @@ importers:
       '@millpond/headers':
         specifier: workspace:*
         version: link:../headers
-      '@millpond/node':
-        specifier: workspace:*
-        version: link:../node
       '@millpond/rate-limit':
         specifier: workspace:*
         version: link:../rate-limit
@@ -336,9 +330,6 @@ importers:
 
   packages/values:
     dependencies:
-      '@millpond/cache':
-        specifier: workspace:*
-        version: link:../cache
       '@millpond/cache-store':
         specifier: workspace:*
         version: link:../cache-store

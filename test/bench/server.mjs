@@ -5,7 +5,7 @@ import { once } from 'node:events'
 import { createServer } from 'node:http'
 import hashOf from 'etag'
 
-// Every server gets what packages/suite/src/ticks.ts does, or chance would slow one of two by a tenth.
+// Every server gets what packages/suite/src/internals/ticks.ts does, or chance would slow one of two by a tenth.
 process.nextTick(() => Object.assign(globalThis, { tick: executionAsyncResource() }))
 
 const [name, bytes, url, build = '../../dist'] = process.argv.slice(2)

@@ -148,7 +148,8 @@ export function storeContract(open: () => Promise<Store>) {
         const flying: any[] = []
         const stored = new Map<string, any>()
         for (const [index, { begin, finish, purge: purged, soft }] of steps.entries()) {
-          if (begin) flying.push({ path: begin, index, state: 'live', writer: await store.openWriter(monotonic()) })
+          if (begin)
+            flying.push({ path: begin, index, state: 'live', writer: await store.openWriter(monotonic()) })
           if (purged) {
             await purge(store, purged.target, soft)
             for (const fill of [...flying, ...stored.values()]) {

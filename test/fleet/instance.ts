@@ -12,7 +12,8 @@ const { source, withoutFence, ...options } = JSON.parse(process.argv[3])
 if (withoutFence) {
   const { openWriter } = TieredStore.prototype
   TieredStore.prototype.openWriter = async function (beganAt) {
-    const write = async (...args: [any, any, any]) => (await openWriter.call(this, monotonic())).write(...args)
+    const write = async (...args: [any, any, any]) =>
+      (await openWriter.call(this, monotonic())).write(...args)
     return { ...(await openWriter.call(this, beganAt)), write }
   }
 }

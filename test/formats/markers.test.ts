@@ -25,8 +25,8 @@ test.each(PURGES)('%j leaves %j and %j', (target, first, added, page) => {
 })
 
 test("a value's marker keeps its letter case", () => {
-  const { subject } = addressOf('get', 'k', {}, '')
-  const digest = subject.target.slice('value:'.length)
+  const { purgeKeys } = addressOf('get', 'k', {}, '')
+  const digest = purgeKeys.target.slice('value:'.length)
   const markers = [`url value%3A${digest}`, `url value%3A${digest.toLowerCase()}`, 'pattern *VALUE*']
-  expect(markers.filter((marker) => matcherOf([marker])(subject))).toEqual([markers[0]])
+  expect(markers.filter((marker) => matcherOf([marker])(purgeKeys))).toEqual([markers[0]])
 })

@@ -88,7 +88,7 @@ export const ACTIONS: Record<string, (context: Context) => Promise<unknown>> = {
       cursor: text('the cursor of the last page', /^[\d.]*$/),
       limit: count(1, 1000),
     })
-    return listEntries(context.target.engine, cursor, limit)
+    return listEntries(context.target.responseCache, cursor, limit)
   },
 
   async 'POST /expire'(context) {

@@ -1,6 +1,8 @@
 import { hash, timingSafeEqual } from 'node:crypto'
+import { forceRefresh } from '@millpond/cache'
 import {
   type Exchange,
+  type HostRequest,
   type Logger,
   messageOf,
   type Networks,
@@ -53,16 +55,20 @@ export class Admin {
   /** The step for requests with the token. It comes before rate limits, so that an operator is never locked out. */
   serve(next: Step): Step {
     return (exchange) => {
-      const { headers } = exchange
-      if (headers.authorization === undefined || subrequestOf(exchange.raw)) return next(exchange)
-      const isAdmins = this.#isAdmins(exchange)
-      const wantsRefresh = !isAdmins && exchange.isRead && headers['x-cache-refresh'] === '1'
-      if (!(isAdmins || wantsRefresh) || !this.#isAllowed(exchange) || !this.#hasToken(exchange))
+      const { headers } = exchange.request
+      if (headers.authorization === undefined || subrequestOf(exchange.request.raw)) return next(exchange)
+      const isAdmins = this.#isAdmins(exchange.request)
+      const wantsRefresh = !isAdmins && exchange.request.isRead && headers['x-cache-refresh'] === '1'
+      if (
+        !(isAdmins || wantsRefresh) ||
+        !this.#isAllowed(exchange.request) ||
+        !this.#hasToken(exchange.request)
+      )
         return next(exchange)
       if (isAdmins) return exchange.attempt(() => this.#act(exchange))
       // The page is made as for anyone, and the app never sees the token.
       delete headers.authorization
-      exchange.forcesRefresh = true
+      forceRefresh(exchange)
       next(exchange)
     }
   }
@@ -70,12 +76,16 @@ export class Admin {
   /** The step for the rest, after rate limits. */
   guard(next: Step): Step {
     return (exchange) => {
-      if (!this.#isAdmins(exchange)) return next(exchange)
-      if (!this.#isAllowed(exchange))
-        return exchange.send(problem(exchange, 403, 'This address may not use the admin plugin.'))
-      if (this.#isDashboard(exchange)) return exchange.attempt(showDashboard)
-      exchange.setHeader('www-authenticate', 'Bearer realm="Millpond"')
-      exchange.send(problem(exchange, 401, 'Send the admin token as Authorization: Bearer.'))
+      if (!this.#isAdmins(exchange.request)) return next(exchange)
+      if (!this.#isAllowed(exchange.request))
+        return exchange.response.send(
+          problem(exchange.response, 403, 'This address may not use the admin plugin.'),
+        )
+      if (this.#isDashboard(exchange.request)) return exchange.attempt(showDashboard)
+      exchange.response.setHeader('www-authenticate', 'Bearer realm="Millpond"')
+      exchange.response.send(
+        problem(exchange.response, 401, 'Send the admin token as Authorization: Bearer.'),
+      )
     }
   }
 
@@ -83,21 +93,21 @@ export class Admin {
     return this.#observer.close()
   }
 
-  #isAdmins({ method, url }: Exchange): boolean {
+  #isAdmins({ method, url }: HostRequest): boolean {
     if (method === 'PURGE') return true
     return url.startsWith(this.#path) && /^(?:$|[/?])/.test(url.slice(this.#path.length))
   }
 
-  #isDashboard({ isRead, url }: Exchange): boolean {
+  #isDashboard({ isRead, url }: HostRequest): boolean {
     return isRead && pathOf(url).length <= this.#path.length + 1
   }
 
-  #isAllowed({ ip }: Exchange): boolean {
+  #isAllowed({ ip }: HostRequest): boolean {
     return this.#allow?.includes(ip) ?? true
   }
 
   /** Digests have one length, so the comparison takes the same time whatever was sent. */
-  #hasToken({ headers }: Exchange): boolean {
+  #hasToken({ headers }: HostRequest): boolean {
     return timingSafeEqual(
       digestOf(/^Bearer +(.*)$/i.exec(headers.authorization ?? '')?.[1] ?? ''),
       this.#token,
@@ -106,12 +116,12 @@ export class Admin {
 
   #act(exchange: Exchange): Promise<void> {
     // The app's header policy might give these a lifetime.
-    exchange.attach(Phase.policy, undefined)
-    exchange.attach(Phase.answer, undefined)
-    if (this.#isDashboard(exchange)) return showDashboard(exchange)
+    exchange.pipeline.attach(Phase.policy, undefined)
+    exchange.pipeline.attach(Phase.answer, undefined)
+    if (this.#isDashboard(exchange.request)) return showDashboard(exchange)
     return answerOperator(
       exchange,
-      pathOf(exchange.url).slice(this.#path.length),
+      pathOf(exchange.request.url).slice(this.#path.length),
       this.target(),
       this.#observer,
     )

@@ -1,19 +1,27 @@
 import type { PurgeTarget } from '@millpond/cache'
-import { type Exchange, isOutage, MillpondError, Phase, problem, targetOf } from '@millpond/core'
+import {
+  type Exchange,
+  type HostResponse,
+  isOutage,
+  MillpondError,
+  Phase,
+  problem,
+  targetOf,
+} from '@millpond/core'
 import { ACTIONS } from './actions.ts'
 import { inputOf } from './input.ts'
 import type { Observer } from './observer.ts'
 import type { Target } from './target.ts'
 
-function answer(exchange: Exchange, type: string, body: string): void {
-  exchange.setHeader('content-type', type)
-  exchange.setHeader('cache-control', 'no-store')
-  exchange.setHeader('x-content-type-options', 'nosniff')
-  exchange.send({ status: 200, body, text: true })
+function answer(response: HostResponse, type: string, body: string): void {
+  response.setHeader('content-type', type)
+  response.setHeader('cache-control', 'no-store')
+  response.setHeader('x-content-type-options', 'nosniff')
+  response.send({ status: 200, body, text: true })
 }
 
-const answerJson = (exchange: Exchange, value: unknown): void =>
-  answer(exchange, 'application/json; charset=utf-8', JSON.stringify(value))
+const answerJson = (response: HostResponse, value: unknown): void =>
+  answer(response, 'application/json; charset=utf-8', JSON.stringify(value))
 
 function statusOf(error: unknown): number | undefined {
   if (!(error instanceof MillpondError)) return undefined
@@ -23,10 +31,10 @@ function statusOf(error: unknown): number | undefined {
 
 export async function showDashboard(exchange: Exchange): Promise<void> {
   const { PAGE, POLICY } = await import('./dashboard/page.ts')
-  exchange.attach(Phase.policy, undefined)
-  exchange.setHeader('content-security-policy', POLICY)
-  exchange.setHeader('referrer-policy', 'no-referrer')
-  answer(exchange, 'text/html; charset=utf-8', PAGE)
+  exchange.pipeline.attach(Phase.policy, undefined)
+  exchange.response.setHeader('content-security-policy', POLICY)
+  exchange.response.setHeader('referrer-policy', 'no-referrer')
+  answer(exchange.response, 'text/html; charset=utf-8', PAGE)
 }
 
 /** A `*` in the URL of a PURGE request stands for any text. */
@@ -36,28 +44,28 @@ function purgeTargetOf(url: string): PurgeTarget {
   return star === url.length - 1 ? { prefix: url.slice(0, -1) } : { pattern: url }
 }
 
-function refuseUnknown(exchange: Exchange, path: string): void {
+function refuseUnknown(response: HostResponse, path: string): void {
   const names = Object.keys(ACTIONS)
   const allowed = names.flatMap((name) => (name.endsWith(` ${path}`) ? name.split(' ', 1) : []))
-  if (allowed.length > 0) exchange.setHeader('allow', allowed.join(', '))
-  exchange.send(
-    problem(exchange, allowed.length > 0 ? 405 : 404, `The API has ${names.join(', ')} and GET /metrics.`),
+  if (allowed.length > 0) response.setHeader('allow', allowed.join(', '))
+  response.send(
+    problem(response, allowed.length > 0 ? 405 : 404, `The API has ${names.join(', ')} and GET /metrics.`),
   )
 }
 
 async function dispatch(exchange: Exchange, path: string, target: Target, observer: Observer): Promise<void> {
-  const { method, url, isRead } = exchange
+  const { method, url, isRead } = exchange.request
   if (method === 'PURGE') {
     await target.cache.purge(purgeTargetOf(targetOf(url)))
-    return answerJson(exchange, { purged: true })
+    return answerJson(exchange.response, { purged: true })
   }
   if (path === '/metrics' && isRead) {
     const { registry } = await observer.ready
-    return answer(exchange, registry.contentType, await registry.metrics())
+    return answer(exchange.response, registry.contentType, await registry.metrics())
   }
   const action = ACTIONS[`${isRead ? 'GET' : method} ${path}`]
-  if (!action) return refuseUnknown(exchange, path)
-  answerJson(exchange, await action({ target, observer, input: await inputOf(exchange) }))
+  if (!action) return refuseUnknown(exchange.response, path)
+  answerJson(exchange.response, await action({ target, observer, input: await inputOf(exchange.request) }))
 }
 
 /** Answers a request that has the token. `path` is the part below the plugin's own. */
@@ -74,6 +82,6 @@ export async function answerOperator(
     if (!status) throw error
     const { message, code, path: argument } = error as MillpondError
     const field = argument?.replace(/^\w+\(target\)\.|^\w+\((\w+)\)/, '$1')
-    exchange.send(problem(exchange, status, message, { code, field }))
+    exchange.response.send(problem(exchange.response, status, message, { code, field }))
   }
 }

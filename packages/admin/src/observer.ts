@@ -104,8 +104,10 @@ export class Observer {
 
   #isOurs(sender: object): boolean {
     if (this.#ours.has(sender)) return true
-    const { engine, limits, manager, adapters } = this.#target()
-    const isOurs = ([engine, limits?.counters, manager, ...adapters] as unknown[]).includes(sender)
+    const { responseCache, limits, manager, adapters } = this.#target()
+    const isOurs = ([responseCache?.reporter, limits?.counters, manager, ...adapters] as unknown[]).includes(
+      sender,
+    )
     if (isOurs) this.#ours.add(sender)
     return isOurs
   }

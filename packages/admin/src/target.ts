@@ -7,7 +7,7 @@ import type { SessionManager, Sessions } from '@millpond/session'
 export interface Target {
   readonly cache: Cache
   readonly sessions: Sessions
-  readonly engine: ResponseCache | undefined
+  readonly responseCache: ResponseCache | undefined
   readonly limits: Limits | undefined
   readonly manager: SessionManager | undefined
   readonly adapters: readonly RedisAdapter[]

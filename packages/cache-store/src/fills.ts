@@ -1,9 +1,8 @@
 import { monotonic, SECOND, within } from '@millpond/core'
 import { LRUCache } from 'lru-cache'
+import type { StoreErrors } from './errors.ts'
 import type { PurgeKeys } from './records/record.ts'
-import type { FillResult, Lock } from './store.ts'
-
-export type { FillResult }
+import type { FillResult, Lock, Store } from './store.ts'
 
 /** For this long after an unshared response, requests for its key do not wait for one another. */
 const UNSHARED_FOR = 10 * SECOND
@@ -48,17 +47,26 @@ interface Note {
 export class Fills {
   readonly #joinable = new Map<string, Fill>()
   readonly #notes: LRUCache<string, Note>
+  readonly #store: Pick<Store, 'lock'>
+  readonly #errors: StoreErrors
 
-  constructor(notesSize: number) {
+  constructor(notesSize: number, store: Pick<Store, 'lock'>, errors: StoreErrors) {
+    this.#store = store
+    this.#errors = errors
     const maxSize = Math.ceil(notesSize)
     this.#notes = new LRUCache({ maxSize, sizeCalculation: (_, key) => BYTES_PER_NOTE + 2 * key.length })
+  }
+
+  /** The store has locks, so that one instance fills for all. */
+  get isFleetWide(): boolean {
+    return this.#store.lock !== undefined
   }
 
   get(key: string): Fill | undefined {
     return this.#joinable.get(key)
   }
 
-  /** Others join the first flight for a key. Later ones fly alone. */
+  /** Requests wait for the first fill of a key. Nobody waits for a second one that runs beside it. */
   begin(key: string): Fill {
     const fill: Fill = new Fill(key, (result) => {
       this.detach(fill, result)
@@ -69,7 +77,19 @@ export class Fills {
     return fill
   }
 
-  /** The flight goes on, but nobody else joins it. */
+  /** Gives false if another instance had the lock. The fill has then finished as that one's did. */
+  async takeLock(fill: Fill, maxWait: number): Promise<boolean> {
+    const lock = await this.#errors.orNothing(() => this.#store.lock?.(fill.key, maxWait))
+    if (typeof lock === 'string') {
+      fill.finish(lock)
+      return false
+    }
+    fill.lock = lock
+    if (this.get(fill.key) !== fill) lock?.release('abandoned')
+    return true
+  }
+
+  /** The fill goes on, but nobody else joins it. */
   detach(fill: Fill, result: FillResult = 'abandoned'): void {
     fill.lock?.release(result)
     if (this.#joinable.get(fill.key) === fill) this.#joinable.delete(fill.key)
@@ -103,5 +123,5 @@ export class Fills {
   }
 }
 
-/** However many flights come to nothing, a request waits for no more than this. */
+/** However many fills come to nothing, a request waits for no more than this. */
 export const MOST_WAITS = 5

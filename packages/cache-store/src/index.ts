@@ -1,3 +1,4 @@
+export { StoreErrors } from './errors.ts'
 export { Fill, Fills, MOST_WAITS } from './fills.ts'
 export { anyHostKeyOf, headKeyOf, keyOf, listedPathOf, originOf, purgeKeysOf } from './keys/key.ts'
 export { NO_QUERY, type QueryRule, queryRuleOf, sortQuery } from './keys/query.ts'
@@ -5,10 +6,7 @@ export { groupMarker, literalMarkersOf, type Marker, tagMarker, urlMarker } from
 export { type Tag, tagList, tagsIn, withinTagLimits } from './ledger/tags.ts'
 export { literalMarkersOfUrl, markersOf, markersOfUrl, purgeTarget, urlOption } from './ledger/target.ts'
 export { MAX_KEY_LENGTH, MAX_TAG_LENGTH, MAX_TAGS, MAX_TAGS_PER_PURGE } from './limits.ts'
-export { MemoryStore } from './memory/store.ts'
 export { type CacheStore, storeOption } from './plugged/contract.ts'
-export { PluggedStore } from './plugged/store.ts'
-export { Purger } from './purger.ts'
 export { type Aged, expiryOf, stalenessOf } from './records/expiry.ts'
 export {
   ANY_HOST,
@@ -23,5 +21,5 @@ export {
   type Value,
   type VaryRecord,
 } from './records/record.ts'
+export { CacheStorage } from './storage.ts'
 export type { FillResult, Found, Listed, Store, Writer } from './store.ts'
-export { TieredStore } from './tiered.ts'

@@ -1,38 +1,45 @@
+import type { CacheStorage } from '@millpond/cache-store'
+import type { Edges } from '@millpond/cdn'
 import { andThen, type Exchange, type MaybePromise, type Stage } from '@millpond/core'
 import type { CachePolicy } from './options/policy.ts'
 import type { Outcome, Reason } from './outcomes.ts'
 import { tagsFor, takeTags } from './purge/tags.ts'
-import type { ResponseCache } from './response-cache.ts'
+import type { Reporter } from './reporter.ts'
+
+export interface BypassParts {
+  readonly policy: CachePolicy
+  readonly storage: Pick<CacheStorage, 'errors'>
+  readonly reporter: Reporter
+  readonly edges: Edges | undefined
+}
 
 /** A response that the cache neither supplies nor stores. */
 export class Bypass implements Stage {
-  readonly #engine: ResponseCache
-  readonly #policy: CachePolicy
+  readonly #parts: BypassParts
   readonly #outcome: Outcome
   readonly #reason: Reason
 
-  constructor(engine: ResponseCache, policy: CachePolicy, outcome: Outcome, reason: Reason) {
-    this.#engine = engine
-    this.#policy = policy
+  constructor(parts: BypassParts, outcome: Outcome, reason: Reason) {
+    this.#parts = parts
     this.#outcome = outcome
     this.#reason = reason
   }
 
   respond(exchange: Exchange): MaybePromise<void> {
-    exchange.privacy.readInvitations(this.#policy.targets)
+    exchange.privacy.readInvitations(this.#parts.policy.targets)
     return andThen(exchange.privacy.identify(), () => this.#label(exchange))
   }
 
-  #label(exchange: Exchange): MaybePromise<void> {
-    const fromHeaders = takeTags(exchange)
-    const { edges } = this.#engine
-    if (!edges) return
-    // A CDN may keep what we do not, and a purge has to find it there.
-    const own = this.#engine.orNothing(() => tagsFor(exchange, this.#policy.tags, 'cache.tags()'))
-    return andThen(own, (tags = []) => edges.label(exchange, [...tags, ...fromHeaders]))
+  leave(exchange: Exchange): void {
+    this.#parts.reporter.report(exchange, this.#outcome, this.#reason)
   }
 
-  leave(exchange: Exchange): void {
-    this.#engine.report(exchange, this.#outcome, this.#reason)
+  /** A CDN may keep what we do not, and a purge has to find it there. */
+  #label(exchange: Exchange): MaybePromise<void> {
+    const { edges, storage, policy } = this.#parts
+    const fromHeaders = takeTags(exchange.response)
+    if (!edges) return
+    const own = storage.errors.orNothing(() => tagsFor(exchange, policy.tags, 'cache.tags()'))
+    return andThen(own, (tags = []) => edges.label(exchange, [...tags, ...fromHeaders]))
   }
 }

@@ -1,5 +1,6 @@
 export { cacheApi, listEntries } from './api/api.ts'
-export { declineCache } from './miss.ts'
+export { assemblyAlone } from './includes.ts'
+export type { AppServer } from './known-app.ts'
 export { type CacheSettings, cacheFields, cacheRouteFields } from './options/fields.ts'
 export { credentialRuleOf } from './options/policy.ts'
 export type {
@@ -16,8 +17,7 @@ export type {
   WarmResult,
 } from './options/types.ts'
 export type { Outcome } from './outcomes.ts'
-export { assemblyAlone, cacheSteps, createResponseCache } from './plugin.ts'
 export { forgetInvalidation } from './purge/invalidation.ts'
-export { type AppServer, ResponseCache } from './response-cache.ts'
-export { freshnessOf, mayStandIn } from './rules/freshness.ts'
-export { plainHeadOf } from './rules/plain-head.ts'
+export { forceRefresh } from './read/forced-refresh.ts'
+export { ResponseCache } from './response-cache.ts'
+export { declineCache } from './route.ts'

@@ -1,330 +1,402 @@
-import { type Entry, type FillResult, ownedCopy, type PurgeKeys } from '@millpond/cache-store'
+import type { IncomingHttpHeaders } from 'node:http'
+import {
+  type CacheStorage,
+  type Entry,
+  type Fill,
+  type FillResult,
+  headKeyOf,
+  ownedCopy,
+  purgeKeysOf,
+  type Writer,
+} from '@millpond/cache-store'
+import type { Edges } from '@millpond/cdn'
 import {
   andThen,
   type Exchange,
+  isPromise,
   type MaybePromise,
   type Outgoing,
   orElse,
   Phase,
   type Stage,
+  type Step,
 } from '@millpond/core'
-import { templateOf } from '@millpond/esi'
 import { Answer } from '@millpond/headers'
 import { HeaderReads } from './auto-vary/reads.ts'
 import type { AutoVary } from './auto-vary/route.ts'
+import type { Subrequests } from './coalesce/subrequests.ts'
+import type { KnownApp } from './known-app.ts'
 import type { CachePolicy } from './options/policy.ts'
 import { NEVER_STORED, type Outcome, type Reason } from './outcomes.ts'
-import { takeTags } from './purge/tags.ts'
-import { addVary, applyEntry, encodeFor } from './read/apply-entry.ts'
-import type { CacheRequest } from './read/cache-request.ts'
-import { type FoundEntry, findCopy } from './read/lookup.ts'
-import type { ResponseCache } from './response-cache.ts'
-import { admit, type Candidate, type EntryHead, readmit } from './rules/admission.ts'
-import { encodingsOf, isCompressible } from './rules/encodings.ts'
-import { mayStandIn } from './rules/freshness.ts'
-import { isMutationInUrl } from './rules/graphql.ts'
-import { isForOneRequest } from './rules/redirects.ts'
+import { tagsFor, takeTags } from './purge/tags.ts'
+import { addVary, applyEntry, encodeFor, restoreHeaders } from './read/apply-entry.ts'
+import { type CacheRequest, fillKeyOf } from './read/cache-request.ts'
+import { type FoundEntry, findCopy, readCopy } from './read/lookup.ts'
+import type { Reporter } from './reporter.ts'
+import { admit, type EntryHead, readmit } from './rules/admission.ts'
+import { freshnessOf, mayStandIn } from './rules/freshness.ts'
 import { fillResultAfter, outdatesCopy } from './rules/refusal.ts'
-import { reasonNotToCapture } from './rules/storability.ts'
-import { type Snapshot, snapshotOf } from './rules/stored-headers.ts'
+import { snapshotOf } from './rules/stored-headers.ts'
 import { withinVariantLimits } from './rules/variants.ts'
+import { type EntryBody, entryBodyOf } from './write/body.ts'
+import { candidateOf, type EarlyCandidate, type Run } from './write/candidate.ts'
 import { Capture } from './write/capture.ts'
-import type { PendingEntry } from './write/pending-entry.ts'
-import { confirms, freshen, setConditions } from './write/revalidation.ts'
+import { confirms, contradicts, freshen, setConditions } from './write/revalidation.ts'
+import { deleteVariant, writeEntry } from './write/variants.ts'
 
-/** What all the fills of one route share. */
-export interface FillRoute {
-  readonly engine: ResponseCache
+// The story of a miss, in the order of this file:
+//
+//   1. take the lock     so that one instance of the fleet runs the handler
+//   2. open a writer     which remembers when the request began, so that a later purge keeps its response out
+//   3. run the handler
+//   4. capture           the body, as it goes to the client
+//   5. decide            from the headers as they leave, whether the response may be stored and for whom
+//   6. store             once both the head and the body are there, in whichever order they came
+//   7. wake the others   who have waited for this fill, so that each looks the key up again
+//
+// Any step can refuse the response. The client still gets it, and step 7 tells the others why they will not.
+
+/** What the misses of one route use. */
+export interface MissParts {
   readonly policy: CachePolicy
+  /** The rest of the way to the handler. */
+  readonly next: Step
+  readonly storage: CacheStorage
+  readonly reporter: Reporter
+  readonly edges: Edges | undefined
+  readonly subrequests: Subrequests
+  readonly knownApp: KnownApp
   readonly autoVary: AutoVary | undefined
 }
 
-export interface MissPlan extends FillRoute {
-  readonly cacheRequest: CacheRequest
-  readonly purgeKeys: PurgeKeys
-  readonly stale: FoundEntry | undefined
-  readonly pending: PendingEntry
-  /** Recent responses were not stored, so the client's own conditions are left for the handler. */
-  readonly expectsNothing: boolean
-}
+/** Why the handler was not run after all: a fresh copy turned up, there is a fill to wait for, or the store is away. */
+export type Detour = FoundEntry | Fill | 'store-unavailable'
 
-/** Follows a handler's response to the client, and stores it if it may. */
+/** One run of a route's handler for the cache. */
 export class Miss implements Stage {
-  readonly #plan: MissPlan
+  readonly #parts: MissParts
+  readonly #request: CacheRequest
   readonly #exchange: Exchange
-  readonly #before: Snapshot
-  readonly #requestedAt = Date.now()
-  #outcome: Outcome
-  /** Why it is not being stored. */
-  #reason: Reason | undefined
-  #candidate: Omit<Candidate, 'final' | 'visitor' | 'invitations' | 'learned'> | undefined
-  #capture: Capture | undefined
-  #status = 0
-  #stoodIn = false
-  /** For caches further out. */
-  #tags: string[] = []
-  #head: EntryHead | undefined
+  readonly #stale: FoundEntry | undefined
+  readonly #fill: Fill
+  #writer!: Writer
+  /** As they were before the handler, which may change them. */
+  #requestHeaders!: IncomingHttpHeaders
+  #run!: Run
   #reads: HeaderReads | undefined
 
-  constructor(plan: MissPlan) {
-    const { cacheRequest, stale } = plan
-    const { exchange } = cacheRequest
-    this.#plan = plan
+  #status = 0
+  #outcome: Outcome
+  /** For caches further out. */
+  #tags: string[] = []
+  #candidate: EarlyCandidate | undefined
+  #capture: Capture | undefined
+  #head: EntryHead | undefined
+  #body: EntryBody | undefined
+  /** Why the response is not being stored. */
+  #refusal: Reason | undefined
+  /** The entry has been written or given up. */
+  #isOver = false
+
+  constructor(parts: MissParts, request: CacheRequest, stale: FoundEntry | undefined) {
+    const { exchange } = request
+    this.#parts = parts
+    this.#request = request
     this.#exchange = exchange
-    this.#before = snapshotOf(exchange.getHeaders())
-    this.#outcome = cacheRequest.skipsRead ? 'BYPASS' : stale ? 'EXPIRED' : 'MISS'
+    this.#stale = stale
+    this.#outcome = request.skipsRead ? 'BYPASS' : stale ? 'EXPIRED' : 'MISS'
+    this.#fill = parts.subrequests.fillFor(exchange.request, () =>
+      parts.storage.fills.begin(fillKeyOf(request)),
+    )
   }
 
-  start(): void {
-    const { stale, expectsNothing, policy, autoVary, cacheRequest } = this.#plan
+  /** 1. Takes the lock. If another instance has it, this waits up to `maxWait` for that instance's fill. */
+  start(maxWait: number): MaybePromise<Detour | undefined> {
+    const { fills } = this.#parts.storage
+    const fill = this.#fill
+    if (maxWait <= 0 || fills.get(fill.key) !== fill) return this.#openWriter()
+    return fills.takeLock(fill, maxWait).then((mayRun) => (mayRun ? this.#openWriter() : fill))
+  }
+
+  /** 2. Opens a writer. Where that takes a round trip, another fill may have ended since the lookup, so it looks again. */
+  #openWriter(): MaybePromise<Detour | undefined> {
+    const { store, errors } = this.#parts.storage
+    const request = this.#request
+    const stale = this.#stale
+    const overwrites = request.skipsRead || (!!stale && freshnessOf(stale, Date.now()) === 'fresh')
+    const writer = store.openWriter(this.#exchange.request.arrivedAt, overwrites)
+    if (!isPromise(writer)) return this.#checkAgain(writer, stale)
+    return Promise.all([writer, errors.orNothing(() => readCopy(store, request.key, request))]).then(
+      (results) => this.#checkAgain(...results),
+      (error) => {
+        errors.log(error)
+        this.#fill.finish('failed')
+        return 'store-unavailable'
+      },
+    )
+  }
+
+  #checkAgain(writer: Writer, latest: FoundEntry | undefined): MaybePromise<Detour | undefined> {
+    const request = this.#request
+    const { skipsRead, directives, exchange } = request
+    this.#writer = writer
+    if (latest && !skipsRead && freshnessOf(latest, Date.now(), directives) === 'fresh') {
+      this.#wakeOthers('stored')
+      return latest
+    }
+    // The second look has found that the key's responses vary. Others may be filling this request's variant already.
+    if (this.#fill.key !== fillKeyOf(request) && !exchange.request.subrequest && !skipsRead) {
+      this.#wakeOthers('stored')
+      return this.#fill
+    }
+    if (exchange.response.isGone) return void this.#wakeOthers('abandoned')
+    this.#requestHeaders = { ...exchange.request.appHeaders }
+    // If `tags` throws, the error response must still let the others go.
+    exchange.pipeline.attach(Phase.store, { close: () => this.#wakeOthers('abandoned') })
+    return andThen(
+      tagsFor(exchange, this.#parts.policy.tags, 'cache.tags()'),
+      (tags) => void this.#runHandler(tags),
+    )
+  }
+
+  /** 3. Runs the handler. The host calls `respond` and `leave` with its response. */
+  #runHandler(tags: readonly string[]): void {
+    const { policy, storage, knownApp, autoVary, next } = this.#parts
     const exchange = this.#exchange
-    // The client's own validators would draw a 304 that nobody else can use. They are answered afterwards.
-    if (stale || !expectsNothing) setConditions(exchange, stale?.record.conditions)
+    const { request, response } = exchange
+    const stale = this.#stale
+    const purgeKeys = purgeKeysOf(request.host, request.url, policy.query, tags)
+    this.#fill.purgeKeys = purgeKeys
+    this.#run = { purgeKeys, before: snapshotOf(response.getHeaders()), requestedAt: Date.now() }
+    knownApp.learnFrom(request)
+    // The client's own validators would draw a 304 that nobody else can use, so they are answered afterwards. They
+    // are left for the handler only if recent responses were not stored anyway.
+    if (stale || !storage.fills.isUnshared(this.#fill.key)) setConditions(request, stale?.record.conditions)
     Answer.ensure(exchange)
     exchange.privacy.beforeHandler(policy.targets)
-    exchange.attach(Phase.store, this)
-    this.#reads = autoVary && new HeaderReads(exchange, autoVary, cacheRequest.variesBy)
+    exchange.pipeline.attach(Phase.store, this)
+    this.#reads = autoVary && new HeaderReads(exchange, autoVary, this.#request.variesBy)
+    next(exchange)
   }
 
-  /** The request has gone on to a route that this cache does not serve. */
-  cancel(result: FillResult): void {
-    this.#reads?.stop()
-    setConditions(this.#exchange, this.#plan.pending.requestHeaders)
-    this.#plan.pending.discard(result)
-  }
-
+  /** 4. Captures the handler's response, unless it has failed and a stale copy can stand in for it. */
   respond(exchange: Exchange, outgoing: Outgoing): MaybePromise<void> {
     if (outgoing.body === undefined) this.#reads?.noteStream()
     else this.#reads?.stop()
-    return andThen(exchange.privacy.findUser(), () => this.#respond(exchange, outgoing))
+    return andThen(exchange.privacy.findUser(), () => this.#receive(outgoing))
   }
 
-  #respond(exchange: Exchange, outgoing: Outgoing): MaybePromise<void> {
-    const { pending, stale, cacheRequest, engine, policy } = this.#plan
-    exchange.privacy.readInvitations(policy.targets)
-    setConditions(exchange, pending.requestHeaders)
-    const tags = takeTags(exchange)
-    this.#tags = [
-      ...this.#plan.purgeKeys.tags,
-      ...tags,
-      ...(outgoing.status === 304 || outgoing.status >= 500 ? (stale?.record.tags ?? []) : []),
-    ]
-    engine.timeFill(exchange, Date.now() - this.#requestedAt)
+  #receive(outgoing: Outgoing): MaybePromise<void> {
+    const { policy, storage, reporter } = this.#parts
+    const { request, response, privacy } = this.#exchange
+    const { status } = outgoing
+    const stale = this.#stale
+    privacy.readInvitations(policy.targets)
+    setConditions(request, this.#requestHeaders)
+    const tags = takeTags(response)
+    const staleTags = status === 304 || status >= 500 ? (stale?.record.tags ?? []) : []
+    this.#tags = [...this.#run.purgeKeys.tags, ...tags, ...staleTags]
+    reporter.timeFill(request, Date.now() - this.#run.requestedAt)
     // A second response means that the first failed before its headers left.
     if (this.#status !== 0) this.#refuse('incomplete')
-    this.#status = outgoing.status
-
-    const wantsStandIn = outgoing.status >= 500 && stale && !exchange.subrequest && !this.#stoodIn
-    if (!wantsStandIn) return this.#take(outgoing, tags)
-    // The copy is looked up again, as a purge may have removed it while the handler ran.
-    return andThen(
-      engine.orNothing(() => findCopy(engine.store, cacheRequest, policy.version)),
-      (copy) =>
-        copy && mayStandIn(copy, Date.now(), cacheRequest.directives)
-          ? this.#standIn(outgoing, copy)
-          : this.#take(outgoing, tags),
-    )
-  }
-
-  leave(exchange: Exchange, status: number): void {
-    const { engine, pending, cacheRequest } = this.#plan
-    const isOurs = status === this.#status || (this.#status < 300 && NEVER_STORED.includes(status))
-    if (!this.#reason) this.#setHead(isOurs ? this.#admit() : 'taken-over')
-    if (!this.#stoodIn) this.#reads?.publish(pending.requestHeaders)
-    engine.edges?.label(exchange, [...new Set(this.#tags)])
-    if (pending.isLocal && !this.#stoodIn) {
-      engine.report(exchange, 'BYPASS', 'store-unavailable')
-      return
-    }
-    const reason = this.#reason ?? (cacheRequest.skipsRead ? 'refresh' : undefined)
-    engine.report(
-      exchange,
-      reason === 'credentials' || reason === 'session' ? 'BYPASS' : this.#outcome,
-      reason,
-      !this.#reason,
-    )
-  }
-
-  close(): void {
-    this.#capture?.abort()
-    // A handler that outlives its client may still give a whole response, which is then stored.
-    if (!this.#plan.pending.hasHead && !this.#reason) this.#plan.pending.release('abandoned')
-  }
-
-  #admit(): EntryHead | Reason {
-    const exchange = this.#exchange
-    const { privacy } = exchange
-    if (!this.#candidate) return 'taken-over'
-    const facts = { visitor: privacy, invitations: privacy.invitations, learned: this.#reads?.names ?? [] }
-    return admit(
-      { ...this.#candidate, ...facts, final: (name) => exchange.getField(name) },
-      this.#plan.policy,
-    )
-  }
-
-  #setHead(verdict: EntryHead | Reason): void {
-    const { pending } = this.#plan
-    if (typeof verdict === 'string') this.#refuse(verdict)
-    else if (!withinVariantLimits(verdict.variesBy, pending.requestHeaders)) this.#refuse('key-too-long')
-    else {
-      this.#head = verdict
-      pending.setHead(verdict)
-    }
-  }
-
-  #standIn(outgoing: Outgoing, { record }: FoundEntry): void {
-    const exchange = this.#exchange
-    this.#refuse('stale-if-error')
-    this.#reason = 'stale-if-error'
-    this.#outcome = 'STALE'
-    this.#stoodIn = true
-    this.#plan.engine.keepFromEdges(exchange)
-    for (const name of Object.keys(exchange.getHeaders())) exchange.removeHeader(name)
-    for (const [name, value] of this.#before) exchange.setHeader(name, value)
-    Object.assign(outgoing, applyEntry(exchange, record))
-  }
-
-  #take(outgoing: Outgoing, headerTags: string[]): MaybePromise<void> {
-    if (this.#reason) return
-    const exchange = this.#exchange
-    const { policy, purgeKeys } = this.#plan
-    const read = (name: string): string | undefined => exchange.getField(name)
-    const confirmed = this.#confirmedEntry(outgoing)
-    const headOnly = confirmed ? confirmed.headOnly : exchange.method === 'HEAD'
-    const { status, body } = outgoing
-    const length = body === undefined ? 0 : Buffer.byteLength(body)
     this.#status = status
 
-    const refusal = reasonNotToCapture(status, read, policy.maxBodySize)
-    if (refusal || outgoing.foreign) return this.#refuse(refusal ?? 'taken-over')
-    if (length > policy.maxBodySize) return this.#refuse('too-large')
-    if (length === 0 && exchange.isGone) return this.#refuse('incomplete')
-    // storeIf would be shown a body that the handler may have left out.
-    if (headOnly && policy.storeIf) return this.#refuse('store-if')
-    if (exchange.isRead && isMutationInUrl(exchange.url)) return this.#refuse('mutation')
-    const location = status >= 300 && status < 400 ? read('location') : undefined
-    const { host, url } = exchange
-    if (
-      location !== undefined &&
-      isForOneRequest({ host, url, location }, policy.query, !!policy.keyFunction)
+    const wantsStandIn = status >= 500 && stale && !request.subrequest && this.#outcome !== 'STALE'
+    if (!wantsStandIn) return this.#captureBody(outgoing, tags)
+    // The copy is looked up again, as a purge may have removed it while the handler ran.
+    const found = storage.errors.orNothing(() => findCopy(storage.store, this.#request, policy.version))
+    return andThen(found, (copy) =>
+      copy && mayStandIn(copy, Date.now(), this.#request.directives)
+        ? this.#standIn(outgoing, copy.record)
+        : this.#captureBody(outgoing, tags),
     )
-      return this.#refuse('redirect')
+  }
 
-    const compressed = policy.compress && !headOnly && isCompressible(read)
-    this.#candidate = {
-      purgeKeys: {
-        ...purgeKeys,
-        tags: [...new Set([...purgeKeys.tags, ...headerTags, ...(confirmed?.tags ?? [])])],
-      },
-      status,
-      before: this.#before,
-      after: snapshotOf(exchange.getHeaders()),
-      method: exchange.isRead && !headOnly ? 'GET' : exchange.method,
-      route: exchange.routeId,
-      hashed: outgoing.hashed === true,
-      text: outgoing.text === true,
-      compressed,
-      headLength: headOnly
-        ? (read('content-length') ?? (length > 0 ? String(length) : undefined))
-        : undefined,
-      requestedAt: this.#requestedAt,
-      receivedAt: Date.now(),
-    }
-    if (compressed) addVary(exchange, 'Accept-Encoding')
+  #standIn(outgoing: Outgoing, entry: Entry): void {
+    const exchange = this.#exchange
+    this.#refuse('stale-if-error')
+    this.#refusal = 'stale-if-error'
+    this.#outcome = 'STALE'
+    this.#parts.edges?.keepStaleOut(exchange)
+    restoreHeaders(exchange.response, this.#run.before)
+    Object.assign(outgoing, applyEntry(exchange, entry))
+  }
 
-    if (headOnly) return this.#plan.pending.setBody({ body: ownedCopy(), encodings: undefined })
-    if (body !== undefined) return this.#complete(confirmed?.body ?? ownedCopy(body), confirmed, outgoing)
-    this.#capture = new Capture(policy.maxBodySize, read('content-length'), (result) =>
-      this.#captured(result),
+  #captureBody(outgoing: Outgoing, headerTags: string[]): MaybePromise<void> {
+    if (this.#refusal) return
+    const { policy } = this.#parts
+    const exchange = this.#exchange
+    const confirmed = this.#revalidate(outgoing)
+    const candidate = candidateOf(exchange, outgoing, this.#run, headerTags, confirmed, policy)
+    this.#status = outgoing.status
+    if (typeof candidate === 'string') return this.#refuse(candidate)
+    this.#candidate = candidate
+    if (candidate.compressed) addVary(exchange.response, 'Accept-Encoding')
+
+    const { body } = outgoing
+    if (candidate.method === 'HEAD') return this.#setBody({ body: ownedCopy(), encodings: undefined })
+    if (body !== undefined) return this.#finishBody(confirmed?.body ?? ownedCopy(body), confirmed, outgoing)
+    const length = exchange.response.getField('content-length')
+    this.#capture = outgoing.tap = new Capture(policy.maxBodySize, length, (result) =>
+      this.#finishStream(result),
     )
-    outgoing.tap = this.#capture
     exchange.privacy.noteStream()
   }
 
-  /** The stale entry, if the response says that it is still good. The response then becomes that entry. */
-  #confirmedEntry(outgoing: Outgoing): Entry | undefined {
+  /** Gives the stale entry if the handler says that it is still good. The response then becomes that entry. */
+  #revalidate(outgoing: Outgoing): Entry | undefined {
     const exchange = this.#exchange
-    const entry = this.#plan.stale?.record
+    const entry = this.#stale?.record
     if (!entry) return undefined
     if (!confirms(exchange, outgoing, entry)) {
-      // RFC 9111 §4.3.5: a HEAD that disagrees with the stored GET outdates it.
-      const disagrees =
-        exchange.method === 'HEAD' && outgoing.status === 200 && !entry.asOrigin && !entry.headOnly
-      if (disagrees) this.#plan.pending.deleteVariant(entry.variesBy)
+      if (contradicts(exchange.request, outgoing, entry))
+        this.#parts.storage.errors.orNothing(() => this.#delete(entry.variesBy))
       return undefined
     }
-    freshen(exchange, outgoing, entry, this.#before)
-    exchange.privacy.readInvitations(this.#plan.policy.targets)
+    freshen(exchange, outgoing, entry, this.#run.before)
+    exchange.privacy.readInvitations(this.#parts.policy.targets)
     this.#reads?.noteConfirmed(entry.variesBy)
     this.#outcome = 'REVALIDATED'
     return entry
   }
 
-  #captured(result: Buffer | Reason): void {
-    if (typeof result === 'string') {
-      this.#refuse(result)
-      return
-    }
+  #finishStream(result: Buffer | Reason): void {
+    if (typeof result === 'string') return void this.#refuse(result)
     this.#reads?.stop()
     const { privacy } = this.#exchange
-    const complete = (): MaybePromise<void> => {
+    const finish = (): MaybePromise<void> => {
       // A stream may have read the session or a header after its head was judged.
       if (this.#head) this.#setHead(readmit(this.#head, privacy, this.#reads?.names ?? []))
-      if (!this.#reason) return this.#complete(result)
+      if (!this.#refusal) return this.#finishBody(result)
     }
     // The response is already on its way, so a failure here can only be logged.
     const failed = (error: unknown): void => {
       this.#refuse('incomplete')
-      this.#plan.engine.storeFailed(error)
+      this.#parts.storage.errors.log(error)
     }
-    orElse(() => andThen(privacy.findUser(), complete), failed)
+    orElse(() => andThen(privacy.findUser(), finish), failed)
   }
 
-  /** Asks `storeIf` and makes the compressed copies. A response not yet sent gets one of them too. */
-  #complete(body: Buffer, confirmed?: Entry, outgoing?: Outgoing): MaybePromise<void> {
-    const { policy, pending } = this.#plan
-    const { request, reply } = this.#exchange
-    const keep = (encodings: Entry['encodings']): void => {
-      if (outgoing && encodings) encodeFor(this.#exchange, outgoing, encodings)
-      pending.setBody({
-        body,
-        encodings,
-        template: policy.esi ? templateOf(this.#exchange, body) : undefined,
-      })
+  /** A response that has not been sent yet gets one of the compressed copies too. */
+  #finishBody(body: Buffer, confirmed?: Entry, outgoing?: Outgoing): MaybePromise<void> {
+    const encodings = this.#candidate?.compressed ? (confirmed?.encodings ?? 'wanted') : undefined
+    const keep = (made: EntryBody | undefined): void => {
+      if (made?.encodings && outgoing) encodeFor(this.#exchange, outgoing, made.encodings)
+      if (made) this.#setBody(made)
+      else this.#refuse('store-if')
     }
     const failed = (error: unknown): never => {
       this.#refuse('store-if')
       throw error
     }
-    const encode = (): MaybePromise<void> =>
-      andThen(this.#candidate?.compressed ? (confirmed?.encodings ?? encodingsOf(body)) : undefined, keep)
-    const ask = (): MaybePromise<unknown> => (policy.storeIf ? policy.storeIf(request, reply, body) : true)
-    return orElse(() => andThen(ask(), (wanted) => (wanted ? encode() : this.#refuse('store-if'))), failed)
+    return orElse(
+      () => andThen(entryBodyOf(this.#exchange, body, this.#parts.policy, encodings), keep),
+      failed,
+    )
   }
 
+  /** 5. Decides. The app's output hooks have run by now, and may have set a cookie or changed the status. */
+  leave(exchange: Exchange, status: number): void {
+    const { reporter, edges } = this.#parts
+    const isStandIn = this.#outcome === 'STALE'
+    if (!this.#refusal) this.#setHead(this.#decide(status))
+    if (!isStandIn) this.#reads?.publish(this.#requestHeaders)
+    edges?.label(exchange, [...new Set(this.#tags)])
+
+    const reason = this.#refusal ?? (this.#request.skipsRead ? 'refresh' : undefined)
+    const outcome = reason === 'credentials' || reason === 'session' ? 'BYPASS' : this.#outcome
+    if (this.#writer.isLocal && !isStandIn) reporter.report(exchange, 'BYPASS', 'store-unavailable')
+    else reporter.report(exchange, outcome, reason, !this.#refusal)
+  }
+
+  #decide(status: number): EntryHead | Reason {
+    const { response, privacy } = this.#exchange
+    // Millpond itself may have turned the response into a 304 or a range.
+    const isOurs = status === this.#status || (this.#status < 300 && NEVER_STORED.includes(status))
+    if (!isOurs || !this.#candidate) return 'taken-over'
+    const facts = { visitor: privacy, invitations: privacy.invitations, learned: this.#reads?.names ?? [] }
+    return admit(
+      { ...this.#candidate, ...facts, final: (name) => response.getField(name) },
+      this.#parts.policy,
+    )
+  }
+
+  #setHead(verdict: EntryHead | Reason): void {
+    if (typeof verdict === 'string') this.#refuse(verdict)
+    else if (!withinVariantLimits(verdict.variesBy, this.#requestHeaders)) this.#refuse('key-too-long')
+    else this.#head = verdict
+    this.#store()
+  }
+
+  #setBody(body: EntryBody): void {
+    this.#body = body
+    this.#store()
+  }
+
+  /** 6. Stores the entry. The writer turns it down if a purge has named it since the request began. */
+  #store(): void {
+    if (this.#isOver || !this.#head || !this.#body) return
+    this.#isOver = true
+    const entry: Entry = { ...this.#head, ...this.#body }
+    const key = entry.headOnly ? headKeyOf(this.#request.key) : this.#request.key
+    const servesOthers = entry.freshUntil + entry.staleWhileRevalidate > Date.now()
+    this.#wakeAfter(
+      () => writeEntry(this.#writer, key, entry, this.#requestHeaders),
+      (isStored) => (!isStored ? 'overtaken' : servesOthers ? 'stored' : 'unshared'),
+    )
+  }
+
+  /** Gives the entry up. After some refusals the copy that it would have replaced has to go too. */
   #refuse(reason: Reason): void {
-    if (this.#reason) return
-    const { pending, stale, cacheRequest } = this.#plan
-    const status = this.#status
-    this.#reason = reason
+    if (this.#refusal) return
+    this.#refusal = reason
     this.#reads?.stop()
     this.#capture?.abort()
+    if (this.#isOver) return
+    this.#isOver = true
 
     const { credential, isScoped } = this.#exchange.privacy
+    const stale = this.#stale
+    const result = fillResultAfter(reason, this.#status)
     const outdates =
-      (stale || cacheRequest.skipsRead) && outdatesCopy(reason, status, !isScoped && !!credential)
-    pending.discard(fillResultAfter(reason, status), outdates ? (stale?.record.variesBy ?? []) : undefined)
+      (stale || this.#request.skipsRead) && outdatesCopy(reason, this.#status, !isScoped && !!credential)
+    if (outdates)
+      this.#wakeAfter(
+        () => this.#delete(stale?.record.variesBy ?? []),
+        () => result,
+      )
+    else this.#wakeOthers(result)
+  }
+
+  #delete(variesBy: readonly string[]): MaybePromise<unknown> {
+    return deleteVariant(this.#writer, this.#request.key, variesBy, this.#requestHeaders)
+  }
+
+  /** The response is over. A handler that outlives its client may still give a whole one, which is then stored. */
+  close(): void {
+    this.#capture?.abort()
+    if (!this.#head && !this.#refusal) this.#wakeOthers('abandoned')
+  }
+
+  /** The request has gone on to a route that this cache does not serve. */
+  cancel(result: FillResult): void {
+    this.#reads?.stop()
+    setConditions(this.#exchange.request, this.#requestHeaders)
+    if (!this.#isOver) this.#wakeOthers(result)
+    this.#isOver = true
+  }
+
+  #wakeAfter<T>(write: () => MaybePromise<T>, resultOf: (written: T) => FillResult): void {
+    const failed = (error: unknown): void => {
+      this.#parts.storage.errors.log(error)
+      this.#wakeOthers('failed')
+    }
+    orElse(() => andThen(write(), (written) => this.#wakeOthers(resultOf(written))), failed)
+  }
+
+  /** 7. Wakes the requests that wait for this fill, here and on other instances, and releases the lock. */
+  #wakeOthers(result: FillResult): void {
+    this.#writer.release()
+    this.#fill.finish(result)
   }
 }
-
-/** On Express a request can go on from one cache to another, or to a route that wants none. */
-export function cancelFill(exchange: Exchange, result: FillResult): void {
-  const stage = exchange.stage(Phase.store)
-  if (!stage) return
-  if (stage instanceof Miss) stage.cancel(result)
-  exchange.attach(Phase.store, undefined)
-  exchange.privacy.forgetCache()
-}
-
-/** For a route that says `cache: false`. */
-export const declineCache = (exchange: Exchange): void => cancelFill(exchange, 'unshared')

@@ -13,7 +13,7 @@ export class Notices {
   }
 
   warnOnce(exchange: Exchange, topic: string, text: string): void {
-    const route = exchange.route || '*'
+    const route = exchange.request.route || '*'
     const id = `${topic} ${route}`
     if (this.#given.has(id) || this.#given.size >= MOST_NOTICES) return
     this.#given.add(id)

@@ -1,4 +1,4 @@
-import type { Exchange } from '@millpond/core'
+import type { HostResponse } from '@millpond/core'
 
 export const OUTCOMES = ['HIT', 'MISS', 'BYPASS', 'EXPIRED', 'STALE', 'UPDATING', 'REVALIDATED'] as const
 
@@ -60,14 +60,14 @@ export const HIT_HEAD = [
 ] as const
 
 /** Sets `X-Cache-Status`, and adds our member to `Cache-Status` after those of caches further in. */
-export function announce(exchange: Exchange, outcome: Outcome, reason?: Reason, stored = false): void {
+export function announce(response: HostResponse, outcome: Outcome, reason?: Reason, stored = false): void {
   let member =
     reason === 'stale-if-error' || reason === 'timeout' ? CACHE_STATUS.EXPIRED : CACHE_STATUS[outcome]
   if (stored) member += '; stored'
   if (reason) member += `; detail=${reason}`
-  const inner = exchange.getField('cache-status')
-  exchange.setHeader('x-cache-status', outcome)
-  exchange.setHeader('cache-status', inner ? `${inner}, ${member}` : member)
+  const inner = response.getField('cache-status')
+  response.setHeader('x-cache-status', outcome)
+  response.setHeader('cache-status', inner ? `${inner}, ${member}` : member)
 }
 
 /** These answer one request's range or conditions, and say nothing of the resource. */

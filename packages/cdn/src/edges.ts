@@ -33,9 +33,14 @@ export class Edges {
         sent.length <= most &&
         sent.every((tag) => tag.length <= longest)
       // What could not be purged there must not be cached there.
-      if (fits) exchange.setHeader(name, field)
+      if (fits) exchange.response.setHeader(name, field)
       else exchange.privacy.markPrivate('tags')
     }
+  }
+
+  /** After a soft purge, a CDN would refill from a stale answer and keep it for a whole lifetime. */
+  keepStaleOut({ privacy }: Exchange): void {
+    privacy.markPrivate('stale')
   }
 
   /** In order, from the innermost out, so that no layer refills from one that is still to be purged. */

@@ -3,6 +3,7 @@ import {
   type Exchange,
   type FieldReader,
   fieldOf,
+  type HostResponse,
   type Logger,
   type MaybePromise,
   mediaTypeOf,
@@ -24,13 +25,13 @@ const VALIDATORS = ['etag', 'last-modified', 'accept-ranges']
 const UNKNOWN_PART: Fragment = { body: Buffer.alloc(0), headers: { 'cache-control': 'private, no-store' } }
 
 /** JSON and the like often hold users' text unescaped, so only markup and plain text are looked at. */
-const isMarkup = (exchange: Exchange): boolean =>
-  /^text\/(?:html|plain)$|[/+]xml$/.test(mediaTypeOf(exchange.getField('content-type') ?? '') ?? '')
+const isMarkup = (response: HostResponse): boolean =>
+  /^text\/(?:html|plain)$|[/+]xml$/.test(mediaTypeOf(response.getField('content-type') ?? '') ?? '')
 
 /** The template to store with a body. A fault in it is left for `Assembly` to report. */
-export function templateOf(exchange: Exchange, body: Buffer): Template | undefined {
+export function templateOf(response: HostResponse, body: Buffer): Template | undefined {
   try {
-    return isMarkup(exchange) ? parseEsi(body) : undefined
+    return isMarkup(response) ? parseEsi(body) : undefined
   } catch {
     return undefined
   }
@@ -51,9 +52,9 @@ export class Assembly implements Stage {
 
   static attach(exchange: Exchange, plan: AssemblyPlan, template?: Template): void {
     // The shell's validators say nothing of the fragments.
-    if (exchange.isRead) for (const name of CONDITIONS) delete exchange.headers[name]
+    if (exchange.request.isRead) for (const name of CONDITIONS) delete exchange.request.headers[name]
     Answer.ensure(exchange)
-    exchange.attach(Phase.assemble, new Assembly(plan, template))
+    exchange.pipeline.attach(Phase.assemble, new Assembly(plan, template))
   }
 
   constructor(plan: AssemblyPlan, template: Template | undefined) {
@@ -62,22 +63,28 @@ export class Assembly implements Stage {
   }
 
   gathers(exchange: Exchange): number {
-    return isMarkup(exchange) ? this.#plan.maxSize : 0
+    return isMarkup(exchange.response) ? this.#plan.maxSize : 0
   }
 
   respond(exchange: Exchange, outgoing: Outgoing): MaybePromise<void> {
     this.#fragments = undefined
     // A refresh wants the shell alone. An error page may echo the request, which is no markup of ours.
-    if (exchange.subrequest || outgoing.foreign || outgoing.status >= 300 || !isMarkup(exchange)) return
-    for (const name of VALIDATORS) exchange.removeHeader(name)
-    if (exchange.method === 'HEAD' && !outgoing.body?.length) {
-      exchange.removeHeader('content-length')
+    if (
+      exchange.request.subrequest ||
+      outgoing.foreign ||
+      outgoing.status >= 300 ||
+      !isMarkup(exchange.response)
+    )
+      return
+    for (const name of VALIDATORS) exchange.response.removeHeader(name)
+    if (exchange.request.method === 'HEAD' && !outgoing.body?.length) {
+      exchange.response.removeHeader('content-length')
       this.#fragments = [UNKNOWN_PART]
       return
     }
     return this.#assemble(exchange, outgoing).catch((error) => {
-      this.#plan.logger.error(`${pathOf(exchange.url)} could not be assembled: ${messageOf(error)}`)
-      Object.assign(outgoing, problem(exchange, 502, 'A part of the page could not be included.'))
+      this.#plan.logger.error(`${pathOf(exchange.request.url)} could not be assembled: ${messageOf(error)}`)
+      Object.assign(outgoing, problem(exchange.response, 502, 'A part of the page could not be included.'))
     })
   }
 
@@ -89,9 +96,9 @@ export class Assembly implements Stage {
         (name) =>
           fieldOf(headers[name]),
     )
-    const policy = strictestOf([(name) => exchange.getField(name), ...readers])
-    for (const name of ['expires', 'age', ...CDN_FIELDS]) exchange.removeHeader(name)
-    exchange.setHeader('cache-control', policy)
+    const policy = strictestOf([(name) => exchange.response.getField(name), ...readers])
+    for (const name of ['expires', 'age', ...CDN_FIELDS]) exchange.response.removeHeader(name)
+    exchange.response.setHeader('cache-control', policy)
     // A CDN would not know the fragments' tags, so no purge of them could reach its copy.
     if (this.#plan.hasCdn) exchange.privacy.markPrivate('includes')
     const names = this.#fragments
@@ -99,17 +106,18 @@ export class Assembly implements Stage {
       .map((cookie) => cookie.split('=', 1)[0])
     if (new Set(names).size < names.length)
       this.#plan.logger.warn(
-        `Two fragments of ${pathOf(exchange.url)} set one cookie, and only the last counts.`,
+        `Two fragments of ${pathOf(exchange.request.url)} set one cookie, and only the last counts.`,
       )
     for (const { headers } of this.#fragments) {
-      if (headers.vary) exchange.setHeader('vary', mergeVary(exchange.getField('vary'), headers.vary))
-      for (const cookie of headers['set-cookie'] ?? []) exchange.addCookie(cookie)
+      if (headers.vary)
+        exchange.response.setHeader('vary', mergeVary(exchange.response.getField('vary'), headers.vary))
+      for (const cookie of headers['set-cookie'] ?? []) exchange.response.addCookie(cookie)
     }
   }
 
   async #assemble(exchange: Exchange, outgoing: Outgoing): Promise<void> {
     if (outgoing.body === undefined) throw new Error('its shell is over maxBodySize')
-    if ((exchange.getField('content-encoding') ?? 'identity') !== 'identity')
+    if ((exchange.response.getField('content-encoding') ?? 'identity') !== 'identity')
       throw new Error('its shell is compressed')
     const shell = typeof outgoing.body === 'string' ? Buffer.from(outgoing.body) : outgoing.body
     const source = new Fragments(exchange, this.#plan.maxSize - shell.length)
@@ -120,6 +128,6 @@ export class Assembly implements Stage {
     )
     this.#fragments = parts.filter((part): part is Fragment => !Buffer.isBuffer(part))
     outgoing.body = Buffer.concat(parts.map((part) => (Buffer.isBuffer(part) ? part : part.body)))
-    exchange.setHeader('content-length', String(outgoing.body.length))
+    exchange.response.setHeader('content-length', String(outgoing.body.length))
   }
 }

@@ -36,9 +36,10 @@ export class Fragments {
   #room: number
 
   constructor(exchange: Exchange, room: number) {
-    const { trail = [], budget = { includes: MAX_INCLUDES } } = subrequestOf(exchange.raw)?.inclusion ?? {}
+    const { trail = [], budget = { includes: MAX_INCLUDES } } =
+      subrequestOf(exchange.request.raw)?.inclusion ?? {}
     this.#exchange = exchange
-    this.#inclusion = { trail: [...trail, normalisedTargetOf(exchange.url)], budget }
+    this.#inclusion = { trail: [...trail, normalisedTargetOf(exchange.request.url)], budget }
     this.#room = room
   }
 
@@ -54,7 +55,7 @@ export class Fragments {
   }
 
   #targetOf(src: string): string {
-    const { scheme, host } = this.#exchange
+    const { scheme, host } = this.#exchange.request
     const { trail, budget } = this.#inclusion
     const url = new URL(src, `${scheme}://${host || 'localhost'}${trail.at(-1)}`)
     const target = url.pathname + url.search
@@ -68,14 +69,14 @@ export class Fragments {
 
   async #get(src: string): Promise<Fragment> {
     const exchange = this.#exchange
-    const { 'content-type': _, ...headers } = replayedHeaders(exchange)
-    const response = await sendSubrequest(exchange.app, {
+    const { 'content-type': _, ...headers } = replayedHeaders(exchange.request)
+    const response = await sendSubrequest(exchange.request.app, {
       purpose: 'fragment',
       inclusion: this.#inclusion,
       method: 'GET',
       url: this.#targetOf(src),
       headers: { ...headers, 'accept-encoding': 'identity' },
-      ...peerOf(exchange),
+      ...peerOf(exchange.request),
       signal: AbortSignal.timeout(TIME_LIMIT),
     })
     try {

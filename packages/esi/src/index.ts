@@ -1,2 +1,1 @@
 export { Assembly, type AssemblyPlan, templateOf } from './assembly.ts'
-export type { Template } from './parse.ts'

@@ -77,7 +77,7 @@ export class Declared {
     const others = SWITCHES.filter((name) => name !== 'cache' && off & Off[name])
     // The cache loses its engine and keeps its options, so Edge Side Includes are still assembled.
     return compile(
-      cache && off & Off.cache ? { ...plugins, cache: { ...cache, engine: undefined } } : plugins,
+      cache && off & Off.cache ? { ...plugins, cache: { ...cache, responseCache: undefined } } : plugins,
       {
         ...options,
         ...Object.fromEntries(others.map((name) => [name, false])),

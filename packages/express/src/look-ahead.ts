@@ -11,8 +11,8 @@ import {
   layersOn,
   routerIn,
 } from './internals/layers.ts'
-import type { Position } from './routing.ts'
-import { surveyOf } from './survey.ts'
+import type { Position } from './internals/position.ts'
+import { surveyOf } from './internals/survey.ts'
 
 // Middleware that is mounted with `use` runs before the request's route, whose options it has to respect.
 

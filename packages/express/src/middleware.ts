@@ -1,20 +1,23 @@
 import { argument, noop, option } from '@millpond/core'
+import { provideSession } from '@millpond/node'
 import { compileRoute, type Suite } from '@millpond/suite'
 import type { Application, RequestHandler } from 'express'
 import { Declared, mark, Source } from './declared.ts'
 import { EarlyPaths } from './early.ts'
 import { ExpressExchange } from './exchange.ts'
 import { frontOf } from './front.ts'
+import { followRoute } from './internals/follow-route.ts'
 import { watchMounts } from './internals/layers.ts'
 import { Place, patternOf } from './internals/patterns.ts'
+import { type Position, positionOf } from './internals/position.ts'
+import { hasPrototypes } from './internals/prototypes.ts'
+import { noteSource, surveyOf, topOf } from './internals/survey.ts'
 import { offAhead, routeAhead } from './look-ahead.ts'
-import { followRoute, idOf, type Position, positionOf, rootOf } from './routing.ts'
-import { provideSession } from './session.ts'
-import { noteSource, surveyOf, topOf } from './survey.ts'
+import { idOf, rootOf } from './routing.ts'
 
 const expressApp = option(
   'an Express app',
-  (app): app is Application => typeof app === 'function' && 'request' in app,
+  (app): app is Application => typeof app === 'function' && hasPrototypes(app),
   (app) => app,
 )
 
@@ -22,11 +25,11 @@ const warned = new WeakSet<object>()
 
 /** An option that turns something off is read before the route is reached, which takes a route in plain sight. */
 function warnIfHidden(exchange: ExpressExchange, declared: Declared, { route, isWrapped }: Position): void {
-  const { request } = exchange
+  const request = exchange.request.native
   const { optsOut, declinesCache } = declared.route
   const app =
     (optsOut && declared.source.entry) ||
-    (declinesCache && exchange.place instanceof Place && exchange.place.app)
+    (declinesCache && exchange.request.place instanceof Place && exchange.request.place.app)
   if (!app || warned.has(route ?? declared.source)) return
   // A pond may serve several apps, and have been met last in another.
   if (topOf(app) !== topOf(request.app)) return
@@ -50,11 +53,12 @@ export function routeMiddleware(declared: Declared, early?: EarlyPaths): Request
     warnIfHidden(exchange, declared, position)
     if (route.isCached) {
       if (position.isWrapped) declared.source.hasHiddenCache = true
-      exchange.place = new Place(req, position.route, declared, idOf(req.app, position, declared))
-      exchange.hasLeftRoute = false
+      exchange.request.place = new Place(req, position.route, declared, idOf(req.app, position, declared))
+      exchange.request.hasLeftRoute = false
       followRoute(req, position, ExpressExchange.follow)
       // A mounted cache also sees the other methods, whose routes say nothing of the GET route.
-      if (route.isEarly && (position.route || req.method === 'GET')) early?.learn(req, route, exchange.place)
+      if (route.isEarly && (position.route || req.method === 'GET'))
+        early?.learn(req, route, exchange.request.place)
     } else if (route.declinesCache && req.method === 'GET') early?.forget(req)
     route.prepare(exchange, !position.route)
     if (route.isCached === declared.route.isCached) return exchange.run(route.handle, next)
@@ -88,7 +92,7 @@ export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?
     const step = known ? known.route.arrive : (ahead?.admit ?? defaults.admit)
     if (known) {
       req.params = { ...known.params }
-      exchange.place = known.place
+      exchange.request.place = known.place
     }
     ;(known?.route ?? defaults).prepare(exchange)
     exchange.run(step ?? defaults.admit, (error?: unknown) => {

@@ -12,20 +12,20 @@ export class CompressedCopy {
   constructor(exchange: Exchange, copy: CompressedBody) {
     this.#exchange = exchange
     this.#copy = copy
-    this.#acceptEncoding = exchange.headers['accept-encoding']
-    exchange.headers['accept-encoding'] = 'identity'
+    this.#acceptEncoding = exchange.request.headers['accept-encoding']
+    exchange.request.headers['accept-encoding'] = 'identity'
   }
 
   /** A hook has changed the body, so the copy is of no use. */
   discard(): void {
-    this.#exchange.headers['accept-encoding'] = this.#acceptEncoding
+    this.#exchange.request.headers['accept-encoding'] = this.#acceptEncoding
   }
 
   applyTo(outgoing: Outgoing): void {
     const { coding, body } = this.#copy
     this.discard()
-    this.#exchange.setHeader('content-encoding', coding)
-    this.#exchange.setHeader('content-length', String(body.length))
+    this.#exchange.response.setHeader('content-encoding', coding)
+    this.#exchange.response.setHeader('content-length', String(body.length))
     Object.assign(outgoing, { body, text: false, recoded: true })
   }
 }

@@ -2,8 +2,9 @@ import type { Logger } from '@millpond/core'
 import { compileRoute, type PluginName, type Plugins, type Route } from '@millpond/suite'
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import type { CachedPaths } from './cached-paths.ts'
-import { FastifyExchange, type RouteShape } from './exchange.ts'
+import { FastifyExchange } from './exchange.ts'
 import { arrangeOnSend, configOf, dropOnRequest, fixNames } from './internals/symbols.ts'
+import type { RouteShape } from './request.ts'
 import type { Done } from './sender.ts'
 
 export const SCOPE = Symbol('millpond.scope')
@@ -36,18 +37,18 @@ export function millpondOnSendFirst(
 ): void {
   const exchange = request[EXCHANGE]
   // There is none if an onRequest hook that comes before ours has answered.
-  if (exchange) exchange.sender.first(payload, done)
+  if (exchange) exchange.response.sender.first(payload, done)
   else done()
 }
 
 function millpondOnSendBetween(request: Request, _reply: FastifyReply, payload: unknown, done: Done): void {
-  request[EXCHANGE]?.sender.between(payload)
+  request[EXCHANGE]?.response.sender.between(payload)
   done()
 }
 
 function millpondOnSendLast(request: Request, _reply: FastifyReply, payload: unknown, done: Done): void {
   const exchange = request[EXCHANGE]
-  if (exchange) exchange.sender.last(payload, done)
+  if (exchange) exchange.response.sender.last(payload, done)
   else done()
 }
 

@@ -1,4 +1,12 @@
-import { type Body, type BodyTap, type Exchange, isPromise, type Outgoing, Phase } from '@millpond/core'
+import {
+  type Body,
+  type BodyTap,
+  type Exchange,
+  type HostRequest,
+  type HostResponse,
+  isPromise,
+  type Outgoing,
+} from '@millpond/core'
 import { beforeHead } from '@millpond/node'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { CompressedCopy } from './compressed-copy.ts'
@@ -8,6 +16,8 @@ import { discard, drain, gather, isStream, outgoingOf, type StreamPayload, tappe
 import { closeResponse, isResponse, openResponse, ResponseForm, takeForm } from './web-response.ts'
 
 export type Done = (error?: Error | null, payload?: unknown) => void
+
+type FastifyViews = Exchange<HostRequest<FastifyRequest>, HostResponse<FastifyReply>>
 
 const NO_BYTES = Buffer.alloc(0)
 
@@ -33,7 +43,7 @@ interface Lent {
 
 /** Takes a reply through the plugins' stages, and through the app's onSend hooks among them. */
 export class Sender {
-  readonly #exchange: Exchange<FastifyRequest, FastifyReply>
+  readonly #exchange: FastifyViews
   readonly #layout: HookLayout
   /** Our own answer, on its way to the first hook. */
   answer: Outgoing | undefined
@@ -51,7 +61,7 @@ export class Sender {
   /** The Content-Length of a response without a body, or null for none. Fastify's HEAD routes would say 0. */
   #lengthWithoutBody: string | null | undefined
 
-  constructor(exchange: Exchange<FastifyRequest, FastifyReply>, layout: HookLayout) {
+  constructor(exchange: FastifyViews, layout: HookLayout) {
     this.#exchange = exchange
     this.#layout = layout
   }
@@ -63,41 +73,43 @@ export class Sender {
     const { answer } = this
     this.answer = this.#lent = undefined
     this.hasBegun = true
-    if (!answer && !exchange.hasOutputStages) {
+    if (!answer && !exchange.pipeline.hasOutputStages) {
       done()
       return
     }
-    if (exchange.reply.raw.headersSent) {
+    if (exchange.response.native.raw.headersSent) {
       this.#passAfterHead(done)
       return
     }
     this.#form = undefined
     this.#isBodiless = false
     const payload = answer ? undefined : isResponse(sent) ? this.#open(sent) : sent
-    if (isStream(payload) && exchange.gatherLimit > 0) this.#gather(payload, done)
+    if (isStream(payload) && exchange.pipeline.gatherLimit > 0) this.#gather(payload, done)
     else this.#respond(answer, payload, done)
   }
 
   #open(response: Response): unknown {
     const exchange = this.#exchange
     if (this.#layout.surrounds) this.#form = new ResponseForm(response, exchange)
-    if (exchange.stage(Phase.store)) this.#form?.record(exchange)
-    return openResponse(response, exchange.reply)
+    if (exchange.pipeline.needsHandlersOutput) this.#form?.record(exchange)
+    return openResponse(response, exchange.response.native)
   }
 
   #respond(answer: Outgoing | undefined, payload: unknown, done: Done): void {
     const exchange = this.#exchange
-    const outgoing = answer ?? outgoingOf(payload, exchange.status)
+    const outgoing = answer ?? outgoingOf(payload, exchange.response.status)
     if (!outgoing) {
       done()
       return
     }
-    if (!answer && exchange.stage(Phase.store))
-      outgoing.foreign = exchange.request.is404 || !this.#layout.isFirst
+    if (!answer && exchange.pipeline.needsHandlersOutput)
+      outgoing.foreign = exchange.request.native.is404 || !this.#layout.isFirst
 
     const { status } = outgoing
     const original = answer ? null : outgoing.body
-    const pending = exchange.respond(outgoing, 0, this.#layout.surrounds ? Phase.answer : undefined)
+    const pending = this.#layout.surrounds
+      ? exchange.pipeline.respondBeforeHooks(outgoing)
+      : exchange.pipeline.respond(outgoing)
     if (!isPromise(pending)) {
       this.#pass(outgoing, differs(outgoing, status, original), payload, outgoing.tap, done)
       return
@@ -111,20 +123,15 @@ export class Sender {
     )
   }
 
-  /** The handler has written the head itself, so only the stages that leave the response alone can still run. */
   #passAfterHead(done: Done): void {
-    const exchange = this.#exchange
-    const pending = exchange.respond(
-      { status: exchange.status, body: undefined },
-      Phase.invalidate,
-      Phase.session,
-    )
+    const { pipeline, response } = this.#exchange
+    const pending = pipeline.respondAfterHead(response.status)
     if (isPromise(pending)) this.#wait(pending, () => done(), done)
     else done()
   }
 
   #beginHold(isWhole: boolean): void {
-    this.hold ??= new Hold(this.#exchange.reply)
+    this.hold ??= new Hold(this.#exchange.response.native)
     this.hold.begin(isWhole)
   }
 
@@ -157,13 +164,13 @@ export class Sender {
         (value) => resume(() => next(value)),
         (error) => resume(() => fail(error)),
       )
-      .then(undefined, (error) => this.#exchange.reply.raw.destroy(error))
+      .then(undefined, (error) => this.#exchange.response.native.raw.destroy(error))
   }
 
   between(payload: unknown): void {
     const lent = this.#lent
     if (!lent) return
-    const isRecoded = this.#exchange.getField('content-encoding') !== lent.coding
+    const isRecoded = this.#exchange.response.getField('content-encoding') !== lent.coding
     if (!isRecoded) lent.latest = payload
     if (!lent.copy || (payload === lent.payload && !isRecoded)) return
     lent.copy.discard()
@@ -173,29 +180,29 @@ export class Sender {
   last(sent: unknown, done: Done): void {
     const exchange = this.#exchange
     const lent = this.#lent
-    if (!lent || exchange.reply.raw.headersSent) {
+    if (!lent || exchange.response.native.raw.headersSent) {
       done()
       return
     }
     this.between(sent)
     let payload = sent
     if (isResponse(sent)) {
-      payload = openResponse(sent, exchange.reply)
+      payload = openResponse(sent, exchange.response.native)
       if (sent === lent.payload && Buffer.isBuffer(lent.body)) payload = lent.body
     }
-    const made = outgoingOf(payload, exchange.status)
+    const made = outgoingOf(payload, exchange.response.status)
     if (!made) {
       done()
       return
     }
     const { stored, tap } = lent.outgoing
-    const recoded = exchange.getField('content-encoding') !== lent.coding
+    const recoded = exchange.response.getField('content-encoding') !== lent.coding
     const rewritten = lent.latest === lent.payload ? undefined : (outgoingOf(lent.latest, 0)?.body ?? null)
     const outgoing: Outgoing = { ...made, stored, recoded, rewritten }
     if (made.status === lent.outgoing.status) lent.copy?.applyTo(outgoing)
     this.#lent = undefined
-    exchange.respond(outgoing, Phase.answer)
-    if (this.#isBodiless && outgoing.status === 304) dropTrailers(exchange.reply)
+    exchange.pipeline.respondAfterHooks(outgoing)
+    if (this.#isBodiless && outgoing.status === 304) dropTrailers(exchange.response.native)
     if (!differs(outgoing, made.status, made.body)) done(null, payload)
     else this.#pass(outgoing, true, payload, tap && following(tap), done, true)
   }
@@ -204,13 +211,13 @@ export class Sender {
   watchHead(): void {
     if (this.#watchesHead) return
     this.#watchesHead = true
-    beforeHead(this.#exchange.reply.raw, (status) => this.#leave(status))
+    beforeHead(this.#exchange.response.native.raw, (status) => this.#leave(status))
   }
 
   #gather(stream: StreamPayload, done: Done): void {
     this.#beginHold(false)
     this.#wait(
-      gather(stream, this.#exchange.gatherLimit),
+      gather(stream, this.#exchange.pipeline.gatherLimit),
       (whole) => this.#respond(undefined, whole, done),
       done,
     )
@@ -238,18 +245,18 @@ export class Sender {
       discard(payload)
     }
     const exchange = this.#exchange
-    const { raw } = exchange.reply
+    const { raw } = exchange.response.native
     const { surrounds } = this.#layout
     const { status, body } = outgoing
-    const isHead = exchange.method === 'HEAD'
+    const isHead = exchange.request.method === 'HEAD'
     raw.statusCode = status
     if (isReplaced && (status === 304 || status === 412)) this.#dropBody(status)
 
     if (isHead && isReplaced && body?.length === 0)
-      this.#lengthWithoutBody = exchange.getField('content-length') ?? null
+      this.#lengthWithoutBody = exchange.response.getField('content-length') ?? null
     const isFinal =
       !surrounds && body !== undefined && !isHead && !this.#watchesHead && !Object.hasOwn(raw, 'writeHead')
-    if (isFinal) exchange.leave(status)
+    if (isFinal) exchange.pipeline.leave(status)
     else this.watchHead()
 
     const next = isReplaced
@@ -263,10 +270,10 @@ export class Sender {
   /** Gives the payload for the app's hooks, in the form that the handler sent it in. */
   #lend(outgoing: Outgoing, body: unknown): unknown {
     const exchange = this.#exchange
-    const recorded = takeForm(exchange)
-    const coding = exchange.getField('content-encoding')
+    const recorded = takeForm(exchange.response)
+    const coding = exchange.response.getField('content-encoding')
     const isWrapped = recorded !== undefined || (this.#form && !outgoing.stored)
-    const payload = isWrapped ? closeResponse(exchange, body, recorded, this.#form) : body
+    const payload = isWrapped ? closeResponse(exchange.response, body, recorded, this.#form) : body
     const copy =
       outgoing.compressed && outgoing.status < 400
         ? new CompressedCopy(exchange, outgoing.compressed)
@@ -278,15 +285,15 @@ export class Sender {
   /** A condition has been answered in place of the handler's response. */
   #dropBody(status: number): void {
     const exchange = this.#exchange
-    const { reply } = exchange
+    const reply = exchange.response.native
     if (reply.raw.req.httpVersionMajor !== 2 && reply.raw.statusMessage) reply.raw.statusMessage = ''
-    exchange.removeHeader('trailer')
+    exchange.response.removeHeader('trailer')
     this.#isBodiless = status === 304
     if (!dropTrailers(reply)) this.watchHead()
   }
 
   #payloadOf({ status, body, text }: Outgoing): Body | null | undefined {
-    if (status === 204 || status === 304) return this.#exchange.method === 'HEAD' ? '' : null
+    if (status === 204 || status === 304) return this.#exchange.request.method === 'HEAD' ? '' : null
     return text && this.#layout.surrounds ? String(body) : body
   }
 
@@ -294,13 +301,13 @@ export class Sender {
     if (this.isLeaving) return
     const exchange = this.#exchange
     this.isLeaving = true
-    if (this.#isBodiless && status === 304 && exchange.getHeader('trailer') !== undefined) {
-      exchange.removeHeader('trailer')
-      exchange.removeHeader('transfer-encoding')
+    if (this.#isBodiless && status === 304 && exchange.response.getHeader('trailer') !== undefined) {
+      exchange.response.removeHeader('trailer')
+      exchange.response.removeHeader('transfer-encoding')
     }
-    if (this.#lengthWithoutBody === null) exchange.removeHeader('content-length')
+    if (this.#lengthWithoutBody === null) exchange.response.removeHeader('content-length')
     else if (this.#lengthWithoutBody && status < 400)
-      exchange.setHeader('content-length', this.#lengthWithoutBody)
-    exchange.leave(status)
+      exchange.response.setHeader('content-length', this.#lengthWithoutBody)
+    exchange.pipeline.leave(status)
   }
 }

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream'
-import { type Exchange, HOP_BY_HOP } from '@millpond/core'
+import { type Exchange, HOP_BY_HOP, type HostResponse } from '@millpond/core'
 import type { FastifyReply } from 'fastify'
 
 // Fastify moves a web Response's status and headers to the reply only after the onSend hooks. The plugins need
@@ -42,56 +42,60 @@ export class ResponseForm {
 
   constructor(response: Response, exchange: Exchange) {
     this.response = response
-    this.replyStatus = exchange.status
-    for (const name of response.headers.keys()) this.covered.set(name, exchange.getField(name))
+    this.replyStatus = exchange.response.status
+    for (const name of response.headers.keys()) this.covered.set(name, exchange.response.getField(name))
   }
 
   /** A 304 renews a stored response, which keeps the form that it has. */
   record(exchange: Exchange): void {
     if (this.response.status !== 304)
-      exchange.setHeader(FORM_HEADER, [this.replyStatus, ...this.covered.keys()].join(' '))
+      exchange.response.setHeader(FORM_HEADER, [this.replyStatus, ...this.covered.keys()].join(' '))
   }
 }
 
 /** Takes the stored form off the reply. */
-export function takeForm(exchange: Exchange): string | undefined {
-  const form = exchange.getField(FORM_HEADER)
-  if (form !== undefined) exchange.removeHeader(FORM_HEADER)
+export function takeForm(response: HostResponse): string | undefined {
+  const form = response.getField(FORM_HEADER)
+  if (form !== undefined) response.removeHeader(FORM_HEADER)
   return form
 }
 
 /** Moves the Response's share of the reply's headers back. Cookies that others have set stay on the reply. */
-function takeHeaders(exchange: Exchange, names: Iterable<string>, form: ResponseForm | undefined): Headers {
+function takeHeaders(
+  response: HostResponse,
+  names: Iterable<string>,
+  form: ResponseForm | undefined,
+): Headers {
   const headers = new Headers()
   for (const name of names) {
-    const values = [exchange.getHeader(name) ?? []].flat().map(String)
+    const values = [response.getHeader(name) ?? []].flat().map(String)
     const own = name === 'set-cookie' ? (form?.response.headers.getSetCookie() ?? []) : values
     const left =
       name === 'set-cookie' ? values.filter((value) => !own.includes(value)) : form?.covered.get(name)
     for (const value of values) if (own.includes(value)) headers.append(name, value)
-    if (left?.length) exchange.setHeader(name, left)
-    else exchange.removeHeader(name)
+    if (left?.length) response.setHeader(name, left)
+    else response.removeHeader(name)
   }
   return headers
 }
 
 /** Undoes `openResponse`. Where no plugin has changed anything, it gives the handler's own object. */
 export function closeResponse(
-  exchange: Exchange,
+  response: HostResponse,
   body: unknown,
   recorded: string | undefined,
   form: ResponseForm | undefined,
 ): Response {
-  const { status } = exchange
+  const { status } = response
   const [replyStatus, ...names] = recorded?.split(' ') ?? []
-  const headers = takeHeaders(exchange, new Set([...names, ...(form?.covered.keys() ?? [])]), form)
-  exchange.status = form?.replyStatus ?? Number(replyStatus)
+  const headers = takeHeaders(response, new Set([...names, ...(form?.covered.keys() ?? [])]), form)
+  response.status = form?.replyStatus ?? Number(replyStatus)
   const original = form?.response.status === status ? form.response : undefined
   if (original && original.body === body && String([...original.headers]) === String([...headers]))
     return original
 
   // A hook may change the body, and Fastify corrects only the length of a string or a buffer.
-  if (Buffer.isBuffer(body)) exchange.removeHeader('content-length')
+  if (Buffer.isBuffer(body)) response.removeHeader('content-length')
   const content =
     body instanceof Readable ? Readable.toWeb(body) : typeof body === 'string' ? Buffer.from(body) : body
   const init = { status, headers, statusText: original?.statusText ?? '' }

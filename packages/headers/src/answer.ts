@@ -1,4 +1,12 @@
-import { CDN_FIELDS, type Exchange, type Outgoing, Phase, problem, type Stage } from '@millpond/core'
+import {
+  CDN_FIELDS,
+  type Exchange,
+  type HostResponse,
+  type Outgoing,
+  Phase,
+  problem,
+  type Stage,
+} from '@millpond/core'
 import { bodyTagOf, isBodyTag, isWeak, withCoding } from './entity-tag.ts'
 import { parseHttpDate } from './http-date.ts'
 import {
@@ -32,63 +40,73 @@ export class Answer implements Stage {
 
   /** Gives the exchange this stage, unless the header policy has done so. */
   static ensure(exchange: Exchange): void {
-    if (!exchange.stage(Phase.answer)) exchange.attach(Phase.answer, new Answer())
+    if (!exchange.pipeline.stage(Phase.answer)) exchange.pipeline.attach(Phase.answer, new Answer())
   }
 
   respond(exchange: Exchange, outgoing: Outgoing): void {
-    const { headers } = exchange
-    if (outgoing.recoded || outgoing.rewritten !== undefined) followHooks(exchange, outgoing)
+    const { headers } = exchange.request
+    if (outgoing.recoded || outgoing.rewritten !== undefined) followHooks(exchange.response, outgoing)
     // RFC 9110 §13.2.1: conditions mean nothing to a response that is not a success.
-    if (exchange.isRead && outgoing.status >= 200 && outgoing.status < 300) {
+    if (exchange.request.isRead && outgoing.status >= 200 && outgoing.status < 300) {
       if (hasPreconditions(headers)) answerPreconditions(exchange, outgoing)
       if (headers.range !== undefined) answerRange(exchange, outgoing, headers.range)
       this.#answered = outgoing.status
     }
-    this.#coding = exchange.getField('content-encoding')
+    this.#coding = exchange.response.getField('content-encoding')
   }
 
   leave(exchange: Exchange, status: number): void {
     // Compression middleware has by now seen the type, and added the same Vary as to a 200.
-    if (status === 304) exchange.removeHeader('content-type')
-    else if (status >= 400 && exchange.hadSuccess && status !== this.#answered) disownSuccess(exchange)
+    if (status === 304) exchange.response.removeHeader('content-type')
+    else if (status >= 400 && exchange.pipeline.hadSuccess && status !== this.#answered)
+      disownSuccess(exchange.response)
     else this.#followCoding(exchange)
   }
 
   #followCoding(exchange: Exchange): void {
-    const coding = exchange.getField('content-encoding')
-    const etag = coding === this.#coding ? undefined : exchange.getField('etag')
-    if (etag !== undefined) exchange.setHeader('etag', withCoding(etag, coding))
+    const coding = exchange.response.getField('content-encoding')
+    const etag = coding === this.#coding ? undefined : exchange.response.getField('etag')
+    if (etag !== undefined) exchange.response.setHeader('etag', withCoding(etag, coding))
   }
 }
 
 /** Keeps the ETag true to the body that the app's hooks have made. */
-function followHooks(exchange: Exchange, { rewritten, recoded }: Outgoing): void {
-  let etag = exchange.getField('etag')
+function followHooks(response: HostResponse, { rewritten, recoded }: Outgoing): void {
+  let etag = response.getField('etag')
   if (etag !== undefined && rewritten !== undefined && isBodyTag(etag))
     etag = rewritten === null ? undefined : bodyTagOf(rewritten, isWeak(etag))
-  if (etag === undefined) exchange.removeHeader('etag')
-  else exchange.setHeader('etag', recoded ? withCoding(etag, exchange.getField('content-encoding')) : etag)
+  if (etag === undefined) response.removeHeader('etag')
+  else response.setHeader('etag', recoded ? withCoding(etag, response.getField('content-encoding')) : etag)
 }
 
-function validatorsOf(exchange: Exchange, outgoing: Outgoing, now: number): Validators {
+function validatorsOf(response: HostResponse, outgoing: Outgoing, now: number): Validators {
   // RFC 9111 §4.3.2: a stored response without Last-Modified is as old as its Date.
   const modified =
-    exchange.getField('last-modified') ?? (outgoing.stored ? exchange.getField('date') : undefined)
-  return { exists: true, etag: exchange.getField('etag'), lastModified: parseHttpDate(modified, now) }
+    response.getField('last-modified') ?? (outgoing.stored ? response.getField('date') : undefined)
+  return {
+    exists: true,
+    etag: response.getField('etag'),
+    lastModified: parseHttpDate(modified, now),
+  }
 }
 
 function answerPreconditions(exchange: Exchange, outgoing: Outgoing): void {
   const now = Date.now()
-  const unmet = unmetPrecondition(exchange.headers, true, validatorsOf(exchange, outgoing, now), now)
-  if (unmet) Object.assign(outgoing, answerUnmet(exchange, unmet))
+  const unmet = unmetPrecondition(
+    exchange.request.headers,
+    true,
+    validatorsOf(exchange.response, outgoing, now),
+    now,
+  )
+  if (unmet) Object.assign(outgoing, answerUnmet(exchange.response, unmet))
 }
 
 /** Sets the headers of a 304 or 412, and gives its status and body. */
-export function answerUnmet(exchange: Exchange, { status, condition, etag }: Unmet): Outgoing {
-  if (status === 412) return problem(exchange, 412, `The ${condition} condition does not hold.`)
-  for (const name of NOT_IN_304) exchange.removeHeader(name)
+export function answerUnmet(response: HostResponse, { status, condition, etag }: Unmet): Outgoing {
+  if (status === 412) return problem(response, 412, `The ${condition} condition does not hold.`)
+  for (const name of NOT_IN_304) response.removeHeader(name)
   // The client finds its copy by this tag, which names the coding that it was sent in.
-  if (etag?.startsWith('"') && exchange.getField('etag')?.startsWith('"')) exchange.setHeader('etag', etag)
+  if (etag?.startsWith('"') && response.getField('etag')?.startsWith('"')) response.setHeader('etag', etag)
   return { status, body: '' }
 }
 
@@ -96,36 +114,36 @@ function answerRange(exchange: Exchange, outgoing: Outgoing, field: string): voi
   if (
     !outgoing.stored ||
     outgoing.status !== 200 ||
-    exchange.method !== 'GET' ||
+    exchange.request.method !== 'GET' ||
     outgoing.body === undefined ||
     outgoing.recoded
   )
     return
   const body = typeof outgoing.body === 'string' ? Buffer.from(outgoing.body) : outgoing.body
-  const ifRange = exchange.headers['if-range']
+  const ifRange = exchange.request.headers['if-range']
   if (ifRange !== undefined) {
     const now = Date.now()
-    const date = parseHttpDate(exchange.getField('date'), now) ?? now
-    if (!meetsIfRange(String(ifRange), validatorsOf(exchange, outgoing, now), date)) return
+    const date = parseHttpDate(exchange.response.getField('date'), now) ?? now
+    if (!meetsIfRange(String(ifRange), validatorsOf(exchange.response, outgoing, now), date)) return
   }
 
   const range = selectRange(field, body.length)
   if (range === 'unsatisfiable') {
-    Object.assign(outgoing, problem(exchange, 416, `The body has ${body.length} bytes.`))
-    exchange.setHeader('content-range', `bytes */${body.length}`)
+    Object.assign(outgoing, problem(exchange.response, 416, `The body has ${body.length} bytes.`))
+    exchange.response.setHeader('content-range', `bytes */${body.length}`)
   } else if (range) {
     outgoing.status = 206
     outgoing.text = false
     outgoing.body = body.subarray(range.first, range.last + 1)
-    exchange.setHeader('content-range', `bytes ${range.first}-${range.last}/${body.length}`)
-    exchange.setHeader('content-length', String(outgoing.body.length))
+    exchange.response.setHeader('content-range', `bytes ${range.first}-${range.last}/${body.length}`)
+    exchange.response.setHeader('content-length', String(outgoing.body.length))
     // Compression middleware would otherwise encode the part, and its offsets would mean nothing.
-    exchange.headers['accept-encoding'] = 'identity'
+    exchange.request.headers['accept-encoding'] = 'identity'
   }
 }
 
 /** A success became an error on its way out, and must not leave with the success's lifetime or validators. */
-function disownSuccess(exchange: Exchange): void {
-  for (const name of ONLY_FOR_SUCCESS) exchange.removeHeader(name)
-  exchange.setHeader('cache-control', 'no-store')
+function disownSuccess(response: HostResponse): void {
+  for (const name of ONLY_FOR_SUCCESS) response.removeHeader(name)
+  response.setHeader('cache-control', 'no-store')
 }

@@ -1,4 +1,12 @@
-import { andThen, type Exchange, type MaybePromise, Phase, problem, type Step } from '@millpond/core'
+import {
+  andThen,
+  type Exchange,
+  type HostRequest,
+  type MaybePromise,
+  Phase,
+  problem,
+  type Step,
+} from '@millpond/core'
 import { answerUnmet } from './answer.ts'
 import { parseHttpDate } from './http-date.ts'
 import type { HeadersSettings } from './options.ts'
@@ -38,8 +46,8 @@ export class HeadersRoute {
   /** Puts the policy on whatever response the request ends with. */
   attach(exchange: Exchange, isMounted: boolean): void {
     exchange.privacy.isPolicyMounted = isMounted
-    exchange.attach(Phase.policy, this.#stage)
-    exchange.attach(Phase.answer, new PolicyAnswer(this.#policies))
+    exchange.pipeline.attach(Phase.policy, this.#stage)
+    exchange.pipeline.attach(Phase.answer, new PolicyAnswer(this.#policies))
   }
 
   /** The step before the handler: it answers 428, 412 or 304 where the handler need not run. */
@@ -50,10 +58,14 @@ export class HeadersRoute {
   }
 
   #check(exchange: Exchange, next: Step): MaybePromise<void> {
-    const { method, headers, isRead } = exchange
-    if (this.#mustBeConditional.includes(method) && !guardsAWrite(exchange, this.#source)) {
-      return exchange.send(
-        problem(exchange, 428, 'Send If-Match with the ETag of the version that you mean to change.'),
+    const { method, headers, isRead } = exchange.request
+    if (this.#mustBeConditional.includes(method) && !guardsAWrite(exchange.request, this.#source)) {
+      return exchange.response.send(
+        problem(
+          exchange.response,
+          428,
+          'Send If-Match with the ETag of the version that you mean to change.',
+        ),
       )
     }
     if (!this.#source || UNCONDITIONAL.includes(method) || !(isRead || hasPreconditions(headers)))
@@ -61,15 +73,16 @@ export class HeadersRoute {
 
     return andThen(readVersion(exchange, this.#source), (version) => {
       // Read before the handler, the version can only be older than the body, which is the safe way round.
-      if (isRead) exchange.attach(Phase.policy, new PolicyStage(this.#policies, this.#source, version))
-      const unmet = this.#unmet(exchange, version)
+      if (isRead)
+        exchange.pipeline.attach(Phase.policy, new PolicyStage(this.#policies, this.#source, version))
+      const unmet = this.#unmet(exchange.request, version)
       if (!unmet) return next(exchange)
-      if (unmet.status === 304 && version.etag) exchange.setHeader('etag', version.etag)
-      exchange.send(answerUnmet(exchange, unmet))
+      if (unmet.status === 304 && version.etag) exchange.response.setHeader('etag', version.etag)
+      exchange.response.send(answerUnmet(exchange.response, unmet))
     })
   }
 
-  #unmet({ headers, isRead }: Exchange, version: Validators): Unmet | undefined {
+  #unmet({ headers, isRead }: HostRequest, version: Validators): Unmet | undefined {
     const needsBodyHash =
       !this.#source?.etag && (headers['if-match'] ?? headers['if-none-match']) !== undefined
     // The handler's 404 comes before any condition (RFC 9110 §13.2.1).
@@ -79,7 +92,7 @@ export class HeadersRoute {
 }
 
 /** Only a condition that can be judged, and that an outdated client would fail, protects a write. */
-function guardsAWrite({ headers }: Exchange, source: VersionSource | undefined): boolean {
+function guardsAWrite({ headers }: HostRequest, source: VersionSource | undefined): boolean {
   if (headers['if-match'] !== undefined || headers['if-none-match'] === '*') return true
   return (
     (!source || !!source.lastModified) &&

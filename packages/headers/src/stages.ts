@@ -1,6 +1,8 @@
 import {
   andThen,
   type Exchange,
+  type HostRequest,
+  type HostResponse,
   isFileServerDefault,
   type MaybePromise,
   mergeVary,
@@ -15,18 +17,18 @@ import type { Validators } from './preconditions.ts'
 import { readVersion, type VersionSource } from './version.ts'
 
 /** Whether the response is the resource itself, or a lasting redirect to it, and so may have its lifetime. */
-function earnsLifetime({ isRead }: Exchange, status: number): boolean {
+function earnsLifetime({ isRead }: HostRequest, status: number): boolean {
   return isRead && ((status >= 200 && status < 300) || status === 304 || status === 301 || status === 308)
 }
 
-function setIfAbsent(exchange: Exchange, name: string, value: string | undefined): void {
-  if (value !== undefined && exchange.getHeader(name) === undefined) exchange.setHeader(name, value)
+function setIfAbsent(response: HostResponse, name: string, value: string | undefined): void {
+  if (value !== undefined && response.getHeader(name) === undefined) response.setHeader(name, value)
 }
 
-function handlerChoseCacheControl(exchange: Exchange): boolean {
+function handlerChoseCacheControl(response: HostResponse): boolean {
   return (
-    exchange.getHeader('cache-control') !== undefined &&
-    !isFileServerDefault((name) => exchange.getField(name))
+    response.getHeader('cache-control') !== undefined &&
+    !isFileServerDefault((name) => response.getField(name))
   )
 }
 
@@ -58,18 +60,27 @@ export class PolicyStage implements Stage {
   respond(exchange: Exchange, outgoing: Outgoing): MaybePromise<void> {
     if (outgoing.stored) return
     const { status } = outgoing
-    const policy = this.#policies.select(exchange.url, exchange.getField('content-type'), status)
-    const chosen = handlerChoseCacheControl(exchange)
+    const policy = this.#policies.select(
+      exchange.request.url,
+      exchange.response.getField('content-type'),
+      status,
+    )
+    const chosen = handlerChoseCacheControl(exchange.response)
     // Without the field, the client keeps the policy that came with its copy.
-    if (policy.isUnsure && !chosen) exchange.removeHeader('cache-control')
+    if (policy.isUnsure && !chosen) exchange.response.removeHeader('cache-control')
 
-    if (policy.vary) exchange.setHeader('vary', mergeVary(exchange.getField('vary'), policy.vary))
-    const lasting = earnsLifetime(exchange, status)
+    if (policy.vary)
+      exchange.response.setHeader('vary', mergeVary(exchange.response.getField('vary'), policy.vary))
+    const lasting = earnsLifetime(exchange.request, status)
     const cacheControl = lasting ? policy.cacheControl : policy.restrictions
-    if (!chosen && cacheControl) exchange.setHeader('cache-control', cacheControl)
+    if (!chosen && cacheControl) exchange.response.setHeader('cache-control', cacheControl)
     const applies = lasting && !chosen
-    const hadCdnField = applies && exchange.getHeader('cdn-cache-control') !== undefined
-    setIfAbsent(exchange, 'cdn-cache-control', applies ? policy.cdnCacheControl : policy.cdnRestrictions)
+    const hadCdnField = applies && exchange.response.getHeader('cdn-cache-control') !== undefined
+    setIfAbsent(
+      exchange.response,
+      'cdn-cache-control',
+      applies ? policy.cdnCacheControl : policy.cdnRestrictions,
+    )
     const identified =
       applies && policy.mayBeShared ? reportLifetime(exchange, policy, hadCdnField) : undefined
     return identified
@@ -80,10 +91,10 @@ export class PolicyStage implements Stage {
   #validate(exchange: Exchange, outgoing: Outgoing, policy: Policy): MaybePromise<void> {
     const { status } = outgoing
     if (outgoing.hashed && (!policy.hash || this.#source?.etag || status === 304)) {
-      exchange.removeHeader('etag')
+      exchange.response.removeHeader('etag')
       outgoing.hashed = false
     }
-    if (!earnsLifetime(exchange, status) || status === 301 || status === 308) return
+    if (!earnsLifetime(exchange.request, status) || status === 301 || status === 308) return
     const version = this.#version ?? (this.#source && readVersion(exchange, this.#source))
     return andThen(version, (known) => setValidators(exchange, outgoing, policy, known))
   }
@@ -91,26 +102,29 @@ export class PolicyStage implements Stage {
 
 function setValidators(exchange: Exchange, outgoing: Outgoing, policy: Policy, version?: Validators): void {
   const { body, status } = outgoing
-  const etag = exchange.getField('etag')
+  const etag = exchange.response.getField('etag')
   if (etag === undefined && version?.etag !== undefined) {
-    exchange.setHeader('etag', withCoding(version.etag, exchange.getField('content-encoding')))
+    exchange.response.setHeader(
+      'etag',
+      withCoding(version.etag, exchange.response.getField('content-encoding')),
+    )
   } else if (etag === undefined) {
     // A handler may leave the body out of its answer to HEAD, and a part says nothing of the whole.
     const isWhole =
       body !== undefined &&
       (status === 200 || status === 203) &&
-      (body.length > 0 || exchange.method === 'GET')
+      (body.length > 0 || exchange.request.method === 'GET')
     if (policy.hash && isWhole && !(outgoing.untagged && policy.isHashImplied)) {
-      exchange.setHeader('etag', bodyTagOf(body, policy.hash === 'weak'))
+      exchange.response.setHeader('etag', bodyTagOf(body, policy.hash === 'weak'))
       outgoing.hashed = true
     }
   } else if (outgoing.recoded) {
-    exchange.setHeader('etag', withCoding(etag, exchange.getField('content-encoding')))
+    exchange.response.setHeader('etag', withCoding(etag, exchange.response.getField('content-encoding')))
   } else if (outgoing.hashed && policy.hash === 'strong' && body !== undefined) {
-    exchange.setHeader('etag', strengthened(etag))
+    exchange.response.setHeader('etag', strengthened(etag))
   }
   if (version?.lastModified !== undefined && !version.mayChangeUnseen)
-    setIfAbsent(exchange, 'last-modified', formatHttpDate(version.lastModified))
+    setIfAbsent(exchange.response, 'last-modified', formatHttpDate(version.lastModified))
 }
 
 /** Adds to the answer the parts of the policy that are worked out anew for each response, hits included. */
@@ -127,30 +141,31 @@ export class PolicyAnswer extends Answer {
   }
 
   override respond(exchange: Exchange, outgoing: Outgoing): void {
-    if (this.#policies.hasExpires && earnsLifetime(exchange, outgoing.status))
+    if (this.#policies.hasExpires && earnsLifetime(exchange.request, outgoing.status))
       this.#setExpires(exchange, outgoing)
     super.respond(exchange, outgoing)
   }
 
   override leave(exchange: Exchange, status: number): void {
-    if (exchange.getHeader('set-cookie') !== undefined) exchange.privacy.noteCookie()
+    if (exchange.response.getHeader('set-cookie') !== undefined) exchange.privacy.noteCookie()
     super.leave(exchange, status)
   }
 
   #setExpires(exchange: Exchange, { status }: Outgoing): void {
     const { expires, cacheControl } = this.#policies.select(
-      exchange.url,
-      exchange.getField('content-type'),
+      exchange.request.url,
+      exchange.response.getField('content-type'),
       status,
     )
     // Beside a Cache-Control of the handler's own, it could give a lifetime that the handler withheld.
     if (
       expires === undefined ||
-      (exchange.getField('cache-control') !== cacheControl && handlerChoseCacheControl(exchange))
+      (exchange.response.getField('cache-control') !== cacheControl &&
+        handlerChoseCacheControl(exchange.response))
     )
       return
     setIfAbsent(
-      exchange,
+      exchange.response,
       'expires',
       formatHttpDate(expires instanceof Date ? expires.getTime() : Date.now() + expires),
     )

@@ -5,6 +5,7 @@ import {
   asArgumentError,
   clientOf,
   type Exchange,
+  type HostRequest,
   invalid,
   isPromise,
   isTextList,
@@ -20,18 +21,18 @@ export function keyText(key: unknown, path: string): string {
   throw asArgumentError(invalid(path, key, 'a string or a number'))
 }
 
-function addressKey(exchange: Exchange, limit: Limit, counters: Counters): string {
-  const { headers } = exchange
+function addressKey(request: HostRequest, limit: Limit, counters: Counters): string {
+  const { headers } = request
   if (
     (headers['x-forwarded-for'] ?? headers.forwarded ?? headers['x-real-ip']) !== undefined &&
-    !exchange.trustsProxy
+    !request.trustsProxy
   ) {
     const message =
       'A request has forwarding headers, but no proxy is trusted. If the app is behind one, all clients share one ' +
       "rate limit: set Fastify's trustProxy, or Express's 'trust proxy'."
     counters.warn('proxy', message, Number.POSITIVE_INFINITY)
   }
-  return clientOf(exchange.ip, limit.ipv6Subnet)
+  return clientOf(request.ip, limit.ipv6Subnet)
 }
 
 function limitFrom(given: unknown, { algorithm }: Limit): number {
@@ -44,10 +45,10 @@ function limitFrom(given: unknown, { algorithm }: Limit): number {
   return limit
 }
 
-function clientFrom(key: unknown, exchange: Exchange, of: Limit, counters: Counters): string {
+function clientFrom(key: unknown, request: HostRequest, of: Limit, counters: Counters): string {
   const given = isTextList(key) ? key.join(', ') : key
   return given === undefined || given === null || given === ''
-    ? addressKey(exchange, of, counters)
+    ? addressKey(request, of, counters)
     : keyText(given, 'rateLimit.key()')
 }
 
@@ -56,15 +57,15 @@ function counted(exchange: Exchange, of: Limit, counters: Counters): MaybePromis
   if (typeof limit === 'number' && typeof cost === 'number') {
     const who = key && exchange.call(key)
     return isPromise(who)
-      ? who.then((known) => chargeOf(of, clientFrom(known, exchange, of, counters), limit, cost))
-      : chargeOf(of, clientFrom(who, exchange, of, counters), limit, cost)
+      ? who.then((known) => chargeOf(of, clientFrom(known, exchange.request, of, counters), limit, cost))
+      : chargeOf(of, clientFrom(who, exchange.request, of, counters), limit, cost)
   }
 
   const ask = (value: Limit['limit'] | undefined) => (): unknown =>
     typeof value === 'function' ? exchange.call(value) : value
   return andThen(all<unknown[]>(ask(key), ask(limit), ask(cost)), ([who, most, price]) => {
     if (most === Number.POSITIVE_INFINITY) return undefined
-    const client = clientFrom(who, exchange, of, counters)
+    const client = clientFrom(who, exchange.request, of, counters)
     return chargeOf(of, client, limitFrom(most, of), argument(amount, price, 'rateLimit.cost()'))
   })
 }
@@ -72,7 +73,7 @@ function counted(exchange: Exchange, of: Limit, counters: Counters): MaybePromis
 function chargeFor(exchange: Exchange, of: Limit, counters: Counters): MaybePromise<LimitCharge | undefined> {
   const { skip } = of
   if (!skip) return counted(exchange, of, counters)
-  const skipped = typeof skip === 'function' ? exchange.call(skip) : skip.includes(exchange.ip)
+  const skipped = typeof skip === 'function' ? exchange.call(skip) : skip.includes(exchange.request.ip)
   return andThen(skipped, (isSkipped) => (isSkipped ? undefined : counted(exchange, of, counters)))
 }
 

@@ -4,6 +4,7 @@ import {
   DAY,
   type Events,
   type Exchange,
+  type HostRequest,
   isPromise,
   type MaybePromise,
   noop,
@@ -25,12 +26,12 @@ function refuse(exchange: Exchange, { charge, retryAfter, remaining, resetIn }: 
   const { name, onLimit } = charge.of
   const wait = seconds(retryAfter)
   const standard = (status: number): void =>
-    exchange.send(problem(exchange, status, `Too many requests. Try again in ${wait} s.`))
-  exchange.setHeader('retry-after', `${wait}`)
+    exchange.response.send(problem(exchange.response, status, `Too many requests. Try again in ${wait} s.`))
+  exchange.response.setHeader('retry-after', `${wait}`)
   if (!onLimit) return standard(429)
 
-  exchange.status = 429
-  exchange.expectAnswer()
+  exchange.response.status = 429
+  exchange.response.expectAnswer()
   const refusal = {
     name,
     limit: charge.limit,
@@ -39,23 +40,23 @@ function refuse(exchange: Exchange, { charge, retryAfter, remaining, resetIn }: 
     resetMs: resetIn,
     retryAfterMs: retryAfter,
   }
-  const result = onLimit(exchange.request, exchange.reply, refusal)
+  const result = onLimit(exchange.request, exchange.response.native, refusal)
   // Fastify's reply is a thenable, and settles only once it has been sent.
-  return andThen(result === exchange.reply ? undefined : result, (body) => {
-    if (exchange.isAnswered || exchange.isGone) return
-    if (body === undefined || body === exchange.reply) standard(exchange.status)
-    else exchange.sendValue(body)
+  return andThen(result === exchange.response.native ? undefined : result, (body) => {
+    if (exchange.response.isAnswered || exchange.response.isGone) return
+    if (body === undefined || body === exchange.response.native) standard(exchange.response.status)
+    else exchange.response.sendValue(body)
   })
 }
 
 function announce(
-  exchange: Exchange,
+  request: HostRequest,
   counters: Counters,
   limits: readonly Limit[],
   tickets: Ticket[] | Denial,
 ): void {
   const say = (name: string, decision: Events['rateLimit']['decision']): void =>
-    publish('rateLimit', counters, { route: exchange.route || '*', name, decision })
+    publish('rateLimit', counters, { route: request.route || '*', name, decision })
   if (tickets instanceof Denial) {
     for (const { name, onStoreError } of limits) if (onStoreError === 'deny') say(name, 'denied')
     return
@@ -72,7 +73,7 @@ export function enforcement(counters: Counters, limits: readonly Limit[], next: 
 
   function begin(exchange: Exchange): MaybePromise<void> {
     // The visitor's own request has been charged for whatever Millpond requests on its behalf.
-    if (subrequestOf(exchange.raw)) return next(exchange)
+    if (subrequestOf(exchange.request.raw)) return next(exchange)
     const charged = RequestCharges.of(exchange)
     const unmet = charged.meet(limits)
     if (unmet.length === 0) return next(exchange)
@@ -91,14 +92,14 @@ export function enforcement(counters: Counters, limits: readonly Limit[], next: 
 
   function act(exchange: Exchange, tickets: Ticket[] | Denial): MaybePromise<void> {
     const charged = RequestCharges.of(exchange)
-    if (channels.rateLimit.hasSubscribers) announce(exchange, counters, limits, tickets)
+    if (channels.rateLimit.hasSubscribers) announce(exchange.request, counters, limits, tickets)
     if (tickets instanceof Denial) {
-      exchange.setHeader('retry-after', '1')
+      exchange.response.setHeader('retry-after', '1')
       return andThen(refundEach(charged.tickets), () =>
-        exchange.send(problem(exchange, 503, 'The rate limit cannot be checked.')),
+        exchange.response.send(problem(exchange.response, 503, 'The rate limit cannot be checked.')),
       )
     }
-    if (exchange.isAnswered) return andThen(refundEach(tickets), noop)
+    if (exchange.response.isAnswered) return andThen(refundEach(tickets), noop)
     charged.add(exchange, tickets)
 
     const worst = tightest(tickets)
@@ -109,7 +110,7 @@ export function enforcement(counters: Counters, limits: readonly Limit[], next: 
       // What was charged at an earlier point of the request goes back too.
       else {
         return andThen(refundEach(charged.tickets), () => {
-          report(exchange, charged.tickets)
+          report(exchange.response, charged.tickets)
           return refuse(exchange, worst)
         })
       }
@@ -118,7 +119,7 @@ export function enforcement(counters: Counters, limits: readonly Limit[], next: 
     for (const ticket of tickets) delay = Math.max(delay, ticket.delay)
     return delay === 0
       ? next(exchange)
-      : turnOf(delay).then(() => (exchange.isGone ? undefined : next(exchange)))
+      : turnOf(delay).then(() => (exchange.response.isGone ? undefined : next(exchange)))
   }
 
   return (exchange) => exchange.attempt(begin)

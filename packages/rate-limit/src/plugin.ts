@@ -153,6 +153,6 @@ function waiver(counters: Counters | undefined): Wrap {
   return (next) => {
     const waive = (exchange: Exchange): MaybePromise<void> =>
       andThen(RequestCharges.of(exchange).waive(exchange, counters), () => next(exchange))
-    return (exchange) => (exchange.stage(Phase.limit) ? exchange.attempt(waive) : next(exchange))
+    return (exchange) => (exchange.pipeline.stage(Phase.limit) ? exchange.attempt(waive) : next(exchange))
   }
 }

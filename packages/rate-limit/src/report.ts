@@ -1,4 +1,4 @@
-import type { Exchange } from '@millpond/core'
+import type { HostResponse } from '@millpond/core'
 import type { Ticket } from './counters.ts'
 
 const FIELDS = [
@@ -29,11 +29,11 @@ export function tightest(
 
 const isReported = (ticket: Ticket): boolean => ticket.charge.of.headers !== 'none'
 
-export function clearReport(exchange: Exchange): void {
-  for (const name of FIELDS) exchange.removeHeader(name)
+export function clearReport(response: HostResponse): void {
+  for (const name of FIELDS) response.removeHeader(name)
 }
 
-export function report(exchange: Exchange, tickets: readonly Ticket[]): void {
+export function report(response: HostResponse, tickets: readonly Ticket[]): void {
   const ticket = tightest(tickets, isReported)
   if (!ticket) return
   const { charge, remaining } = ticket
@@ -41,16 +41,16 @@ export function report(exchange: Exchange, tickets: readonly Ticket[]): void {
   // A refused client needs to know when to come back, and the two headers should agree on that.
   const resetIn = ticket.retryAfter || ticket.resetIn
   if (headers !== 'draft-8') {
-    exchange.setHeader('x-ratelimit-limit', `${charge.capacity}`)
-    exchange.setHeader('x-ratelimit-remaining', `${remaining}`)
-    exchange.setHeader('x-ratelimit-reset', `${seconds(Date.now() + resetIn)}`)
+    response.setHeader('x-ratelimit-limit', `${charge.capacity}`)
+    response.setHeader('x-ratelimit-remaining', `${remaining}`)
+    response.setHeader('x-ratelimit-reset', `${seconds(Date.now() + resetIn)}`)
   }
   if (headers !== 'x-ratelimit') {
     // For printable ASCII, a JSON string is a structured-field string.
     const item = JSON.stringify(name)
     const unit =
       charge.algorithm === 'concurrency' ? 'qu="concurrent-requests"' : `w=${seconds(charge.window)}`
-    exchange.setHeader('ratelimit-policy', `${item};q=${charge.limit};${unit}`)
-    exchange.setHeader('ratelimit', `${item};r=${remaining};t=${seconds(resetIn)}`)
+    response.setHeader('ratelimit-policy', `${item};q=${charge.limit};${unit}`)
+    response.setHeader('ratelimit', `${item};r=${remaining};t=${seconds(resetIn)}`)
   }
 }

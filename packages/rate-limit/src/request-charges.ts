@@ -32,10 +32,10 @@ export class RequestCharges implements Stage {
   close: Stage['close']
 
   static of(exchange: Exchange): RequestCharges {
-    const found = exchange.stage(Phase.limit)
+    const found = exchange.pipeline.stage(Phase.limit)
     if (found instanceof RequestCharges) return found
     const charged = new RequestCharges()
-    exchange.attach(Phase.limit, charged)
+    exchange.pipeline.attach(Phase.limit, charged)
     return charged
   }
 
@@ -63,7 +63,7 @@ export class RequestCharges implements Stage {
   add(exchange: Exchange, tickets: readonly Ticket[]): void {
     if (this.#tickets === NONE) {
       this.#tickets = tickets
-      report(exchange, tickets)
+      report(exchange.response, tickets)
     } else {
       this.#tickets = [...this.#tickets, ...tickets]
       this.#reportAgain(exchange)
@@ -72,8 +72,8 @@ export class RequestCharges implements Stage {
     if (!tickets.some(needsResponse)) return
     this.respond = this.#onRespond
     this.close = this.#onClose
-    exchange.attach(Phase.limit, this)
-    if (exchange.isGone) this.#onClose(exchange)
+    exchange.pipeline.attach(Phase.limit, this)
+    if (exchange.response.isGone) this.#onClose(exchange)
   }
 
   /** The route turned out to have no limits. */
@@ -91,8 +91,8 @@ export class RequestCharges implements Stage {
   }
 
   #reportAgain(exchange: Exchange): void {
-    clearReport(exchange)
-    report(exchange, this.#tickets)
+    clearReport(exchange.response)
+    report(exchange.response, this.#tickets)
   }
 
   #onRespond(exchange: Exchange, { status }: Outgoing): MaybePromise<void> {
@@ -103,7 +103,7 @@ export class RequestCharges implements Stage {
   #onClose(exchange: Exchange): void {
     refundEach(this.#tickets.filter(isSlot))
     // A client that left before its response stays counted, or leaving would be a free guess.
-    if (!this.#hasJudged && exchange.isAnswered) this.#judge(exchange, exchange.status)
+    if (!this.#hasJudged && exchange.response.isAnswered) this.#judge(exchange, exchange.response.status)
   }
 
   #judge(exchange: Exchange, status: number): MaybePromise<unknown> {

@@ -73,9 +73,9 @@ export class SessionCookie {
       httpOnly,
       sameSite,
       partitioned,
-      secure: secure === 'auto' ? exchange.scheme === 'https' : secure,
+      secure: secure === 'auto' ? exchange.request.scheme === 'https' : secure,
     }
-    exchange.addCookie(serialize(name, value, { ...attributes, ...lifetime }))
+    exchange.response.addCookie(serialize(name, value, { ...attributes, ...lifetime }))
   }
 }
 

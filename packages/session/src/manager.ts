@@ -3,7 +3,7 @@ import {
   asArgumentError,
   channels,
   type Events,
-  type Exchange,
+  type HostRequest,
   invalid,
   type Logger,
   type MaybePromise,
@@ -60,7 +60,7 @@ export class SessionManager {
     }
   }
 
-  find({ headers }: Exchange): MaybePromise<FoundSession | undefined> {
+  find({ headers }: HostRequest): MaybePromise<FoundSession | undefined> {
     return headers.cookie === undefined
       ? undefined
       : this.#firstLive(this.cookie.idsIn(headers.cookie), headers.cookie)

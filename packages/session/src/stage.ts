@@ -53,7 +53,7 @@ class SessionStage implements Stage {
     if (!this.#manager) return this.#state
     exchange.privacy.noteSessionRead()
     this.close = this.#commitLate
-    exchange.attach(Phase.session, this)
+    exchange.pipeline.attach(Phase.session, this)
     return this.#state
   }
 
@@ -64,7 +64,7 @@ class SessionStage implements Stage {
     const isUntouched = !state || (state.isSettled && !state.failure)
     if (state && (!isUntouched || state.isStored)) exchange.privacy.noteSession(true)
     // A background refresh borrows a visitor's session, and has no client to give a cookie to.
-    if (exchange.subrequest) return
+    if (exchange.request.subrequest) return
     if (isUntouched && !this.#session?.needsCookie) return this.#sendCookie(exchange, false)
     return this.#commit(exchange, outgoing)
   }
@@ -81,13 +81,13 @@ class SessionStage implements Stage {
     } catch (error) {
       this.#hasFailed = true
       this.#manager?.note('failure')
-      exchange.removeHeader('location')
+      exchange.response.removeHeader('location')
       if (!isOutage(error)) {
         this.#sendCookie(exchange, false)
         throw error
       }
-      exchange.setHeader('retry-after', '1')
-      Object.assign(outgoing, problem(exchange, 503, 'The session store cannot be reached.'))
+      exchange.response.setHeader('retry-after', '1')
+      Object.assign(outgoing, problem(exchange.response, 503, 'The session store cannot be reached.'))
     }
   }
 
@@ -97,7 +97,8 @@ class SessionStage implements Stage {
     const session = this.#session
     const id = state ? (state.isStored ? state.id : undefined) : session?.id
     if (id !== undefined && (renews || id !== session?.id)) cookie.set(exchange, id)
-    else if (state?.hasEnded && exchange.headers.cookie?.includes(cookie.name)) cookie.expire(exchange)
+    else if (state?.hasEnded && exchange.request.headers.cookie?.includes(cookie.name))
+      cookie.expire(exchange)
     const oldName = session?.old?.cookieName
     if (oldName && oldName !== cookie.name && (renews || state?.hasEnded)) cookie.expire(exchange, oldName)
   }
@@ -105,18 +106,19 @@ class SessionStage implements Stage {
   /** For changes made after the headers left, or with no response at all. It is too late for a new cookie. */
   #commitLate(exchange: Exchange): void {
     const state = this.#state
-    if (!state || this.#hasFailed || exchange.subrequest || state.isSettled) return
+    if (!state || this.#hasFailed || exchange.request.subrequest || state.isSettled) return
     const lost = (why: string): void =>
       this.#manager?.logger.error(`A late change to a session was lost: ${why}`)
     if (state.isStored) state.finish().catch((error) => lost(messageOf(error)))
-    else if (exchange.isAnswered)
+    else if (exchange.response.isAnswered)
       lost('the headers had left, so the new session could not be given a cookie.')
   }
 }
 
 function stateOf(exchange: Exchange): SessionState {
-  if (!exchange.stage(Phase.session)) exchange.attach(Phase.session, new SessionStage(undefined))
-  return (exchange.stage(Phase.session) as SessionStage).stateFor(exchange)
+  if (!exchange.pipeline.stage(Phase.session))
+    exchange.pipeline.attach(Phase.session, new SessionStage(undefined))
+  return (exchange.pipeline.stage(Phase.session) as SessionStage).stateFor(exchange)
 }
 
 /** `request.session`. Where sessions are off, it is an empty object that is never stored. */
@@ -139,12 +141,12 @@ export function assignSession(exchange: Exchange, value: unknown): void {
 export function sessionStep(manager: SessionManager, next: Step): Step {
   function begin(exchange: Exchange, session: FoundSession | undefined, failure?: unknown): void {
     exchange.privacy.noteSession(session !== undefined || failure !== undefined)
-    exchange.attach(Phase.session, new SessionStage(manager, session, failure))
+    exchange.pipeline.attach(Phase.session, new SessionStage(manager, session, failure))
     next(exchange)
   }
 
   function load(exchange: Exchange): MaybePromise<void> {
-    const found = manager.find(exchange)
+    const found = manager.find(exchange.request)
     if (!isPromise(found)) return begin(exchange, found)
     // A request that never looks at its session does not mind.
     const failed = (error: unknown): void => {
@@ -155,7 +157,7 @@ export function sessionStep(manager: SessionManager, next: Step): Step {
   }
 
   return (exchange) => {
-    const stage = exchange.stage(Phase.session) as SessionStage | undefined
+    const stage = exchange.pipeline.stage(Phase.session) as SessionStage | undefined
     if (stage?.isLoaded) next(exchange)
     else exchange.attempt(load)
   }

@@ -19,7 +19,7 @@ export function targetOf(plugins: Plugins, suites: readonly Registration[]): Tar
     cache,
     sessions,
     adapters,
-    engine: plugins.cache?.engine,
+    responseCache: plugins.cache?.responseCache,
     limits: plugins.rateLimit,
     manager: plugins.session?.manager,
   }
@@ -29,12 +29,12 @@ export function targetOf(plugins: Plugins, suites: readonly Registration[]): Tar
 export function membersOf(pluginsOf: () => Plugins, suites: readonly Registration[]): Millpond {
   return {
     get cache() {
-      const { engine, settings = {} } = pluginsOf().cache ?? {}
-      return cacheApi(engine, settings)
+      const { responseCache, settings = {} } = pluginsOf().cache ?? {}
+      return cacheApi(responseCache, settings)
     },
     get values() {
-      const { engine, settings = {}, queues } = pluginsOf().cache ?? {}
-      return valuesApi(engine, settings, queues)
+      const { responseCache, settings = {}, queues } = pluginsOf().cache ?? {}
+      return valuesApi(responseCache?.storage, settings, queues)
     },
     get sessions() {
       return sessionsApi(pluginsOf().session?.directory)

@@ -10,7 +10,7 @@ import type { Switched } from './settings.ts'
 /** A plugin that is off is still here, so that its route options are still checked. */
 export interface Plugins {
   readonly cache?: {
-    readonly engine: ResponseCache | undefined
+    readonly responseCache: ResponseCache | undefined
     readonly settings: CacheSettings
     readonly queues: Queues
     readonly logger: Logger

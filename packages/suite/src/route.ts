@@ -1,7 +1,6 @@
 import {
   assemblyAlone,
   cacheRouteFields,
-  cacheSteps,
   credentialRuleOf,
   declineCache,
   forgetInvalidation,
@@ -78,8 +77,8 @@ function headersOf({ headers }: Plugins, given: Given['headers'], path: string):
 }
 
 function withoutHeaders(exchange: Exchange): void {
-  exchange.attach(Phase.policy, undefined)
-  exchange.attach(Phase.answer, undefined)
+  exchange.pipeline.attach(Phase.policy, undefined)
+  exchange.pipeline.attach(Phase.answer, undefined)
 }
 
 /** rate limit → early lookup → session → the app's hooks → later limits → cache lookup → preconditions → handler */
@@ -91,15 +90,15 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
   const headers = headersOf(plugins, given.headers, pathOf('headers'))
   const toHandler = headers?.guard(proceed) ?? proceed
 
-  const { engine, settings = {} } = plugins.cache ?? {}
+  const { responseCache, settings = {} } = plugins.cache ?? {}
   const ownCache = given.cache === true ? {} : given.cache
   const cache =
-    engine && ownCache !== false
-      ? cacheSteps(engine, settings, ownCache, { path: pathOf('cache'), constraints }, toHandler)
+    responseCache && ownCache !== false
+      ? responseCache.stepsFor(settings, ownCache, { path: pathOf('cache'), constraints }, toHandler)
       : undefined
   const watchWrites = cache?.watchWrites ?? (plugins.cache ? forgetInvalidation : noop)
   const uncached =
-    plugins.cache && ownCache && !engine
+    plugins.cache && ownCache && !responseCache
       ? assemblyAlone({ ...settings, ...ownCache }, plugins.cache.logger, toHandler)
       : toHandler
   const toCache: Step = (exchange) => {
@@ -131,7 +130,7 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
 
   return {
     prepare(exchange, isMounted = false) {
-      const mayShare = headers?.mayBeShared || engine?.hasRoutes === true
+      const mayShare = headers?.mayBeShared || responseCache?.routes.exist === true
       if (mayShare || credentials) exchange.privacy.expect(credentials, providesSession)
       if (headers) headers.attach(exchange, isMounted)
       else if (plugins.headers) withoutHeaders(exchange)

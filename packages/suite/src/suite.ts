@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { Admin } from '@millpond/admin'
-import { type AppServer, createResponseCache } from '@millpond/cache'
+import { type AppServer, ResponseCache } from '@millpond/cache'
 import { invalid, type Logger, stderrLogger } from '@millpond/core'
 import { HeadersRoute } from '@millpond/headers'
 import { Counters, Limits } from '@millpond/rate-limit'
@@ -69,14 +69,14 @@ export class Suite {
   }
 
   /** Tells the cache which app to warm URLs through. */
-  serve(site: AppServer): void {
-    const engine = this.plugins.cache?.engine
-    if (engine) engine.site = site
+  serve(server: AppServer): void {
+    const responseCache = this.plugins.cache?.responseCache
+    if (responseCache) responseCache.knownApp.server = server
   }
 
   /** Ends the work that runs through the app's routes, while the app can still serve it. */
   async quiesce(): Promise<void> {
-    await this.plugins.cache?.engine?.subrequests.close()
+    await this.plugins.cache?.responseCache?.subrequests.close()
   }
 
   async close(): Promise<void> {
@@ -143,8 +143,8 @@ export class Suite {
       settings,
       logger,
       queues: new Queues(() => target && this.#handle(target), prefix, logger),
-      engine: isOn
-        ? this.#hold('cache', settings, (handle) => createResponseCache(settings, handle, prefix, logger))
+      responseCache: isOn
+        ? this.#hold('cache', settings, (handle) => new ResponseCache(settings, handle, prefix, logger))
         : undefined,
     }
   }

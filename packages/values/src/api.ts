@@ -1,4 +1,4 @@
-import type { CacheSettings, ResponseCache } from '@millpond/cache'
+import type { CacheStorage } from '@millpond/cache-store'
 import {
   argument,
   callback,
@@ -15,73 +15,73 @@ import { getOrLoad, isFresh, readValue } from './loading.ts'
 import type { Queues } from './queue/queues.ts'
 import { addressOf, freeze, thaw, type ValueAddress } from './record.ts'
 import type { Values } from './types.ts'
-import { exclusively, markersOf, replace, replaceOrOwe } from './writing.ts'
+import { exclusively, markersOf, replace, replaceOrOwe, writesOf } from './writing.ts'
 
 const queueName = text('a name of up to 64 letters, digits, dots, dashes and underscores', /^[\w.-]{1,64}$/)
 const queueOptions = object({ attempts: integer(1), backoff: delay })
 
-async function addIfAbsent(engine: ResponseCache, address: ValueAddress, body: Buffer): Promise<boolean> {
+async function addIfAbsent(storage: CacheStorage, address: ValueAddress, body: Buffer): Promise<boolean> {
   // Unlike a read, this must not take an outage for an absent key.
-  if (engine.purger.isInDebt)
+  if (storage.purger.isInDebt)
     throw new MillpondError('MILLPOND_STORE_UNAVAILABLE', 'The store is owed a purge.')
-  const found = await engine.store.read(address.key, '', monotonic())
+  const found = await storage.store.read(address.key, '', monotonic())
   if (found?.record.kind === 'value' && isFresh({ ...found, record: found.record })) return false
-  await replace(engine, address, body)
+  await replace(storage, address, body)
   return true
 }
 
-/** The values as apps and scripts see them. With no engine the cache is off, and keeps nothing. */
+/** The values as apps and scripts see them. With no storage the cache is off, and keeps nothing. */
 export function valuesApi(
-  engine: ResponseCache | undefined,
-  { version = '' }: CacheSettings,
+  storage: CacheStorage | undefined,
+  { version = '' }: { readonly version?: string },
   queues: Queues | undefined,
 ): Values {
   async function open(method: string, key: unknown, options: unknown = {}): Promise<ValueAddress> {
     const address = addressOf(method, key, options, version)
-    await engine?.started()
+    await storage?.started()
     return address
   }
 
   return {
     async get<T>(key: string) {
       const address = await open('get', key)
-      const copy = engine && (await readValue(engine, address, isFresh))
+      const copy = storage && (await readValue(storage, address, isFresh))
       return copy?.value as T | undefined
     },
 
     async set(key, value, options) {
       const body = freeze(value, 'set(value)')
       const address = await open('set', key, options)
-      await engine?.queue.take(`set ${address.key}`, () => replace(engine, address, body))
+      if (storage) await writesOf(storage).take(`set ${address.key}`, () => replace(storage, address, body))
     },
 
     async add(key, value, options) {
       const body = freeze(value, 'add(value)')
       const address = await open('add', key, options)
-      return !engine || exclusively(engine, address, () => addIfAbsent(engine, address, body))
+      return !storage || exclusively(storage, address, () => addIfAbsent(storage, address, body))
     },
 
     async delete(key) {
       const address = await open('delete', key)
-      await engine?.purger.purge(markersOf(address), false)
+      await storage?.purger.purge(markersOf(address), false)
     },
 
     async getOrSet(key, loader, options) {
       argument(callback(), loader, 'getOrSet(loader)')
       const address = await open('getOrSet', key, options)
-      return engine ? getOrLoad(engine, address, loader) : loader()
+      return storage ? getOrLoad(storage, address, loader) : loader()
     },
 
     async writeThrough(key, value, persist, options) {
       argument(callback(), persist, 'writeThrough(persist)')
       const body = freeze(value, 'writeThrough(value)')
       // The caller may change the value while this call waits for its turn.
-      const snapshot = engine ? snapshotOf(value) : value
+      const snapshot = storage ? snapshotOf(value) : value
       const address = await open('writeThrough', key, options)
-      if (!engine) return void (await persist(value))
-      await exclusively(engine, address, async () => {
+      if (!storage) return void (await persist(value))
+      await exclusively(storage, address, async () => {
         await persist(snapshot)
-        await replaceOrOwe(engine, address, body)
+        await replaceOrOwe(storage, address, body)
       })
     },
 
@@ -98,10 +98,10 @@ export function valuesApi(
         async set(key, value, options) {
           const body = freeze(value, 'set(value)')
           const address = await open('set', key, options)
-          if (!engine) return queue.push({ key, body })
-          await exclusively(engine, address, async () => {
+          if (!storage) return queue.push({ key, body })
+          await exclusively(storage, address, async () => {
             await queue.push({ key, body })
-            await replaceOrOwe(engine, address, body)
+            await replaceOrOwe(storage, address, body)
           })
         },
         deadLetters: async () =>

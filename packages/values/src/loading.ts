@@ -1,5 +1,12 @@
-import { freshnessOf, mayStandIn, type ResponseCache } from '@millpond/cache'
-import { type Fill, type FillResult, type Found, MOST_WAITS, type Value } from '@millpond/cache-store'
+import {
+  type CacheStorage,
+  type Fill,
+  type FillResult,
+  type Found,
+  MOST_WAITS,
+  stalenessOf,
+  type Value,
+} from '@millpond/cache-store'
 import { type MaybePromise, messageOf, monotonic, SECOND } from '@millpond/core'
 import { freeze, recordOf, thaw, type ValueAddress } from './record.ts'
 
@@ -15,39 +22,45 @@ interface Read extends Found<Value> {
 /** What loaders threw, for the callers that waited on them. */
 const failures = new WeakMap<Fill, { error: unknown }>()
 
-export const isFresh = (copy: Found<Value>): boolean => freshnessOf(copy, Date.now()) === 'fresh'
-const isServable = (copy: Found<Value>): boolean => freshnessOf(copy, Date.now()) !== 'expired'
-const canStandIn = (copy: Found<Value>): boolean => mayStandIn(copy, Date.now(), undefined)
+const stalenessNow = (copy: Found<Value>): number => stalenessOf(copy, Date.now())
+
+export const isFresh = (copy: Found<Value>): boolean => stalenessNow(copy) < 0
+const isServable = (copy: Found<Value>): boolean => stalenessNow(copy) < copy.record.staleWhileRevalidate
+const canStandIn = (copy: Found<Value>): boolean => stalenessNow(copy) < copy.record.staleIfError
 
 /** Only a copy that `isWanted` is thawed, as that may be megabytes of work. */
 export async function readValue(
-  engine: ResponseCache,
+  storage: CacheStorage,
   { key }: ValueAddress,
   isWanted: (copy: Found<Value>) => boolean,
   at = monotonic(),
 ): Promise<Read | undefined> {
-  const found = engine.isAvailable ? await engine.orNothing(() => engine.store.read(key, '', at)) : undefined
+  const found = storage.isAvailable
+    ? await storage.errors.orNothing(() => storage.store.read(key, '', at))
+    : undefined
   if (found?.record.kind !== 'value') return undefined
   const copy = { record: found.record, expiredAt: found.expiredAt }
   // A later Node may have written what this one cannot read.
-  return isWanted(copy) ? engine.orNothing(() => ({ ...copy, value: thaw(copy.record.body) })) : undefined
+  return isWanted(copy)
+    ? storage.errors.orNothing(() => ({ ...copy, value: thaw(copy.record.body) }))
+    : undefined
 }
 
 /** Runs the loader for a flight, stores what it gives, and lands the flight. */
 async function load<T>(
-  engine: ResponseCache,
+  storage: CacheStorage,
   address: ValueAddress,
   loader: Loader<T>,
   fill: Fill,
 ): Promise<T> {
   fill.purgeKeys = address.purgeKeys
-  const writer = engine.isAvailable
-    ? await engine.orNothing(() => engine.store.openWriter(monotonic()))
+  const writer = storage.isAvailable
+    ? await storage.errors.orNothing(() => storage.store.openWriter(monotonic()))
     : undefined
   let result: FillResult = 'unshared'
   try {
     // Another load may have landed since this caller looked.
-    const latest = await readValue(engine, address, isFresh)
+    const latest = await readValue(storage, address, isFresh)
     if (latest) {
       result = 'stored'
       return latest.value as T
@@ -55,7 +68,9 @@ async function load<T>(
     const value = await loader()
     if (value === undefined) return value
     const body = freeze(value, "The loader's result")
-    const isStored = await engine.orNothing(() => writer?.write(address.key, '', recordOf(address, body)))
+    const isStored = await storage.errors.orNothing(() =>
+      writer?.write(address.key, '', recordOf(address, body)),
+    )
     if (isStored !== undefined) result = isStored ? 'stored' : 'overtaken'
     return thaw(body)
   } catch (error) {
@@ -68,22 +83,22 @@ async function load<T>(
   }
 }
 
-async function refresh<T>(engine: ResponseCache, address: ValueAddress, loader: Loader<T>): Promise<void> {
-  const fill = engine.fills.begin(address.key)
+async function refresh<T>(storage: CacheStorage, address: ValueAddress, loader: Loader<T>): Promise<void> {
+  const fill = storage.fills.begin(address.key)
   try {
-    if (await engine.takeLock(fill, MAX_WAIT)) await load(engine, address, loader, fill)
+    if (await storage.fills.takeLock(fill, MAX_WAIT)) await load(storage, address, loader, fill)
   } catch (error) {
-    engine.logger.warn(`A value could not be refreshed: ${messageOf(error)}`)
+    storage.errors.warn(`A value could not be refreshed: ${messageOf(error)}`)
   }
 }
 
-async function findOrLoad<T>(engine: ResponseCache, address: ValueAddress, loader: Loader<T>): Promise<T> {
-  const { fills } = engine
+async function findOrLoad<T>(storage: CacheStorage, address: ValueAddress, loader: Loader<T>): Promise<T> {
+  const { fills } = storage
   const arrivedAt = monotonic()
   for (let waits = 0; ; waits++) {
-    const copy = await readValue(engine, address, isServable, arrivedAt)
+    const copy = await readValue(storage, address, isServable, arrivedAt)
     const underWay = fills.get(address.key)
-    if (copy && freshnessOf(copy, Date.now()) === 'grace' && !underWay) void refresh(engine, address, loader)
+    if (copy && !isFresh(copy) && !underWay) void refresh(storage, address, loader)
     if (copy) return copy.value as T
 
     const mayWait = waits < MOST_WAITS && !fills.isUnshared(address.key)
@@ -94,21 +109,22 @@ async function findOrLoad<T>(engine: ResponseCache, address: ValueAddress, loade
       if (failure) throw failure.error
     } else {
       const fill = fills.begin(address.key)
-      if (maxWait <= 0 || (await engine.takeLock(fill, maxWait))) return load(engine, address, loader, fill)
+      if (maxWait <= 0 || (await storage.fills.takeLock(fill, maxWait)))
+        return load(storage, address, loader, fill)
     }
   }
 }
 
 export async function getOrLoad<T>(
-  engine: ResponseCache,
+  storage: CacheStorage,
   address: ValueAddress,
   loader: Loader<T>,
 ): Promise<T> {
   try {
-    return await findOrLoad(engine, address, loader)
+    return await findOrLoad(storage, address, loader)
   } catch (error) {
     // The copy is looked up again, as a purge may have removed it while the loader ran.
-    const stale = await readValue(engine, address, canStandIn)
+    const stale = await readValue(storage, address, canStandIn)
     if (stale) return stale.value as T
     throw error
   }

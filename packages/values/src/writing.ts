@@ -1,20 +1,29 @@
-import type { ResponseCache } from '@millpond/cache'
-import { type Marker, urlMarker } from '@millpond/cache-store'
-import { MillpondError, monotonic } from '@millpond/core'
+import { type CacheStorage, type Marker, urlMarker } from '@millpond/cache-store'
+import { KeyedQueue, MillpondError, monotonic } from '@millpond/core'
 import { MAX_WAIT } from './loading.ts'
 import { recordOf, type ValueAddress } from './record.ts'
 
 export const markersOf = ({ purgeKeys }: ValueAddress): Marker[] => [urlMarker('', purgeKeys.target)]
 
+const queues = new WeakMap<CacheStorage, KeyedQueue>()
+
+/** This process's writes to one storage's values. Those of one key take turns. */
+export function writesOf(storage: CacheStorage): KeyedQueue {
+  const queue = queues.get(storage) ?? new KeyedQueue()
+  queues.set(storage, queue)
+  return queue
+}
+
 /** Runs work while no other `exclusively` of the key runs, here or in the fleet. */
 export function exclusively<T>(
-  engine: ResponseCache,
+  storage: CacheStorage,
   { key }: ValueAddress,
   work: () => Promise<T>,
 ): Promise<T> {
-  return engine.queue.take(key, async () => {
+  return writesOf(storage).take(key, async () => {
     const until = monotonic() + MAX_WAIT
-    const ask = () => engine.orNothing(() => engine.store.lock?.(`${key}\nwrite`, until - monotonic()))
+    const ask = () =>
+      storage.errors.orNothing(() => storage.store.lock?.(`${key}\nwrite`, until - monotonic()))
     let lock = await ask()
     while (typeof lock === 'string') lock = await ask()
     if (!lock && monotonic() >= until)
@@ -29,7 +38,7 @@ export function exclusively<T>(
 
 /** Rejects unless the earlier value is gone from every instance. */
 export async function replace(
-  { store, purger }: ResponseCache,
+  { store, purger }: CacheStorage,
   address: ValueAddress,
   body: Buffer,
 ): Promise<void> {
@@ -49,9 +58,9 @@ export async function replace(
 
 /** For a value that is safe elsewhere already. What cannot be cached is purged as soon as it can be. */
 export async function replaceOrOwe(
-  engine: ResponseCache,
+  storage: CacheStorage,
   address: ValueAddress,
   body: Buffer,
 ): Promise<void> {
-  await replace(engine, address, body).catch(() => engine.purger.purgeOrOwe(markersOf(address)))
+  await replace(storage, address, body).catch(() => storage.purger.purgeOrOwe(markersOf(address)))
 }

@@ -1,6 +1,5 @@
-import { plainHeadOf } from '@millpond/cache'
 import { detached } from '@millpond/core'
-import type { CacheRecord, StoredHeader } from '../records/record.ts'
+import type { CacheRecord, Entry, StoredHeader } from '../records/record.ts'
 
 const NONE: readonly never[] = []
 const MOST_SHARED = 256
@@ -31,7 +30,7 @@ const orNone = <T>(list: readonly T[]): readonly T[] => (list.length === 0 ? NON
  * class of its own, and a thousand such entries made a hit cost half as much again. What a plain hit reads
  * comes first.
  */
-export function compact(record: CacheRecord): CacheRecord {
+export function compact(record: CacheRecord, headOf?: (entry: Entry) => string | undefined): CacheRecord {
   if (record.kind === 'value') return record
   const { keepUntil } = record
   const host = detached(record.host)
@@ -40,7 +39,7 @@ export function compact(record: CacheRecord): CacheRecord {
   const tags = orNone(record.tags.map(detached))
   const variesBy = orNone(record.variesBy)
   if (record.kind === 'fork') return { kind: 'fork', host, target, alias, tags, variesBy, keepUntil }
-  const head = plainHeadOf(record)
+  const head = headOf?.(record)
   return {
     kind: 'response',
     freshUntil: record.freshUntil,

@@ -3,7 +3,7 @@ import { listedPathOf } from '../keys/key.ts'
 import { Ledger } from '../ledger/ledger.ts'
 import { ALL, type Marker } from '../ledger/markers.ts'
 import { MAX_VARIANTS } from '../limits.ts'
-import type { CacheRecord } from '../records/record.ts'
+import type { CacheRecord, Entry } from '../records/record.ts'
 import { type Found, idOf, type Listed, type Page, type Store, type Usage, type Writer } from '../store.ts'
 import { compact } from './compact.ts'
 import { footprintOf } from './footprint.ts'
@@ -27,6 +27,8 @@ export interface MemorySettings {
   readonly eviction?: Eviction
   /** How long a record may go unread. */
   readonly inactive?: number
+  /** Makes the text of an entry's head, which is then kept beside it. */
+  readonly headOf?: (entry: Entry) => string | undefined
 }
 
 /** Records in this process, bounded in bytes. */
@@ -37,9 +39,11 @@ export class MemoryStore implements Store {
   readonly #ledger = new Ledger()
   readonly #ledgerSize: number
   readonly #inactive: number | undefined
+  readonly #headOf: MemorySettings['headOf']
   readonly #sweeper: NodeJS.Timeout | undefined
 
-  constructor(maxSize: number, { eviction = 'slru', inactive }: MemorySettings = {}) {
+  constructor(maxSize: number, { eviction = 'slru', inactive, headOf }: MemorySettings = {}) {
+    this.#headOf = headOf
     this.#ledgerSize = Math.floor(maxSize * LEDGER_SHARE)
     this.#slots = new Segments(Math.floor(maxSize) - this.#ledgerSize, eviction, ({ id, key }) => {
       const variants = this.#variants.get(key)
@@ -146,7 +150,7 @@ export class MemoryStore implements Store {
   #set(id: string, { record, expiredAt, checked, key, beganAt }: Omit<Slot, 'id' | 'size' | 'usedAt'>): void {
     const size = footprintOf(id, record)
     const slot: Slot = {
-      record: compact(record),
+      record: compact(record, this.#headOf),
       expiredAt,
       checked,
       key,

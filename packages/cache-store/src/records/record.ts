@@ -1,5 +1,4 @@
 import type { Sharing } from '@millpond/core'
-import type { Template } from '@millpond/esi'
 
 /** What a purge can know of a record. */
 export interface PurgeKeys {
@@ -17,6 +16,11 @@ export const ANY_HOST = '!'
 
 export type StoredHeader = readonly [name: string, value: string | readonly string[]]
 export type Coding = 'br' | 'gzip'
+
+/** A span of the body's bytes, or an include that stands between two spans. */
+type TemplatePart =
+  | readonly [start: number, end: number]
+  | { readonly src: string; readonly alt?: string | undefined; readonly isOptional: boolean }
 
 /** When a response may be used. Moments are milliseconds since the epoch, and windows are milliseconds. */
 export interface Lifetime {
@@ -55,7 +59,7 @@ export interface Entry extends PurgeKeys, Lifetime, Sharing {
   readonly body: Buffer
   readonly encodings: Readonly<Partial<Record<Coding, Buffer>>> | undefined
   /** The body's Edge Side Includes, on a route with `esi`. */
-  readonly template?: Template | undefined
+  readonly template?: readonly TemplatePart[] | undefined
   readonly text: boolean
   /** The request headers that ask the handler whether it is still good. */
   readonly conditions: Readonly<Record<string, string>> | undefined

@@ -11,30 +11,33 @@ import {
   purgeTarget,
   urlOption,
 } from '@millpond/cache-store'
+import type { Edges } from '@millpond/cdn'
 import { argument, boolean, duration, object, SECOND } from '@millpond/core'
 import type { CacheSettings } from '../options/fields.ts'
 import type { Cache, CacheStats, EntryInfo } from '../options/types.ts'
-import { noOutcomes, type ResponseCache } from '../response-cache.ts'
+import { noOutcomes, type Reporter } from '../reporter.ts'
 import { freshnessOf, mayStandIn } from '../rules/freshness.ts'
-import { put } from './put.ts'
-import { warm } from './warm.ts'
+import { type PutParts, put } from './put.ts'
+import { type WarmParts, warm } from './warm.ts'
 
 type ListedEntry = Listed & Found<Entry>
+
+/** What the cache's methods use. */
+export interface CacheParts extends PutParts, WarmParts {
+  readonly reporter: Reporter
+  readonly edges: Edges | undefined
+}
 
 const purgeOptions = object({ soft: boolean })
 
 /** Unlike a purge, this keeps to one spelling of the path: another may be a page that `expire` must not prolong. */
-async function entriesAt(
-  engine: ResponseCache | undefined,
-  url: string,
-  path: string,
-): Promise<ListedEntry[]> {
+async function entriesAt(parts: CacheParts | undefined, url: string, path: string): Promise<ListedEntry[]> {
   const place = argument(urlOption, url, path)
-  if (!engine) return []
-  const markers = new Set(literalMarkersOfUrl(place, [...engine.queryRules.values()]))
+  if (!parts) return []
+  const markers = new Set(literalMarkersOfUrl(place, parts.routes.queryRules))
   const isNamed = (entry: Entry): boolean => literalMarkersOf(entry).some((marker) => markers.has(marker))
   const entries: ListedEntry[] = []
-  for await (const listed of engine.store.list(listedPathOf(place.target))) {
+  for await (const listed of parts.storage.store.list(listedPathOf(place.target))) {
     const { record } = listed
     if (record.kind === 'response' && record.keepUntil > Date.now() && isNamed(record))
       entries.push(listed as ListedEntry)
@@ -64,28 +67,28 @@ function describe(listed: ListedEntry): EntryInfo {
 
 /** A page of all entries, in no order. The cursor is null after the last. */
 export async function listEntries(
-  engine: ResponseCache | undefined,
+  parts: CacheParts | undefined,
   cursor: string,
   limit: number,
 ): Promise<{ entries: EntryInfo[]; cursor: string | null }> {
-  const { found = [], next = null } = (await engine?.store.page?.(cursor, limit)) ?? {}
+  const { found = [], next = null } = (await parts?.storage.store.page?.(cursor, limit)) ?? {}
   const live = found.filter(({ record }) => record.kind === 'response' && record.keepUntil > Date.now())
   return { entries: (live as ListedEntry[]).map(describe), cursor: next }
 }
 
-function statsOf(engine: ResponseCache | undefined): CacheStats {
-  const outcomes = { ...(engine?.outcomes ?? noOutcomes()) }
+function statsOf(parts: CacheParts | undefined): CacheStats {
+  const outcomes = { ...(parts?.reporter.outcomes ?? noOutcomes()) }
   const served = outcomes.HIT + outcomes.STALE + outcomes.UPDATING
   const asked = served + outcomes.MISS + outcomes.EXPIRED + outcomes.REVALIDATED
-  const usage = engine?.store.usage() ?? { entries: 0, bytes: 0, evictions: 0 }
+  const usage = parts?.storage.store.usage() ?? { entries: 0, bytes: 0, evictions: 0 }
   return { outcomes, hitRatio: asked === 0 ? 0 : served / asked, ...usage }
 }
 
-/** The cache as apps and scripts see it. With no engine the cache is off, and each method does nothing. */
-export function cacheApi(engine: ResponseCache | undefined, suite: CacheSettings): Cache {
-  async function started(): Promise<ResponseCache | undefined> {
-    await engine?.started()
-    return engine
+/** The cache as apps and scripts see it. Without parts the cache is off, and each method does nothing. */
+export function cacheApi(parts: CacheParts | undefined, suite: CacheSettings): Cache {
+  async function started(): Promise<CacheParts | undefined> {
+    await parts?.storage.started()
+    return parts
   }
 
   return {
@@ -93,7 +96,7 @@ export function cacheApi(engine: ResponseCache | undefined, suite: CacheSettings
       const parsed = argument(purgeTarget, target, 'purge(target)')
       const { soft = false } = argument(purgeOptions, options, 'purge(options)')
       const running = await started()
-      await running?.purger.purge(markersOf(parsed, running.queryRules.values()), soft)
+      await running?.storage.purger.purge(markersOf(parsed, running.routes.queryRules), soft)
       await running?.edges?.purge({ ...parsed, soft })
     },
 
@@ -123,6 +126,6 @@ export function cacheApi(engine: ResponseCache | undefined, suite: CacheSettings
       return running ? warm(running, urls, options) : []
     },
 
-    stats: () => statsOf(engine),
+    stats: () => statsOf(parts),
   }
 }

@@ -2,6 +2,7 @@ import { validateHeaderName, validateHeaderValue } from 'node:http'
 import {
   ANY_HOST,
   anyHostKeyOf,
+  type CacheStorage,
   keyOf,
   MAX_TAGS,
   markersOfUrl,
@@ -29,8 +30,8 @@ import {
 import { bodyTagOf } from '@millpond/headers'
 import type { CacheSettings } from '../options/fields.ts'
 import { policyOf } from '../options/policy.ts'
+import type { CachedRoutes } from '../purge/cached-routes.ts'
 import { takeTags } from '../purge/tags.ts'
-import type { ResponseCache } from '../response-cache.ts'
 import { admit } from '../rules/admission.ts'
 import { reasonNotToCapture } from '../rules/storability.ts'
 import { snapshotOf } from '../rules/stored-headers.ts'
@@ -84,9 +85,14 @@ async function plainResponse(response: unknown): Promise<unknown> {
   return { status: response.status, headers, body: Buffer.from(await response.arrayBuffer()) }
 }
 
+export interface PutParts {
+  readonly storage: CacheStorage
+  readonly routes: CachedRoutes
+}
+
 /** Stores a response as if a route with the suite's options had produced it. */
 export async function put(
-  engine: ResponseCache,
+  { storage, routes }: PutParts,
   suite: CacheSettings,
   url: string,
   response: unknown,
@@ -162,11 +168,11 @@ export async function put(
 
   // A host's own entry would hide the one for every host.
   if (!place.host && head.variesBy.length === 0)
-    await engine.purger.purge(markersOfUrl(place, engine.queryRules.values()), false)
+    await storage.purger.purge(markersOfUrl(place, routes.queryRules), false)
   const key = place.host
     ? keyOf(target, originOf(parsed.protocol.slice(0, -1), parsed.host), policy.version)
     : anyHostKeyOf(target, policy.version)
-  const writer = await engine.store.openWriter(monotonic(), true)
+  const writer = await storage.store.openWriter(monotonic(), true)
   try {
     // It is never served early: nothing here says that the URL's route is a public one.
     const entry = { ...head, early: false, body: bytes, encodings: undefined }

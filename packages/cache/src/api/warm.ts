@@ -13,12 +13,18 @@ import {
   object,
   originOption,
 } from '@millpond/core'
+import type { Subrequests } from '../coalesce/subrequests.ts'
+import type { KnownApp } from '../known-app.ts'
 import type { WarmResult } from '../options/types.ts'
 import type { Outcome } from '../outcomes.ts'
-import type { ResponseCache } from '../response-cache.ts'
 import { headersOption } from './put.ts'
 
 const DEFAULT_CONCURRENCY = 4
+
+export interface WarmParts {
+  readonly knownApp: KnownApp
+  readonly subrequests: Subrequests
+}
 
 const warmOptions = object({
   origin: originOption,
@@ -37,13 +43,15 @@ async function overNetwork(url: URL, headers: OutgoingHttpHeaders): Promise<Inco
 }
 
 async function warmOne(
-  { site, subrequests }: ResponseCache,
+  { knownApp: { server }, subrequests }: WarmParts,
   url: string,
   headers: OutgoingHttpHeaders,
 ): Promise<WarmResult> {
   try {
     const parsed = new URL(url)
-    const response = await (site ? subrequests.warm(site.app, parsed, headers) : overNetwork(parsed, headers))
+    const response = await (server
+      ? subrequests.warm(server.app, parsed, headers)
+      : overNetwork(parsed, headers))
     const outcome = response.headers['x-cache-status'] as Outcome | undefined
     const detail = /detail=([\w-]+)$/.exec(fieldOf(response.headers['cache-status']) ?? '')?.[1]
     return { url, status: response.statusCode, ...(outcome && { outcome }), ...(detail && { detail }) }
@@ -54,7 +62,7 @@ async function warmOne(
 
 /** Requests each URL through the app's routes. A path is requested at each origin that the app has served. */
 export async function warm(
-  engine: ResponseCache,
+  parts: WarmParts,
   urls: readonly string[],
   options: unknown,
 ): Promise<WarmResult[]> {
@@ -64,8 +72,7 @@ export async function warm(
     concurrency = DEFAULT_CONCURRENCY,
   } = argument(warmOptions, options, 'warm(options)')
   argument(list(urlOption), urls, 'warm(urls)')
-  const served = engine.origins.size > 0 ? [...engine.origins] : [engine.site?.origin() ?? []].flat()
-  const origins = origin ? [origin] : served
+  const origins = origin ? [origin] : parts.knownApp.origins
   const queue = urls.flatMap((url) => {
     if (!url.startsWith('/')) return [url]
     if (origins.length > 0) return origins.map((base) => base + url)
@@ -78,7 +85,7 @@ export async function warm(
   const pending = queue.entries()
   const work = async (): Promise<void> => {
     for (const [index, url] of pending)
-      results[index] = await warmOne(engine, url, headers as OutgoingHttpHeaders)
+      results[index] = await warmOne(parts, url, headers as OutgoingHttpHeaders)
   }
   await Promise.all(Array.from({ length: concurrency }, work))
   return results

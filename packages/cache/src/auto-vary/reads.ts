@@ -19,7 +19,7 @@ export class HeaderReads {
     this.#exchange = exchange
     this.#route = route
     this.#known = known
-    this.#watch = new HeaderWatch(exchange)
+    this.#watch = new HeaderWatch(exchange.request)
   }
 
   get names(): string[] {
@@ -44,7 +44,8 @@ export class HeaderReads {
   /** As the headers leave. Caches further out need the names as much as we do. */
   publish(request: IncomingHttpHeaders): void {
     const { names } = this
-    if (names.length > 0) addVary(this.#exchange, names.length > MAX_VARY_HEADERS ? '*' : names.join(', '))
+    if (names.length > 0)
+      addVary(this.#exchange.response, names.length > MAX_VARY_HEADERS ? '*' : names.join(', '))
     this.#route.learn(this.#exchange, names, this.#watch.testedName, request)
   }
 }

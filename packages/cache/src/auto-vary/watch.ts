@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import { inspect } from 'node:util'
-import type { Exchange } from '@millpond/core'
+import type { HostRequest } from '@millpond/core'
 import { CopyFilter } from './copies.ts'
 
 type Fields = Record<string, unknown>
@@ -20,7 +20,7 @@ export class HeaderWatch {
   /** An absent header that the handler tested for with `in`. */
   testedName: string | undefined
 
-  constructor({ request, raw, headers, appHeaders }: Exchange) {
+  constructor({ native: request, raw, headers, appHeaders }: HostRequest) {
     this.#watch(headers)
     // Fastify makes a new object for each read of `request.headers` once a validator or a hook has assigned to it.
     if (appHeaders !== headers) this.#pin(request as object, appHeaders, raw)

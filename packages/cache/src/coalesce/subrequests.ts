@@ -2,7 +2,7 @@ import type { IncomingMessage, OutgoingHttpHeaders, RequestListener } from 'node
 import { finished } from 'node:stream/promises'
 import type { Fill } from '@millpond/cache-store'
 import {
-  type Exchange,
+  type HostRequest,
   MINUTE,
   peerOf,
   replayedHeaders,
@@ -31,17 +31,23 @@ export class Subrequests {
   #isClosed = false
 
   canRefresh({ exchange, body }: CacheRequest): boolean {
-    const isReplayable = exchange.isRead || body?.replay !== undefined
+    const isReplayable = exchange.request.isRead || body?.replay !== undefined
     return isReplayable && !this.#isClosed && this.#running.size < MAX_BACKGROUND_REFRESHES
   }
 
   /** Repeats a visitor's request. Rejects if the app gave no whole response. */
   async refresh({ exchange, body }: CacheRequest, method: string, fill: Fill): Promise<void> {
-    const headers = replayedHeaders(exchange)
-    const request = { method, url: exchange.url, headers, body: body?.replay, ...peerOf(exchange) }
+    const headers = replayedHeaders(exchange.request)
+    const request = {
+      method,
+      url: exchange.request.url,
+      headers,
+      body: body?.replay,
+      ...peerOf(exchange.request),
+    }
     const job = { fill, reachedCache: false }
     try {
-      await this.#send(exchange.app, { purpose: 'refresh', ...request }, job)
+      await this.#send(exchange.request.app, { purpose: 'refresh', ...request }, job)
     } finally {
       // The app's own hooks turned it away, or it hung.
       fill.finish(job.reachedCache ? 'failed' : 'unshared')
@@ -56,7 +62,7 @@ export class Subrequests {
   }
 
   /** The flight for a fill: the one that a refresh was sent to fly, or else a new one. */
-  fillFor({ subrequest }: Exchange, begin: () => Fill): Fill {
+  fillFor({ subrequest }: HostRequest, begin: () => Fill): Fill {
     const job = subrequest && this.#jobs.get(subrequest)
     if (!job) return begin()
     job.reachedCache = true

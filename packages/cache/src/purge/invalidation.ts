@@ -1,15 +1,20 @@
 import {
+  type CacheStorage,
   groupMarker,
   MAX_KEY_LENGTH,
   MAX_TAG_LENGTH,
   MAX_TAGS,
   type Marker,
   markersOfUrl,
+  type StoreErrors,
   tagMarker,
 } from '@millpond/cache-store'
+import type { Edges } from '@millpond/cdn'
 import {
   andThen,
   type Exchange,
+  type HostRequest,
+  type Logger,
   type MaybePromise,
   normalisedTargetOf,
   normaliseHost,
@@ -20,122 +25,143 @@ import {
   type Step,
 } from '@millpond/core'
 import type { CacheSettings } from '../options/fields.ts'
-import type { ResponseCache } from '../response-cache.ts'
+import type { CachedRoutes } from './cached-routes.ts'
 import { parseGroups, tagsFor } from './tags.ts'
-import type { OpenWrite } from './writes.ts'
+import { type OpenWrite, OpenWrites } from './writes.ts'
 
 const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS', 'TRACE', 'QUERY']
 
 /** The URLs that a write names: its own, and those of the same host in its response (RFC 9111 §4.4). */
 function urlsWritten(exchange: Exchange): string[] {
-  const base = `${exchange.scheme}://${exchange.host}${normalisedTargetOf(exchange.url)}`
-  const urls = [exchange.url]
+  const base = `${exchange.request.scheme}://${exchange.request.host}${normalisedTargetOf(exchange.request.url)}`
+  const urls = [exchange.request.url]
   for (const name of ['location', 'content-location']) {
-    const field = exchange.getField(name)
+    const field = exchange.response.getField(name)
     const url = field !== undefined && URL.canParse(field, base) ? new URL(field, base) : undefined
-    if (url && normaliseHost(url.host) === normaliseHost(exchange.host)) urls.push(url.pathname + url.search)
+    if (url && normaliseHost(url.host) === normaliseHost(exchange.request.host))
+      urls.push(url.pathname + url.search)
   }
   return urls.filter((url) => url.length <= MAX_KEY_LENGTH)
 }
 
 /** A `;` ends the path for some routers, and is part of a segment for the others. */
-function mayBeCached(exchange: Exchange, path: string): boolean {
+function mayBeCached(request: HostRequest, path: string): boolean {
   return (
-    exchange.reachesCache(path) || (path.includes(';') && exchange.reachesCache(path.replaceAll(';', '%3B')))
+    request.reachesCache(path) || (path.includes(';') && request.reachesCache(path.replaceAll(';', '%3B')))
   )
 }
 
+type Tags = CacheSettings['invalidates']
+
 /** Purges what a write has changed, before its response leaves. */
 class InvalidationStage implements Stage, OpenWrite {
-  readonly #exchange: Exchange
-  readonly #engine: ResponseCache
-  readonly #tags: CacheSettings['invalidates']
-  readonly #isWrite: boolean
+  readonly #purge: () => MaybePromise<void>
+  readonly #writes: OpenWrites
+  readonly #errors: StoreErrors
   #hasResponded = false
 
-  constructor(
-    engine: ResponseCache,
-    exchange: Exchange,
-    tags: CacheSettings['invalidates'],
-    isWrite: boolean,
-  ) {
-    this.#exchange = exchange
-    engine.writes.add(this)
-    this.#engine = engine
-    this.#tags = tags
-    this.#isWrite = isWrite
+  constructor(purge: () => MaybePromise<void>, writes: OpenWrites, errors: StoreErrors) {
+    this.#purge = purge
+    this.#writes = writes
+    this.#errors = errors
+    writes.add(this)
   }
 
-  respond(exchange: Exchange, { status, stored }: Outgoing): MaybePromise<void> {
+  respond(_exchange: Exchange, { status, stored }: Outgoing): MaybePromise<void> {
     this.#hasResponded = true
-    if (status < 400 && !stored) return this.#purge(exchange)
+    if (status < 400 && !stored) return this.#purge()
   }
 
   assumeDone(): MaybePromise<unknown> {
-    return this.#engine.orNothing(() => this.#purge(this.#exchange))
+    return this.#errors.orNothing(this.#purge)
   }
 
   /** The client left, or the handler answered on the raw response. The write may well have happened. */
   close(): void {
-    andThen(this.#hasResponded || this.assumeDone(), () => this.#engine.writes.delete(this))
+    andThen(this.#hasResponded || this.assumeDone(), () => this.forget())
   }
 
   forget(): void {
-    this.#engine.writes.delete(this)
-  }
-
-  #purge(exchange: Exchange): MaybePromise<void> {
-    const named = this.#isWrite ? this.#markersOfWrite(exchange) : []
-    return andThen(tagsFor(exchange, this.#tags, 'cache.invalidates()'), (tags) => {
-      // No entry has a longer tag.
-      const markers = [...named, ...tags.filter((tag) => tag.length <= MAX_TAG_LENGTH).map(tagMarker)]
-      const { purger, edges, isClosed, logger } = this.#engine
-      if (markers.length === 0) return
-      if (isClosed)
-        return logger.error('A write ended after close(), and purged nothing. Close the server first.')
-      return andThen(purger.purgeOrOwe(markers), () => edges?.purgeInBackground(tags))
-    })
-  }
-
-  #markersOfWrite(exchange: Exchange): Marker[] {
-    const { hasRoutes, queryRules } = this.#engine
-    const host = normaliseHost(exchange.host)
-    const urls = hasRoutes ? urlsWritten(exchange).filter((url) => mayBeCached(exchange, pathOf(url))) : []
-    // RFC 9875 §3.
-    const groups = parseGroups(exchange.getField('cache-group-invalidation')).slice(0, MAX_TAGS)
-    return [
-      ...urls.flatMap((url) => markersOfUrl({ host, target: normalisedTargetOf(url) }, queryRules.values())),
-      ...groups.map((group) => groupMarker(host, group)),
-    ]
+    this.#writes.delete(this)
   }
 }
 
 /** On Express a route's own options replace those that the request met on its way there. */
-export function forgetInvalidation(exchange: Exchange): void {
-  const earlier = exchange.stage(Phase.invalidate)
-  if (earlier instanceof InvalidationStage) earlier.forget()
-  exchange.attach(Phase.invalidate, undefined)
+export function forgetInvalidation({ pipeline }: Exchange): void {
+  const earlier = pipeline.stage(Phase.invalidate)
+  if (!(earlier instanceof InvalidationStage)) return
+  earlier.forget()
+  pipeline.attach(Phase.invalidate, undefined)
 }
 
-/** Watches a route's writes. `cachedMethods` are reads, even where HTTP does not call them safe. */
-export function invalidationOf(
-  engine: ResponseCache,
-  tags: CacheSettings['invalidates'],
-  cachedMethods: readonly string[] = [],
-): (exchange: Exchange) => void {
-  return (exchange) => {
-    const { method } = exchange
-    const isRead = cachedMethods.includes(method)
-    const isWrite = !isRead && !SAFE_METHODS.includes(method)
-    const applies = isWrite || (tags !== undefined && !isRead && method !== 'OPTIONS')
-    forgetInvalidation(exchange)
-    if (applies) exchange.attach(Phase.invalidate, new InvalidationStage(engine, exchange, tags, isWrite))
+/** Makes the purges that follow from an app's own writes. */
+export class Invalidator {
+  readonly #storage: CacheStorage
+  readonly #routes: CachedRoutes
+  readonly #edges: Edges | undefined
+  readonly #logger: Logger
+  readonly #writes = new OpenWrites()
+
+  constructor(storage: CacheStorage, routes: CachedRoutes, edges: Edges | undefined, logger: Logger) {
+    this.#storage = storage
+    this.#routes = routes
+    this.#edges = edges
+    this.#logger = logger
   }
-}
 
-/** A GraphQL mutation on a cached route purges its `invalidates`. Its URL is that of every query, and is left alone. */
-export function mutationInvalidationOf(engine: ResponseCache, tags: CacheSettings['invalidates']): Step {
-  return (exchange) => {
-    if (tags) exchange.attach(Phase.invalidate, new InvalidationStage(engine, exchange, tags, false))
+  /** Watches a route's writes. `cachedMethods` are reads, even where HTTP does not call them safe. */
+  forWrites(tags: Tags, cachedMethods: readonly string[] = []): Step {
+    return (exchange) => {
+      const { method } = exchange.request
+      const isRead = cachedMethods.includes(method)
+      const isWrite = !isRead && !SAFE_METHODS.includes(method)
+      forgetInvalidation(exchange)
+      if (isWrite || (tags !== undefined && !isRead && method !== 'OPTIONS'))
+        this.#watch(exchange, tags, isWrite)
+    }
+  }
+
+  /** A GraphQL mutation on a cached route purges its `invalidates`. Its URL is that of every query, and is left alone. */
+  forMutations(tags: Tags): Step {
+    return (exchange) => tags && this.#watch(exchange, tags, false)
+  }
+
+  close(): Promise<void> {
+    return this.#writes.close()
+  }
+
+  #watch(exchange: Exchange, tags: Tags, purgesUrls: boolean): void {
+    const purge = (): MaybePromise<void> => this.#purge(exchange, tags, purgesUrls)
+    exchange.pipeline.attach(
+      Phase.invalidate,
+      new InvalidationStage(purge, this.#writes, this.#storage.errors),
+    )
+  }
+
+  #purge(exchange: Exchange, given: Tags, purgesUrls: boolean): MaybePromise<void> {
+    const named = purgesUrls ? this.#markersOfWrite(exchange) : []
+    return andThen(tagsFor(exchange, given, 'cache.invalidates()'), (tags) => {
+      // No entry has a longer tag.
+      const markers = [...named, ...tags.filter((tag) => tag.length <= MAX_TAG_LENGTH).map(tagMarker)]
+      if (markers.length === 0) return
+      if (this.#storage.isClosed)
+        return this.#logger.error('A write ended after close(), and purged nothing. Close the server first.')
+      return andThen(this.#storage.purger.purgeOrOwe(markers), () => this.#edges?.purgeInBackground(tags))
+    })
+  }
+
+  #markersOfWrite(exchange: Exchange): Marker[] {
+    const { request, response } = exchange
+    const { exist, queryRules } = this.#routes
+    const host = normaliseHost(request.host)
+    const urls = exist
+      ? urlsWritten(exchange).filter((url) => mayBeCached(exchange.request, pathOf(url)))
+      : []
+    // RFC 9875 §3.
+    const groups = parseGroups(response.getField('cache-group-invalidation')).slice(0, MAX_TAGS)
+    return [
+      ...urls.flatMap((url) => markersOfUrl({ host, target: normalisedTargetOf(url) }, queryRules)),
+      ...groups.map((group) => groupMarker(host, group)),
+    ]
   }
 }

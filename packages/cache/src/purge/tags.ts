@@ -4,6 +4,7 @@ import {
   argument,
   type Callback,
   type Exchange,
+  type HostResponse,
   type MaybePromise,
   option,
   splitList,
@@ -43,7 +44,7 @@ const TAG_FIELDS: [name: string, parse: (field: string) => string[]][] = [
 ]
 
 /** Reads the tags that a handler gave in headers, and takes those headers off the response. */
-export function takeTags(response: Pick<Exchange, 'getField' | 'removeHeader'>): string[] {
+export function takeTags(response: Pick<HostResponse, 'getField' | 'removeHeader'>): string[] {
   return TAG_FIELDS.flatMap(([name, parse]) => {
     const field = response.getField(name)
     if (field === undefined) return []

@@ -1,16 +1,17 @@
 import type { Entry } from '@millpond/cache-store'
-import { type Exchange, mergeVary, type Outgoing } from '@millpond/core'
+import { type Exchange, type HostResponse, mergeVary, type Outgoing } from '@millpond/core'
 import { withCoding } from '@millpond/headers'
 import { preferredCoding } from '../rules/encodings.ts'
+import type { Snapshot } from '../rules/stored-headers.ts'
 
-export function addVary(exchange: Exchange, names: string): void {
-  const current = exchange.getField('vary')
-  exchange.setHeader('vary', current === undefined ? names : mergeVary(current, names))
+export function addVary(response: HostResponse, names: string): void {
+  const current = response.getField('vary')
+  response.setHeader('vary', current === undefined ? names : mergeVary(current, names))
 }
 
-export function append(exchange: Exchange, name: string, suffix: string): void {
-  const earlier = exchange.getField(name)
-  exchange.setHeader(name, earlier ? earlier + suffix : suffix.replace(/^\s*[,;]\s*/, ''))
+export function append(response: HostResponse, name: string, suffix: string): void {
+  const earlier = response.getField(name)
+  response.setHeader(name, earlier ? earlier + suffix : suffix.replace(/^\s*[,;]\s*/, ''))
 }
 
 /** Swaps in the compressed copy that the client prefers. A range is always cut from the plain body. */
@@ -19,34 +20,40 @@ export function encodeFor(
   outgoing: Outgoing,
   encodings: NonNullable<Entry['encodings']>,
 ): void {
-  const { headers } = exchange
+  const { headers } = exchange.request
   const coding = headers.range === undefined ? preferredCoding(headers['accept-encoding']) : undefined
   const body = coding && encodings[coding]
   if (!body) return
-  if (exchange.showsBodyToHooks) {
+  if (exchange.response.showsBodyToHooks) {
     outgoing.compressed = { coding, body }
     return
   }
   outgoing.body = body
   outgoing.text = false
-  exchange.setHeader('content-encoding', coding)
-  exchange.setHeader('content-length', String(body.length))
-  const etag = exchange.getField('etag')
-  if (etag !== undefined) exchange.setHeader('etag', withCoding(etag, coding))
+  exchange.response.setHeader('content-encoding', coding)
+  exchange.response.setHeader('content-length', String(body.length))
+  const etag = exchange.response.getField('etag')
+  if (etag !== undefined) exchange.response.setHeader('etag', withCoding(etag, coding))
 }
 
 /** Sets a stored response's headers over those of this request, and gives its status and body. */
 export function applyEntry(exchange: Exchange, entry: Entry): Outgoing {
   for (const [name, value] of entry.headers)
-    exchange.setHeader(name, typeof value === 'string' ? value : [...value])
-  for (const name of entry.removed) exchange.removeHeader(name)
-  for (const [name, suffix] of entry.appended) append(exchange, name, suffix)
+    exchange.response.setHeader(name, typeof value === 'string' ? value : [...value])
+  for (const name of entry.removed) exchange.response.removeHeader(name)
+  for (const [name, suffix] of entry.appended) append(exchange.response, name, suffix)
   exchange.privacy.noteStored(entry)
-  if (entry.vary !== undefined) addVary(exchange, entry.vary)
+  if (entry.vary !== undefined) addVary(exchange.response, entry.vary)
   if (!entry.asOrigin)
-    exchange.setHeader('age', String(Math.max(0, Math.floor((Date.now() - entry.bornAt) / 1000))))
+    exchange.response.setHeader('age', String(Math.max(0, Math.floor((Date.now() - entry.bornAt) / 1000))))
 
   const outgoing: Outgoing = { status: entry.status, body: entry.body, text: entry.text, stored: true }
   if (entry.encodings) encodeFor(exchange, outgoing, entry.encodings)
   return outgoing
+}
+
+/** Takes off all that a handler has set, before a stored response takes the place of its own. */
+export function restoreHeaders(response: HostResponse, before: Snapshot): void {
+  for (const name of Object.keys(response.getHeaders())) response.removeHeader(name)
+  for (const [name, value] of before) response.setHeader(name, value)
 }

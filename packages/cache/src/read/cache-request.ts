@@ -8,6 +8,7 @@ import {
   type Directives,
   type Exchange,
   groupOf,
+  type HostRequest,
   invalid,
   isTextList,
   type MaybePromise,
@@ -18,6 +19,7 @@ import type { CachePolicy } from '../options/policy.ts'
 import type { Reason } from '../outcomes.ts'
 import { mayMutate } from '../rules/graphql.ts'
 import { requestField } from '../rules/variants.ts'
+import { isForcedRefresh } from './forced-refresh.ts'
 import { hasBody, type KeyedBody, keyedBodyOf } from './request-body.ts'
 
 const NONE: readonly string[] = []
@@ -54,7 +56,7 @@ const NO_ANSWERS: Answers = [false, undefined, undefined]
 
 /** Works out a request's key, or why it must skip the cache. */
 export function cacheRequestOf(exchange: Exchange, policy: CachePolicy): MaybePromise<CacheRequest | Reason> {
-  const refusal = reasonToBypass(exchange, policy)
+  const refusal = reasonToBypass(exchange.request, policy)
   if (refusal) return refusal
   const identified = exchange.privacy.identify()
   return identified ? identified.then(() => askRoute(exchange, policy)) : askRoute(exchange, policy)
@@ -75,14 +77,13 @@ function askRoute(exchange: Exchange, policy: CachePolicy): MaybePromise<CacheRe
   )
 }
 
-function reasonToBypass(exchange: Exchange, policy: CachePolicy): Reason | undefined {
-  const { method, headers, isRead } = exchange
+function reasonToBypass(request: HostRequest, policy: CachePolicy): Reason | undefined {
+  const { method, headers, isRead } = request
   if (!policy.methods.includes(method)) return 'method'
   if (headers.upgrade !== undefined && headers.upgrade !== 'h2c') return 'upgrade'
   // A handler that reads the body of a GET would put one client's choice under everyone's key.
   if (isRead && hasBody(headers)) return 'request-body'
-  if (!isRead && mayMutate(exchange.url, mediaTypeOf(headers['content-type']), exchange.body))
-    return 'mutation'
+  if (!isRead && mayMutate(request.url, mediaTypeOf(headers['content-type']), request.body)) return 'mutation'
   // RFC 9111 §4.3.2: these are for the origin to judge. Under `ttl` the cache speaks as the origin.
   if ((!policy.ttl || !isRead) && (headers['if-match'] ?? headers['if-unmodified-since']) !== undefined)
     return 'precondition'
@@ -94,23 +95,25 @@ function identify(
   policy: CachePolicy,
   [refresh, scopeValue, keyValue]: Answers,
 ): CacheRequest | Reason {
-  const { headers } = exchange
+  const { headers } = exchange.request
   const scope = scopeOf(scopeValue)
   const personal = exchange.privacy.reasonToBypass(policy, scope !== undefined)
   if (personal) return personal
 
-  const directives = policy.clientDirectives ? directivesOf(exchange) : undefined
+  const directives = policy.clientDirectives ? directivesOf(exchange.request) : undefined
   if (directives?.has('no-store')) return 'request-no-store'
-  const body = exchange.isRead ? undefined : keyedBodyOf(headers, exchange.body, exchange.raw.readableEnded)
-  if (!exchange.isRead && !body) return 'request-body'
+  const body = exchange.request.isRead
+    ? undefined
+    : keyedBodyOf(headers, exchange.request.body, exchange.request.raw.readableEnded)
+  if (!exchange.request.isRead && !body) return 'request-body'
 
-  const extras = extrasOf(exchange, policy, scope, keyValue, body)
-  const url = policy.query ? policy.query.apply(exchange.url) : exchange.url
-  const key = keyOf(url, originOf(exchange.scheme, exchange.host), policy.version + extras)
+  const extras = extrasOf(exchange.request, policy, scope, keyValue, body)
+  const url = policy.query ? policy.query.apply(exchange.request.url) : exchange.request.url
+  const key = keyOf(url, originOf(exchange.request.scheme, exchange.request.host), policy.version + extras)
   if (key.length > MAX_KEY_LENGTH) return 'key-too-long'
   const cacheRequest = new CacheRequest(exchange, key, url)
   cacheRequest.isPlain = !extras
-  cacheRequest.skipsRead = !!refresh || exchange.forcesRefresh
+  cacheRequest.skipsRead = !!refresh || isForcedRefresh(exchange)
   cacheRequest.directives = directives
   cacheRequest.body = body
   return cacheRequest
@@ -129,20 +132,20 @@ function scopeOf(value: unknown): string | undefined {
   throw asArgumentError(invalid('cache.scope()', value, 'a string, a number, a list of strings or nothing'))
 }
 
-function directivesOf({ headers }: Exchange): Directives {
+function directivesOf({ headers }: HostRequest): Directives {
   const legacy = headers.pragma?.toLowerCase() === 'no-cache' ? 'no-cache' : undefined
   return parseCacheControl(headers['cache-control'] ?? legacy)
 }
 
 /** The parts of the key beyond the URL, as JSON so that no value can pass for another. */
 function extrasOf(
-  exchange: Exchange,
+  request: HostRequest,
   policy: CachePolicy,
   scope: string | undefined,
   keyValue: unknown,
   body: KeyedBody | undefined,
 ): string {
-  const { headers } = exchange
+  const { headers } = request
   let extras = ''
   if (policy.constraints) extras += `\nroute ${policy.constraints}`
   if (scope !== undefined) extras += `\nscope ${scope}`
@@ -152,7 +155,7 @@ function extrasOf(
     extras += `\nkey ${JSON.stringify(String(keyValue))}`
   }
   for (const name of policy.keyHeaders) {
-    const field = requestField(exchange.appHeaders, name)
+    const field = requestField(request.appHeaders, name)
     if (field !== undefined) extras += `\nheader ${name} ${JSON.stringify(field)}`
   }
   if (typeof policy.cookies === 'object' && headers.cookie !== undefined) {
@@ -163,6 +166,9 @@ function extrasOf(
 }
 
 /** Requests with the same one would all be answered by one run of the handler. */
-export function fillKeyOf({ key, variant, exchange }: CacheRequest, method = exchange.method): string {
-  return [key, variant, method, exchange.routeId, groupOf(exchange.privacy)].join('\0')
+export function fillKeyOf(
+  { key, variant, exchange }: CacheRequest,
+  method = exchange.request.method,
+): string {
+  return [key, variant, method, exchange.request.routeId, groupOf(exchange.privacy)].join('\0')
 }

@@ -13,7 +13,7 @@ function usable(found: Found | undefined, { exchange }: CacheRequest): FoundEntr
   if (found?.record.kind !== 'response' || !mayServe(exchange.privacy, found.record)) return undefined
   const { route } = found.record
   // Two routes may answer one URL, and only one of them may be behind a login.
-  return route === '' || route === exchange.routeId ? (found as FoundEntry) : undefined
+  return route === '' || route === exchange.request.routeId ? (found as FoundEntry) : undefined
 }
 
 function follow(
@@ -24,19 +24,22 @@ function follow(
 ): MaybePromise<FoundEntry | undefined> {
   if (found?.record.kind !== 'fork') return usable(found, cacheRequest)
   const { variesBy } = found.record
-  const headers = cacheRequest.exchange.appHeaders
+  const headers = cacheRequest.exchange.request.appHeaders
   cacheRequest.variesBy = variesBy
   cacheRequest.variant = variantOf(variesBy, headers)
-  return andThen(store.read(key, cacheRequest.variant, cacheRequest.exchange.arrivedAt), (variant) => {
-    const exact = usable(variant, cacheRequest)
-    if (exact && suitsLanguageOrder(exact.record, headers)) return exact
-    const favourite = favouriteVariantOf(variesBy, headers)
-    return favourite
-      ? andThen(store.read(key, favourite, cacheRequest.exchange.arrivedAt), (other) =>
-          usable(other, cacheRequest),
-        )
-      : undefined
-  })
+  return andThen(
+    store.read(key, cacheRequest.variant, cacheRequest.exchange.request.arrivedAt),
+    (variant) => {
+      const exact = usable(variant, cacheRequest)
+      if (exact && suitsLanguageOrder(exact.record, headers)) return exact
+      const favourite = favouriteVariantOf(variesBy, headers)
+      return favourite
+        ? andThen(store.read(key, favourite, cacheRequest.exchange.request.arrivedAt), (other) =>
+            usable(other, cacheRequest),
+          )
+        : undefined
+    },
+  )
 }
 
 export function readCopy(
@@ -44,7 +47,7 @@ export function readCopy(
   key: string,
   cacheRequest: CacheRequest,
 ): MaybePromise<FoundEntry | undefined> {
-  return andThen(store.read(key, '', cacheRequest.exchange.arrivedAt), (found) =>
+  return andThen(store.read(key, '', cacheRequest.exchange.request.arrivedAt), (found) =>
     follow(found, store, key, cacheRequest),
   )
 }
@@ -56,7 +59,7 @@ function orAnother(
   version: string,
 ): MaybePromise<FoundEntry | undefined> {
   if (isFresh(own)) return own
-  const keys = cacheRequest.exchange.method === 'HEAD' ? [headKeyOf(cacheRequest.key)] : []
+  const keys = cacheRequest.exchange.request.method === 'HEAD' ? [headKeyOf(cacheRequest.key)] : []
   if (cacheRequest.isPlain) keys.push(anyHostKeyOf(cacheRequest.url, version))
   let best: MaybePromise<FoundEntry | undefined> = own
   for (const key of keys) {
@@ -87,7 +90,7 @@ export function findCopy(
   cacheRequest: CacheRequest,
   version: string,
 ): MaybePromise<FoundEntry | undefined> {
-  const found = store.read(cacheRequest.key, '', cacheRequest.exchange.arrivedAt)
+  const found = store.read(cacheRequest.key, '', cacheRequest.exchange.request.arrivedAt)
   return isPromise(found)
     ? found.then((read) => bestOf(read, store, cacheRequest, version))
     : bestOf(found, store, cacheRequest, version)

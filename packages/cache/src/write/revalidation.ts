@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import { type Entry, headerOf } from '@millpond/cache-store'
-import { type Exchange, fieldOf, type Outgoing } from '@millpond/core'
+import { type Exchange, fieldOf, type HostRequest, type Outgoing } from '@millpond/core'
 import { addVary, append } from '../read/apply-entry.ts'
 import type { Snapshot } from '../rules/stored-headers.ts'
 
@@ -12,7 +12,7 @@ const BOUND_TO_BODY = [
 ]
 
 /** Makes the request's cache validators those of `source`. */
-export function setConditions({ headers }: Exchange, source: IncomingHttpHeaders = {}): void {
+export function setConditions({ headers }: HostRequest, source: IncomingHttpHeaders = {}): void {
   for (const name of CONDITIONS) {
     if (source[name] !== undefined) headers[name] = source[name]
     else if (headers[name] !== undefined) delete headers[name]
@@ -23,7 +23,7 @@ export function setConditions({ headers }: Exchange, source: IncomingHttpHeaders
 export function confirms(exchange: Exchange, { status, body }: Outgoing, entry: Entry): boolean {
   if (status === 304) return entry.conditions !== undefined
   if (
-    exchange.method !== 'HEAD' ||
+    exchange.request.method !== 'HEAD' ||
     status !== 200 ||
     entry.status !== 200 ||
     entry.asOrigin ||
@@ -31,7 +31,7 @@ export function confirms(exchange: Exchange, { status, body }: Outgoing, entry: 
   )
     return false
   const agrees = (name: string, stored: string | undefined): boolean =>
-    (exchange.getField(name) ?? stored) === stored
+    (exchange.response.getField(name) ?? stored) === stored
   return (
     (!body?.length || entry.body.equals(Buffer.from(body))) &&
     agrees('etag', headerOf(entry, 'etag')) &&
@@ -40,24 +40,29 @@ export function confirms(exchange: Exchange, { status, body }: Outgoing, entry: 
   )
 }
 
+/** RFC 9111 §4.3.5: a HEAD that does not confirm the stored GET outdates it. */
+export function contradicts({ method }: HostRequest, { status }: Outgoing, entry: Entry): boolean {
+  return method === 'HEAD' && status === 200 && !entry.asOrigin && !entry.headOnly
+}
+
 /** Turns a confirmation into the whole response: the entry under the new headers (RFC 9111 §4.3.4). */
 export function freshen(exchange: Exchange, outgoing: Outgoing, entry: Entry, before: Snapshot): void {
   const changed = new Set(
-    Object.keys(exchange.getHeaders()).filter(
-      (name) => exchange.getField(name) !== fieldOf(before.get(name)),
+    Object.keys(exchange.response.getHeaders()).filter(
+      (name) => exchange.response.getField(name) !== fieldOf(before.get(name)),
     ),
   )
-  for (const name of BOUND_TO_BODY) exchange.removeHeader(name)
+  for (const name of BOUND_TO_BODY) exchange.response.removeHeader(name)
   // A handler's empty body may have drawn a default type from the framework.
   const mayUpdate = (name: string): boolean =>
     !BOUND_TO_BODY.includes(name) && !(name === 'content-type' && outgoing.text)
   for (const [name, value] of entry.headers) {
-    if (name !== 'date' && !(changed.has(name) && mayUpdate(name))) exchange.setHeader(name, value)
+    if (name !== 'date' && !(changed.has(name) && mayUpdate(name))) exchange.response.setHeader(name, value)
   }
-  for (const name of entry.removed) if (!changed.has(name)) exchange.removeHeader(name)
-  for (const [name, suffix] of entry.appended) if (!changed.has(name)) append(exchange, name, suffix)
+  for (const name of entry.removed) if (!changed.has(name)) exchange.response.removeHeader(name)
+  for (const [name, suffix] of entry.appended) if (!changed.has(name)) append(exchange.response, name, suffix)
   exchange.privacy.noteStored(entry)
-  if (entry.vary !== undefined && !changed.has('vary')) addVary(exchange, entry.vary)
+  if (entry.vary !== undefined && !changed.has('vary')) addVary(exchange.response, entry.vary)
   const hashed = entry.conditions?.['if-none-match'] === undefined
   Object.assign(outgoing, { status: entry.status, body: entry.body, text: entry.text, stored: true, hashed })
 }

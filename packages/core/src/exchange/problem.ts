@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http'
-import type { Exchange } from './exchange.ts'
+import type { HostResponse } from './response.ts'
 import type { Outgoing } from './stage.ts'
 
 /** Headers that describe, or give a lifetime to, a response that a problem report takes the place of. */
@@ -15,11 +15,11 @@ const SUPERSEDED = [
 ]
 
 /** Sets the headers of an RFC 9457 problem report, and gives its status and body. */
-export function problem(exchange: Exchange, status: number, detail: string, more?: object): Outgoing {
+export function problem(response: HostResponse, status: number, detail: string, more?: object): Outgoing {
   const body = JSON.stringify({ title: STATUS_CODES[status], status, detail, ...more })
-  for (const name of SUPERSEDED) exchange.removeHeader(name)
-  exchange.setHeader('cache-control', 'no-store')
-  exchange.setHeader('content-type', 'application/problem+json')
-  exchange.setHeader('content-length', String(Buffer.byteLength(body)))
+  for (const name of SUPERSEDED) response.removeHeader(name)
+  response.setHeader('cache-control', 'no-store')
+  response.setHeader('content-type', 'application/problem+json')
+  response.setHeader('content-length', String(Buffer.byteLength(body)))
   return { status, body }
 }

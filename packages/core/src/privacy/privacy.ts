@@ -1,6 +1,5 @@
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http'
 import type { Callback } from '../callback.ts'
-import type { Exchange } from '../exchange/exchange.ts'
-import { Phase, type Stage } from '../exchange/stage.ts'
 import {
   CDN_FIELDS,
   type FieldReader,
@@ -32,6 +31,24 @@ export interface CredentialRule {
 /** Why a response leaves `private` whatever its headers say. */
 export type ForcedReason = 'scope' | 'refresh' | 'stale' | 'tags' | 'includes'
 
+/** What `Privacy` needs of its exchange. */
+interface Context {
+  readonly request: {
+    readonly native: unknown
+    readonly raw: IncomingMessage
+    readonly headers: IncomingHttpHeaders
+    readonly appHeaders: IncomingHttpHeaders
+  }
+  readonly response: {
+    readonly native: unknown
+    getField(name: string): string | undefined
+    setHeader(name: string, value: string): void
+    removeHeader(name: string): void
+  }
+  call(callback: Callback<unknown>): MaybePromise<unknown>
+  watchPrivacy(): void
+}
+
 const NONE: readonly never[] = []
 const NO_RULE: CredentialRule = { headers: NONE, predicates: NONE }
 const SHARING_FIELDS = ['cache-control', ...CDN_FIELDS]
@@ -40,8 +57,8 @@ const SHARING_FIELDS = ['cache-control', ...CDN_FIELDS]
  * Knows whose response this is. The plugins report what they learn of one request, and `rules.ts` decides from it.
  * As the last stage of the response, it tells caches further out what they must not share.
  */
-export class Privacy implements Stage, Visitor {
-  readonly #exchange: Exchange
+export class Privacy implements Visitor {
+  readonly #exchange: Context
   isScoped = false
   credential: string | undefined
   hasCookies = false
@@ -54,6 +71,7 @@ export class Privacy implements Stage, Visitor {
   #providesSession = false
   #watchesSession = false
   #sessionWatch: SessionWatch | undefined
+  #isCached = false
   #isGuarded = false
   #setsCookie = false
   #forced: ForcedReason | undefined
@@ -62,7 +80,7 @@ export class Privacy implements Stage, Visitor {
   /** The fields in which the route or its handler has called the response public. */
   #invitations: readonly string[] = NONE
 
-  constructor(exchange: Exchange) {
+  constructor(exchange: Context) {
     this.#exchange = exchange
   }
 
@@ -76,7 +94,7 @@ export class Privacy implements Stage, Visitor {
 
   get mayHaveSession(): boolean {
     const isKnown = this.#hasOwnSession !== undefined || this.#sessionWatch?.isLoaded
-    return isKnown ? this.hasSession : this.#exchange.headers.cookie !== undefined
+    return isKnown ? this.hasSession : this.#exchange.request.headers.cookie !== undefined
   }
 
   get invitations(): readonly string[] {
@@ -92,7 +110,7 @@ export class Privacy implements Stage, Visitor {
     if (rule) this.#rule = rule
     this.#watchesSession = true
     this.#providesSession ||= providesSession
-    if (!providesSession) expectSessions(this.#exchange.request as object, this.#exchange.raw)
+    if (!providesSession) expectSessions(this.#exchange.request.native as object, this.#exchange.request.raw)
   }
 
   /** Millpond's own sessions have found one for the visitor or none, or have begun one. */
@@ -102,12 +120,12 @@ export class Privacy implements Stage, Visitor {
 
   noteSessionRead(): void {
     this.#usedOwnSession = true
-    this.#join()
+    this.#exchange.watchPrivacy()
   }
 
   /** Looks at who is asking. */
   identify(): MaybePromise<void> {
-    const { raw, headers, appHeaders } = this.#exchange
+    const { raw, headers, appHeaders } = this.#exchange.request
     const names = this.#rule.headers
     this.#isGuarded = true
     this.#findSession()
@@ -118,14 +136,14 @@ export class Privacy implements Stage, Visitor {
 
   /** The part of `identify` that a handler can change, by doing its own authentication. */
   findUser(): MaybePromise<void> {
-    const { request, raw, reply } = this.#exchange
-    this.credential ??= credentialInUser(request, raw, reply)
+    const { request, response } = this.#exchange
+    this.credential ??= credentialInUser(request.native, request.raw, response.native)
     if (this.#rule.predicates.length > 0) return this.#ask(this.#rule.predicates)
   }
 
   /** Before a lookup, and after `identify`. */
   reasonToBypass(options: SharingOptions, isScoped: boolean): PersonalReason | undefined {
-    const { cookie } = this.#exchange.headers
+    const { cookie } = this.#exchange.request.headers
     const mindsCookies = options.cookies === 'bypass' || options.cookies === 'vary'
     this.isScoped = isScoped
     this.hasCookies = !isScoped && mindsCookies && cookie !== undefined && hasAppCookies(cookie)
@@ -136,22 +154,23 @@ export class Privacy implements Stage, Visitor {
   /** A cached route's handler is about to run. What the response says of sharing so far is inherited. */
   beforeHandler(targets: readonly string[]): void {
     for (const name of [...SHARING_FIELDS, ...targets]) {
-      const field = this.#exchange.getField(name)
+      const field = this.#exchange.response.getField(name)
       if (field !== undefined) this.noteInherited(name, field)
     }
+    this.#isCached = true
     this.#sessionWatch?.watchId()
-    this.#join()
+    this.#exchange.watchPrivacy()
   }
 
   /** On Express, the request has gone on from a cache to a route that is not cached. */
   forgetCache(): void {
-    this.#isGuarded = false
+    this.#isCached = this.#isGuarded = false
     this.#inherited = undefined
   }
 
   noteInherited(name: string, field: string): void {
     this.#inherited = (this.#inherited ?? new Map()).set(name, field)
-    this.#join()
+    this.#exchange.watchPrivacy()
   }
 
   /** The handler has begun a response, and no plugin or hook has seen it yet. */
@@ -176,9 +195,9 @@ export class Privacy implements Stage, Visitor {
 
   /** The header policy has given the response a lifetime. A cached route goes on to do the same. */
   notePolicy(): MaybePromise<void> {
-    if (this.#exchange.stage(Phase.store)) return
+    if (this.#isCached) return
     this.readInvitations()
-    this.#join()
+    this.#exchange.watchPrivacy()
     return this.identify()
   }
 
@@ -186,20 +205,21 @@ export class Privacy implements Stage, Visitor {
   noteStored({ shareable, readsSession }: Sharing): void {
     this.#invitations = shareable ? SHARING_FIELDS : NONE
     this.#usedOwnSession ||= readsSession
-    if (this.usedSession) this.#join()
+    if (this.usedSession) this.#exchange.watchPrivacy()
   }
 
   noteCookie(): void {
     this.#setsCookie = true
-    this.#join()
+    this.#exchange.watchPrivacy()
   }
 
   markPrivate(reason: ForcedReason): void {
     this.#forced ??= reason
-    this.#join()
+    this.#exchange.watchPrivacy()
   }
 
-  leave(exchange: Exchange): void {
+  leave(): void {
+    const { response } = this.#exchange
     // Another package's session counts only where Millpond was asked to do something.
     if (!this.#isGuarded) this.#sessionWatch = undefined
     const departure = {
@@ -209,15 +229,15 @@ export class Privacy implements Stage, Visitor {
       setsCookie: this.#setsCookie,
     }
     const reason = this.#forced ?? reasonToLeavePrivate(this, departure, this.#read)
-    if (this.usedSession) exchange.setHeader('vary', mergeVary(exchange.getField('vary'), 'Cookie'))
+    if (this.usedSession) response.setHeader('vary', mergeVary(response.getField('vary'), 'Cookie'))
     if (!reason) return
-    const directives = madePrivate(parseCacheControl(exchange.getField('cache-control')))
-    exchange.setHeader('cache-control', formatCacheControl(directives))
-    for (const name of CDN_FIELDS) exchange.removeHeader(name)
+    const directives = madePrivate(parseCacheControl(response.getField('cache-control')))
+    response.setHeader('cache-control', formatCacheControl(directives))
+    for (const name of CDN_FIELDS) response.removeHeader(name)
   }
 
   get #read(): FieldReader {
-    return (name) => this.#exchange.getField(name)
+    return (name) => this.#exchange.response.getField(name)
   }
 
   #ask([predicate, ...rest]: readonly Callback<unknown>[]): MaybePromise<void> {
@@ -229,14 +249,10 @@ export class Privacy implements Stage, Visitor {
   }
 
   #findSession(): void {
-    const { request, raw } = this.#exchange
+    const { native: request, raw } = this.#exchange.request
     const mayBeOurs = this.#providesSession || this.#hasOwnSession !== undefined
     // express-session under Fastify puts its session on the raw request.
     const onRaw = request === raw ? undefined : sessionWatchOf(raw, false)
     this.#sessionWatch = onRaw ?? sessionWatchOf(request as object, mayBeOurs) ?? this.#sessionWatch
-  }
-
-  #join(): void {
-    if (!this.#exchange.stage(Phase.privacy)) this.#exchange.attach(Phase.privacy, this)
   }
 }

@@ -1,6 +1,5 @@
 import type { Application, Request } from 'express'
 import type { Declared } from '../declared.ts'
-import { topOf } from '../survey.ts'
 import {
   declaredIn,
   type ExpressRoute,
@@ -10,6 +9,7 @@ import {
   matchOf,
   routerIn,
 } from './layers.ts'
+import { topOf } from './survey.ts'
 
 // A request tells only the text that its mount paths matched. Metrics need the patterns, whose number is bounded.
 

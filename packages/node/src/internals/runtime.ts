@@ -1,8 +1,6 @@
 import { IncomingMessage, ServerResponse } from 'node:http'
 import { Socket } from 'node:net'
-
-/** Bun and Deno offer Node's public API on top of servers of their own. */
-export const isNode: boolean = !process.versions.bun && !process.versions.deno
+import { isNode } from '@millpond/core'
 
 /** Tries out whether `writeHead` ends in a call of `_storeHeader(firstLine, headers)`, which is private to Node. */
 export function callsStoreHeader(): boolean {

@@ -1,5 +1,5 @@
 import { executionAsyncResource } from 'node:async_hooks'
-import { isNode } from '@millpond/node'
+import { isNode } from '@millpond/core'
 
 const kept = new Set<object>()
 

@@ -1,13 +1,6 @@
 import type { Application } from 'express'
-import { Declared, type Source } from './declared.ts'
-import {
-  allLayers,
-  declaredIn,
-  type ExpressRoute,
-  isApp,
-  isMountedApp,
-  routerIn,
-} from './internals/layers.ts'
+import { Declared, type Source } from '../declared.ts'
+import { allLayers, declaredIn, type ExpressRoute, isApp, isMountedApp, routerIn } from './layers.ts'
 
 /** What the router of one app shows of our middleware. */
 class Survey {

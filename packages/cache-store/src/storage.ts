@@ -1,0 +1,71 @@
+import { closedError, type Logger, MB } from '@millpond/core'
+import type { RedisHandle } from '@millpond/redis'
+import { StoreErrors } from './errors.ts'
+import { Fills } from './fills.ts'
+import { type MemorySettings, MemoryStore } from './memory/store.ts'
+import type { CacheStore } from './plugged/contract.ts'
+import { PluggedStore } from './plugged/store.ts'
+import { Purger } from './purger.ts'
+import type { Store } from './store.ts'
+import { TieredStore } from './tiered.ts'
+
+const DEFAULT_MAX_SIZE = 64 * MB
+/** The part of `maxSize` that goes to remembering keys that are not stored. */
+const NOTES_SHARE = 1 / 32
+
+export interface StorageSettings extends MemorySettings {
+  readonly maxSize?: number
+  readonly memoryTier?: boolean
+  readonly store?: CacheStore
+}
+
+function storeOf(
+  settings: StorageSettings,
+  redis: RedisHandle | undefined,
+  prefix: string,
+  size: number,
+): Store {
+  if (settings.store) return new PluggedStore(settings.store, prefix, redis)
+  const memory = new MemoryStore(size, settings)
+  return redis ? new TieredStore(redis, prefix, memory, settings.memoryTier ?? true) : memory
+}
+
+/** One app's store, with the fills and purges that go with it. The response cache and values both stand on it. */
+export class CacheStorage {
+  readonly store: Store
+  readonly fills: Fills
+  readonly purger: Purger
+  readonly errors: StoreErrors
+  #isClosed = false
+
+  constructor(settings: StorageSettings, redis: RedisHandle | undefined, prefix: string, logger: Logger) {
+    const { maxSize = DEFAULT_MAX_SIZE } = settings
+    const store = storeOf(settings, redis, prefix, maxSize * (1 - NOTES_SHARE))
+    this.store = store
+    this.errors = new StoreErrors(logger)
+    this.fills = new Fills(maxSize * NOTES_SHARE, store, this.errors)
+    this.purger = new Purger(store, this.fills, logger)
+  }
+
+  get isClosed(): boolean {
+    return this.#isClosed
+  }
+
+  /** While a purge is owed to the store, nothing in it can be trusted. */
+  get isAvailable(): boolean {
+    return !this.#isClosed && (!this.purger.isInDebt || this.store.isSuspect === true)
+  }
+
+  /** For a method that a script may call first of all. */
+  async started(): Promise<void> {
+    if (this.#isClosed) throw closedError()
+    await this.store.started()
+  }
+
+  async close(): Promise<void> {
+    this.#isClosed = true
+    this.fills.close()
+    await this.purger.close()
+    await this.store.close()
+  }
+}

@@ -1,0 +1,17 @@
+import type { QueryRule } from '@millpond/cache-store'
+
+/** What a purge has to know of an app's cached routes. */
+export class CachedRoutes {
+  exist = false
+  readonly #queryRules = new Map<string, QueryRule>()
+
+  /** A purge by URL also names what each of these would make of that URL. */
+  get queryRules(): QueryRule[] {
+    return [...this.#queryRules.values()]
+  }
+
+  add(rule: QueryRule | undefined): void {
+    this.exist = true
+    if (rule) this.#queryRules.set(rule.id, rule)
+  }
+}

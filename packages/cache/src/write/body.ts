@@ -1,0 +1,27 @@
+import type { Entry } from '@millpond/cache-store'
+import { andThen, type Exchange, type MaybePromise } from '@millpond/core'
+import { templateOf } from '@millpond/esi'
+import type { CachePolicy } from '../options/policy.ts'
+import { encodingsOf } from '../rules/encodings.ts'
+
+export type EntryBody = Pick<Entry, 'body' | 'encodings' | 'template'>
+
+/**
+ * Asks `storeIf` about a whole body, and then makes what is stored with it: its compressed copies, unless it has
+ * them already, and its ESI template. Gives nothing if `storeIf` says no.
+ */
+export function entryBodyOf(
+  { request, response }: Exchange,
+  body: Buffer,
+  { storeIf, esi }: CachePolicy,
+  encodings: Entry['encodings'] | 'wanted',
+): MaybePromise<EntryBody | undefined> {
+  return andThen(storeIf ? storeIf(request.native, response.native, body) : true, (isWanted) => {
+    if (!isWanted) return undefined
+    return andThen(encodings === 'wanted' ? encodingsOf(body) : encodings, (made) => ({
+      body,
+      encodings: made,
+      template: esi ? templateOf(response, body) : undefined,
+    }))
+  })
+}

@@ -1,0 +1,75 @@
+import type { Entry, PurgeKeys } from '@millpond/cache-store'
+import type { Exchange, Outgoing } from '@millpond/core'
+import type { CachePolicy } from '../options/policy.ts'
+import type { Reason } from '../outcomes.ts'
+import type { Candidate } from '../rules/admission.ts'
+import { isCompressible } from '../rules/encodings.ts'
+import { isMutationInUrl } from '../rules/graphql.ts'
+import { isForOneRequest } from '../rules/redirects.ts'
+import { reasonNotToCapture } from '../rules/storability.ts'
+import { type Snapshot, snapshotOf } from '../rules/stored-headers.ts'
+
+/** What is known of a response when the handler has begun it. The rest is known only as its headers leave. */
+export type EarlyCandidate = Omit<Candidate, 'final' | 'visitor' | 'invitations' | 'learned'>
+
+/** What was known before the handler ran. */
+export interface Run {
+  readonly purgeKeys: PurgeKeys
+  readonly before: Snapshot
+  readonly requestedAt: number
+}
+
+/** What rules a response out before any of its body is kept. */
+function reasonNotToKeep(
+  { request, response }: Exchange,
+  { status, body, foreign }: Outgoing,
+  isHeadOnly: boolean,
+  policy: CachePolicy,
+): Reason | undefined {
+  const length = body === undefined ? 0 : Buffer.byteLength(body)
+  const refusal = reasonNotToCapture(status, (name) => response.getField(name), policy.maxBodySize)
+  if (refusal || foreign) return refusal ?? 'taken-over'
+  if (length > policy.maxBodySize) return 'too-large'
+  if (length === 0 && response.isGone) return 'incomplete'
+  // storeIf would be shown a body that the handler may have left out.
+  if (isHeadOnly && policy.storeIf) return 'store-if'
+  if (request.isRead && isMutationInUrl(request.url)) return 'mutation'
+  const location = status >= 300 && status < 400 ? response.getField('location') : undefined
+  if (location === undefined) return undefined
+  const redirect = { host: request.host, url: request.url, location }
+  return isForOneRequest(redirect, policy.query, !!policy.keyFunction) ? 'redirect' : undefined
+}
+
+/** Describes a response that may be stored, or says why it cannot be. `confirmed` is the entry that it renews. */
+export function candidateOf(
+  exchange: Exchange,
+  outgoing: Outgoing,
+  run: Run,
+  headerTags: readonly string[],
+  confirmed: Entry | undefined,
+  policy: CachePolicy,
+): EarlyCandidate | Reason {
+  const { request, response } = exchange
+  const isHeadOnly = confirmed ? confirmed.headOnly : request.method === 'HEAD'
+  const refusal = reasonNotToKeep(exchange, outgoing, isHeadOnly, policy)
+  if (refusal) return refusal
+
+  const { status, body } = outgoing
+  const tags = [...new Set([...run.purgeKeys.tags, ...headerTags, ...(confirmed?.tags ?? [])])]
+  const lengthOfHead = (): string | undefined =>
+    response.getField('content-length') ?? (body?.length ? String(Buffer.byteLength(body)) : undefined)
+  return {
+    purgeKeys: { ...run.purgeKeys, tags },
+    status,
+    before: run.before,
+    after: snapshotOf(response.getHeaders()),
+    method: request.isRead && !isHeadOnly ? 'GET' : request.method,
+    route: request.routeId,
+    hashed: outgoing.hashed === true,
+    text: outgoing.text === true,
+    compressed: policy.compress && !isHeadOnly && isCompressible((name) => response.getField(name)),
+    headLength: isHeadOnly ? lengthOfHead() : undefined,
+    requestedAt: run.requestedAt,
+    receivedAt: Date.now(),
+  }
+}

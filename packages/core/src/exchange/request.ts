@@ -1,0 +1,79 @@
+import type { IncomingHttpHeaders, IncomingMessage, RequestListener } from 'node:http'
+import type { TLSSocket } from 'node:tls'
+import { monotonic } from '../clock.ts'
+import { type Subrequest, subrequestOf } from '../subrequest.ts'
+
+/** A request as plugins see it. The defaults read Node's own request, and a host overrides what it knows better. */
+export abstract class HostRequest<Native = unknown> {
+  /** The host's own request, which the app's callbacks are given. */
+  readonly native: Native
+  readonly raw: IncomingMessage
+  readonly method: string
+  /** On the monotonic clock. A purge after this moment keeps the response out of the cache. */
+  readonly arrivedAt: number
+
+  constructor(native: Native, raw: IncomingMessage) {
+    this.native = native
+    this.raw = raw
+    this.method = raw.method ?? 'GET'
+    this.arrivedAt = monotonic()
+  }
+
+  /** The pattern of the route, for metrics. It is empty where there is none. */
+  abstract get route(): string
+  /** The whole app, to send a subrequest through. */
+  abstract get app(): RequestListener
+  /** Whether a GET for this path might reach a cached route. It may err towards yes. */
+  abstract reachesCache(path: string): boolean
+
+  /** Tells apart routes that can answer the same URL, in the same way on every instance. */
+  get routeId(): string {
+    return this.route
+  }
+
+  /** The request target as the client sent it, before any rewriting or mounting. */
+  get url(): string {
+    return this.raw.url as string
+  }
+
+  /** Whether the host believes forwarding headers. If it does, `ip`, `scheme` and `host` follow them. */
+  get trustsProxy(): boolean {
+    return false
+  }
+
+  get ip(): string {
+    return this.raw.socket.remoteAddress ?? ''
+  }
+
+  get scheme(): string {
+    return (this.raw.socket as TLSSocket).encrypted ? 'https' : 'http'
+  }
+
+  get host(): string {
+    return this.headers.host ?? ''
+  }
+
+  get headers(): IncomingHttpHeaders {
+    return this.raw.headers
+  }
+
+  /** The headers as the app sees them. On Fastify, a validator or a hook can lay others over Node's. */
+  get appHeaders(): IncomingHttpHeaders {
+    return this.raw.headers
+  }
+
+  /** The request body as the app's parser left it. */
+  get body(): unknown {
+    return (this.native as { body?: unknown }).body
+  }
+
+  get isRead(): boolean {
+    return this.method === 'GET' || this.method === 'HEAD'
+  }
+
+  /** Set on a request that Millpond made for no visitor. A fragment's request is its visitor's. */
+  get subrequest(): Subrequest | undefined {
+    const subrequest = subrequestOf(this.raw)
+    return subrequest?.purpose === 'fragment' ? undefined : subrequest
+  }
+}

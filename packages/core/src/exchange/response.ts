@@ -1,0 +1,67 @@
+import { fieldOf, type HeaderValue, type ResponseHeaders } from '../http/fields.ts'
+import type { Exchange } from './exchange.ts'
+import type { Outgoing, Stage } from './stage.ts'
+
+/** A response as plugins see it. */
+export abstract class HostResponse<Native = unknown> {
+  /** The host's own response or reply, which the app's callbacks are given. */
+  readonly native: Native
+  /** The exchange sets this as it is made. */
+  exchange!: Exchange
+
+  constructor(native: Native) {
+    this.native = native
+  }
+
+  abstract get status(): number
+  abstract set status(status: number)
+  /** Something has begun a response. */
+  abstract get isAnswered(): boolean
+  /** The client has left. */
+  abstract get isGone(): boolean
+
+  abstract getHeader(name: string): HeaderValue | undefined
+  abstract getHeaders(): ResponseHeaders
+  abstract setHeader(name: string, value: HeaderValue): void
+  abstract removeHeader(name: string): void
+
+  /** Answers in the handler's place. The answer goes through the pipeline. */
+  abstract send(outgoing: Outgoing): void
+  /** Answers with whatever a handler might send. */
+  abstract sendValue(value: unknown): void
+  /**
+   * A stage has been attached. From now on the host calls the pipeline's `respond`, `leave` and `close`, if the
+   * stage has them. With `needsHandlersOutput`, nothing of the app's may come between the handler and the pipeline.
+   */
+  abstract watch(stage: Stage, needsHandlersOutput: boolean): void
+
+  /** No header is set, and none of the app's code would see the response, so `sendReady` may be used. */
+  get takesReadyHead(): boolean {
+    return false
+  }
+
+  /** Answers with a head from `readyHeadOf`. Only a host that overrides `takesReadyHead` is asked to. */
+  sendReady?(status: number, head: string, body: Buffer): void
+
+  /** The app's output hooks will be given the body, and expect it as the handler sent it. */
+  get showsBodyToHooks(): boolean {
+    return false
+  }
+
+  /** From now on `isAnswered` also counts the host's ways of answering that take a while to begin. */
+  expectAnswer(): void {}
+
+  /** A response that Millpond holds back looks sent to the app. For the time of `work`, it can be changed again. */
+  unsealed<Result>(work: () => Result): Result {
+    return work()
+  }
+
+  /** A header as one string. */
+  getField(name: string): string | undefined {
+    return fieldOf(this.getHeader(name))
+  }
+
+  addCookie(cookie: string): void {
+    this.setHeader('set-cookie', [this.getHeader('set-cookie') ?? [], cookie].flat().map(String))
+  }
+}

@@ -1,0 +1,26 @@
+import type { NextFunction, Request } from 'express'
+import type { Declared } from '../declared.ts'
+import { declaredIn, type ExpressRoute } from './layers.ts'
+import { surveyOf } from './survey.ts'
+
+/** Where one of our middleware stands, for the request that it is handling. */
+export interface Position {
+  /** The Express route that it is part of. There is none if it is mounted with `use`. */
+  readonly route: ExpressRoute | undefined
+  /** Its index among the route's steps, or -1. */
+  readonly index: number
+  /** It is called by a function that shows nothing of it. */
+  readonly isWrapped: boolean
+}
+
+const MOUNTED: Position = { route: undefined, index: -1, isWrapped: false }
+
+/** `req.route` may be left over from an earlier route, so it counts only if it holds the middleware. */
+export function positionOf(req: Request, declared: Declared, next: NextFunction): Position {
+  const route: ExpressRoute | undefined = req.route
+  const index = route?.stack.findIndex((step) => declaredIn(step) === declared) ?? -1
+  if (index !== -1) return { route, index, isWrapped: false }
+  if (surveyOf(req.app).mounted.has(declared)) return MOUNTED
+  // Outside a route, middleware is given the router's own `next`.
+  return { route: next === req.next ? undefined : route, index, isWrapped: true }
+}

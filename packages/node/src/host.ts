@@ -1,0 +1,152 @@
+import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http'
+import { HostRequest } from '@millpond/core'
+import {
+  compileRoute,
+  type Millpond,
+  membersOf,
+  type Route,
+  Suite,
+  type SuiteOptions,
+  type SuiteRouteOptions,
+} from '@millpond/suite'
+import { type Next, NodeExchange } from './exchange.ts'
+import { NodeResponse } from './response.ts'
+import { provideSession } from './session.ts'
+
+/** Who a request is from, as a trusted proxy tells it. */
+export interface Forwarded {
+  readonly ip: string
+  readonly scheme: string
+  readonly host: string
+}
+
+/** What Millpond has to know of a server that does its own routing. */
+export interface NodeApp {
+  /** Serves any request. Background refreshes, warming and ESI are sent through it. */
+  readonly listener: RequestListener
+  /** Whether a GET for this path might reach a cached route. A write purges its URL only then. */
+  reachesCache(path: string): boolean
+  /** Only for a server behind proxies that it trusts. */
+  forwardedOf?(req: IncomingMessage): Forwarded
+}
+
+class NodeRequest extends HostRequest<IncomingMessage> {
+  readonly #app: NodeApp
+  readonly #forwarded: Forwarded | undefined
+  readonly route: string
+
+  constructor(req: IncomingMessage, app: NodeApp, route: string) {
+    super(req, req)
+    this.#app = app
+    this.#forwarded = app.forwardedOf?.(req)
+    this.route = route
+  }
+
+  get app(): RequestListener {
+    return this.#app.listener
+  }
+
+  reachesCache(path: string): boolean {
+    return this.#app.reachesCache(path)
+  }
+
+  override get trustsProxy(): boolean {
+    return this.#forwarded !== undefined
+  }
+
+  override get ip(): string {
+    return this.#forwarded?.ip ?? super.ip
+  }
+
+  override get scheme(): string {
+    return this.#forwarded?.scheme ?? super.scheme
+  }
+
+  override get host(): string {
+    return this.#forwarded?.host ?? super.host
+  }
+}
+
+/** Millpond's part in one route of a plain `node:http` server. */
+export class NodeRoute {
+  readonly #app: NodeApp
+  readonly #pattern: string
+  readonly #route: Route
+
+  constructor(app: NodeApp, pattern: string, route: Route) {
+    this.#app = app
+    this.#pattern = pattern
+    this.#route = route
+  }
+
+  /** Runs every plugin, and calls `next` unless one of them has answered. */
+  serve(req: IncomingMessage, res: ServerResponse, next: Next): void {
+    const { arrive, handle } = this.#route
+    const exchange = this.#exchangeOf(req, res)
+    const toApp = handingOver(exchange, next)
+    if (arrive) exchange.run(arrive, (error) => (error ? toApp(error) : exchange.run(handle, toApp)))
+    else exchange.run(handle, toApp)
+  }
+
+  /** `serve` in two parts, for a server that has code of its own to run between them, such as authentication. */
+  arrive(req: IncomingMessage, res: ServerResponse, next: Next): void {
+    const exchange = this.#exchangeOf(req, res)
+    const toApp = handingOver(exchange, next)
+    if (this.#route.arrive) exchange.run(this.#route.arrive, toApp)
+    else toApp()
+  }
+
+  handle(req: IncomingMessage, res: ServerResponse, next: Next): void {
+    const exchange = this.#exchangeOf(req, res)
+    exchange.run(this.#route.handle, handingOver(exchange, next))
+  }
+
+  #exchangeOf(req: IncomingMessage, res: ServerResponse): NodeExchange {
+    const known = NodeExchange.on(req)
+    if (known) return known
+    const exchange = new NodeExchange(new NodeRequest(req, this.#app, this.#pattern), new NodeResponse(res))
+    exchange.remember()
+    if (this.#route.providesSession) provideSession(req)
+    this.#route.prepare(exchange)
+    return exchange
+  }
+}
+
+function handingOver({ response }: NodeExchange, next: Next): Next {
+  return (error) => {
+    response.handOver()
+    next(error)
+  }
+}
+
+/** The suite, for a plain `node:http` server. */
+export class NodeHost {
+  readonly #app: NodeApp
+  readonly #suite: Suite
+  readonly pond: Millpond
+
+  constructor(options: SuiteOptions<IncomingMessage, ServerResponse>, app: NodeApp) {
+    const suite = new Suite(options)
+    suite.serve({ app: app.listener, origin: () => undefined })
+    this.#app = app
+    this.#suite = suite
+    this.pond = membersOf(() => suite.plugins, [suite])
+  }
+
+  /**
+   * `pattern` names the route in metrics and in stored entries. With `method` it also names its counters, so both
+   * must be the same on every instance. A request that has no route takes one whose pattern is empty.
+   */
+  route(
+    method: string,
+    pattern: string,
+    options: SuiteRouteOptions<IncomingMessage, ServerResponse> = {},
+  ): NodeRoute {
+    const place = `${method} ${pattern}`
+    return new NodeRoute(
+      this.#app,
+      pattern,
+      compileRoute(this.#suite.plugins, options, { label: pattern && place, place }),
+    )
+  }
+}
