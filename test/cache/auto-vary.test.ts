@@ -128,6 +128,20 @@ onEveryHost(({ host, start, cached }) => {
     ['v8.serialize', (headers) => deserialize(serialize(headers))],
     ['Object.entries', (headers) => Object.fromEntries(Object.entries(headers))],
     ['a loop', (headers) => Object.fromEntries(Object.keys(headers).map((name) => [name, headers[name]]))],
+    [
+      'new Headers',
+      (headers) =>
+        Object.fromEntries(new Headers(host.isHttp2 ? Object.entries<any>(headers).slice(4) : headers)),
+    ],
+    [
+      'a loop from the end',
+      (headers) =>
+        Object.fromEntries(
+          Object.keys(headers)
+            .reverse()
+            .map((name) => [name, headers[name]]),
+        ),
+    ],
     ['two copies', (headers) => ({ ...headers, ...structuredClone(headers) })],
     ['a rest without cookies', ({ cookie: _, ...rest }) => rest],
     ['console.log', (headers) => ({ 'x-noise': /'x-noise': '(\d)'/.exec(inspect(headers))?.[1] })],
@@ -180,14 +194,38 @@ onEveryHost(({ host, start, cached }) => {
     expect(await visits(site, 'x-shop', 'a', 'b')).toEqual(['MISS v1', 'HIT v1'])
   })
 
-  test('a hit gives the app the headers untouched', async () => {
-    const kinds: unknown[] = []
-    const site = await cached({ ttl }, shopOf, {
-      before: ({ lateHook }) =>
-        lateHook((c) => kinds.push(typeof Object.getOwnPropertyDescriptor(c.headers, 'x-shop')?.get)),
+  test('a hit gives the app the headers untouched, and a miss puts them back', async () => {
+    const kinds: string[] = []
+    const kindOf = (c: any) => Object.keys(Object.getOwnPropertyDescriptor(c.headers, 'x-shop') ?? {})[0]
+    const site = await cached({ ttl }, (c) => kinds.push(kindOf(c)) && shopOf(c), {
+      before: ({ lateHook }) => lateHook((c) => kinds.push(kindOf(c))),
     })
     await visits(site, 'x-shop', 'a', 'a')
-    expect(kinds).toEqual(['function', 'undefined'])
+    expect(kinds).toEqual(['get', 'value', 'value'])
+  })
+
+  test('a read still counts after the whole object has been replaced', async () => {
+    const site = await cached({ ttl }, (c) => {
+      c.request.headers = { ...c.request.headers, 'x-more': '1' }
+      return shopOf(c)
+    })
+    expect(await visits(site, 'x-shop', 'a', 'b', 'a')).toEqual(['MISS shop a', 'MISS shop b', 'HIT shop a'])
+  })
+
+  test('a language that earlier middleware has picked and declared makes the response vary', async () => {
+    const site = await cached({ ttl }, (c) => c.reply.getHeader('content-language'), {
+      before: ({ hook }) => hook((c) => void c.set('content-language', c.headers['accept-language'])),
+    })
+    expect(await visits(site, 'accept-language', 'de', 'en', 'de')).toEqual(['MISS de', 'MISS en', 'HIT de'])
+  })
+
+  test('a response that bypasses the cache names the learned headers too', async () => {
+    const site = await cached({ ttl }, shopOf)
+    await site.get('/a')
+    expect(await site.get('/a', { cookie: 'a=1' })).toMatchObject({
+      outcome: 'BYPASS',
+      headers: { vary: 'x-shop' },
+    })
   })
 
   test('the handler can still change its headers', async () => {
@@ -252,15 +290,17 @@ onEveryHost(({ host, start, cached }) => {
       const site = await start({
         routes({ app }) {
           const validatorCompiler = () => (headers: any) => ({
-            value: { 'x-shop': Number(headers['x-shop']) },
+            value: { 'x-shop': new Set(headers['x-shop']) },
           })
           const config = { cache: { ttl } }
-          app.get('/a', { config, schema: { headers: {} }, validatorCompiler }, (request: any) =>
-            shopOf({ request }),
+          app.get(
+            '/a',
+            { config, schema: { headers: {} }, validatorCompiler },
+            (request: any) => `shop ${[...request.headers['x-shop']]}`,
           )
         },
       })
-      expect(await visits(site, 'x-shop', '1', '2', '01')).toEqual([
+      expect(await visits(site, 'x-shop', '1', '2', '1')).toEqual([
         'MISS shop 1',
         'MISS shop 2',
         'HIT shop 1',

@@ -97,6 +97,7 @@ describe('telling a query from what may be a write', () => {
     ['/api', JSON_TYPE, { query: 'ab12', persisted: true }],
     ['/api', JSON_TYPE, { id: 'ab12', variables: {} }],
     ['/api', JSON_TYPE, { documentId: 'sha256:ab' }],
+    ['/api', JSON_TYPE, { documentId: 'ab12' }],
     ['/graphql', JSON_TYPE, { id: 'ab12' }],
     ['/api', JSON_TYPE, { query: BOTH }],
     ['/api', JSON_TYPE, { query: 'subscription { count }' }],

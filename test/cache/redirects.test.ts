@@ -19,13 +19,14 @@ onEveryHostAndStore(({ cached }) => {
     expect([await site.see(tidy), await site.see(tidy)]).toEqual(['MISS page', 'HIT page'])
   })
 
-  test("one visitor's ignored parameters do not reach another in a Location", async () => {
-    const site = await cached({ ttl, key: { query: false } }, (c) =>
-      redirect(c, urlOf(c).replace('/a', '/b')),
-    )
-    await site.get('/a?ref=alice')
-    expect((await site.get('/a')).headers.location).toBe('/b')
-  })
+  test.each([{ query: false }, () => 'same'])(
+    "one visitor's ignored parameters do not reach another in a Location",
+    async (key) => {
+      const site = await cached({ ttl, key }, (c) => redirect(c, urlOf(c).replace('/a', '/b')))
+      await site.get('/a?ref=alice')
+      expect((await site.get('/a')).headers.location).toBe('/b')
+    },
+  )
 
   test('a redirect to HTTPS is not stored under the key that HTTPS has behind an untrusted proxy', async () => {
     const site = await cached({ ttl }, (c) =>

@@ -261,6 +261,12 @@ onEveryHost(({ host, start, cached }) => {
     expect(site.logs.join()).not.toContain('hunter2')
   })
 
+  test('a scope that gives no value is named as the cause', async () => {
+    const site = await cached({ ttl, scope: () => undefined })
+    await site.get('/a', bearer('alice'))
+    expect(site.logs).toEqual([expect.stringContaining('cache.scope gave no value')])
+  })
+
   if (host.framework === 'fastify')
     test('@fastify/jwt, with its token in the query that the key leaves out', async () => {
       const verify = { extractToken: (request: any) => request.query.token }

@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream'
 import fastifyCookie from '@fastify/cookie'
 import middie from '@fastify/middie'
 import secureSession from '@fastify/secure-session'
@@ -173,14 +174,44 @@ onEveryHostAndStore(({ host, start }) => {
       ])
     })
 
-    test.each<[string, any]>([
-      ['the session', (c: any) => c.request.session.id ?? c.request.session.sessionId],
-      ['the request', (c: any) => c.request.sessionID ?? c.request.session.sessionId],
-    ])("a page that takes a guest's id from %s is that guest's own", async (_name, handler) => {
-      const { visits } = await open(handler, { saves: true })
-      const first = await visits('guest', 'other')
-      expect(await visits('guest', 'other')).toEqual(first)
-      expect(first[0]).not.toBe(first[1])
+    const inSession = (c: any) => c.request.session.id ?? c.request.session.sessionId
+    const onRequest = (c: any) => c.request.sessionID ?? c.request.session.sessionId
+    const keepIn = (read: any) => ({ hook: (c: any) => void Object.assign(c.request, { cart: read(c) }) })
+    async function* afterHead(c: any) {
+      while (!(c.reply.raw ?? c.reply).headersSent) yield await new Promise((go) => setImmediate(go, ' '))
+      yield inSession(c)
+    }
+
+    test.each<[string, any, any]>([
+      ['the handler takes from the session', inSession, {}],
+      ['the handler takes from the request', onRequest, {}],
+      ['a hook takes from the session', (c: any) => c.request.cart, keepIn(inSession)],
+      ['a hook takes from the request', (c: any) => c.request.cart, keepIn(onRequest)],
+      ['a stream takes from the session', (c: any) => Readable.from(afterHead(c)), {}],
+    ])("a page with an id that %s is that visitor's own", async (_name, handler, plan) => {
+      const { ask } = await open(handler, { saves: true, ...plan })
+      const people = ['guest', 'other', 'alice']
+      const ids = []
+      for (const person of [...people, ...people]) ids.push((await ask(person)).text.trim())
+      expect(ids.slice(3)).toEqual(ids.slice(0, 3))
+      expect(new Set(ids).size).toBe(3)
+    })
+
+    test('guests share a stream that reads no id', async () => {
+      const { visits } = await open((c: any) => Readable.from([greet(c)]))
+      expect(await visits('guest', 'other', 'alice')).toEqual([
+        'MISS hello guest',
+        'HIT hello guest',
+        'BYPASS hello alice',
+      ])
+    })
+
+    test("a guest's session is an ordinary object", async () => {
+      const { visits } = await open(
+        ({ request }: any) =>
+          `${request.session === [request.session][0]} ${Object.keys(structuredClone(request.session))}`,
+      )
+      expect(await visits('guest')).toEqual(['MISS true cookie'])
     })
 
     test('a page that ends its session is not shared, and the session does end', async () => {

@@ -1,15 +1,18 @@
 import type { CacheStorage } from '@millpond/cache-store'
 import type { Edges } from '@millpond/cdn'
 import { andThen, type Exchange, type MaybePromise, type Stage } from '@millpond/core'
+import type { AutoVary } from './auto-vary/route.ts'
 import type { CachePolicy } from './options/policy.ts'
 import type { Outcome, Reason } from './outcomes.ts'
 import { tagsFor, takeTags } from './purge/tags.ts'
+import { addVary } from './read/apply-entry.ts'
 import type { Reporter } from './reporter.ts'
 
 export interface BypassParts {
   readonly policy: CachePolicy
   readonly storage: Pick<CacheStorage, 'errors'>
   readonly reporter: Reporter
+  readonly autoVary: AutoVary | undefined
   readonly edges: Edges | undefined
 }
 
@@ -31,6 +34,9 @@ export class Bypass implements Stage {
   }
 
   leave(exchange: Exchange): void {
+    // A CDN may keep this response, and it depends on the same headers as those that we keep.
+    const names = exchange.request.isRead ? this.#parts.autoVary?.names : undefined
+    if (names?.length) addVary(exchange.response, names.join(', '))
     this.#parts.reporter.report(exchange, this.#outcome, this.#reason)
   }
 

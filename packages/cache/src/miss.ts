@@ -37,7 +37,7 @@ import { admit, type EntryHead, readmit } from './rules/admission.ts'
 import { freshnessOf, mayStandIn } from './rules/freshness.ts'
 import { fillResultAfter, outdatesCopy } from './rules/refusal.ts'
 import { snapshotOf } from './rules/stored-headers.ts'
-import { withinVariantLimits } from './rules/variants.ts'
+import { selectingHeadersOf, withinVariantLimits } from './rules/variants.ts'
 import { type EntryBody, entryBodyOf } from './write/body.ts'
 import { candidateOf, type EarlyCandidate, type Run } from './write/candidate.ts'
 import { Capture } from './write/capture.ts'
@@ -150,7 +150,7 @@ export class Miss implements Stage {
       return this.#fill
     }
     if (exchange.response.isGone) return void this.#wakeOthers('abandoned')
-    this.#requestHeaders = { ...exchange.request.appHeaders }
+    this.#requestHeaders = { ...selectingHeadersOf(exchange.request) }
     // If `tags` throws, the error response must still let the others go.
     exchange.pipeline.attach(Phase.store, { close: () => this.#wakeOthers('abandoned') })
     return andThen(

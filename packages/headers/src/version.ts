@@ -50,7 +50,7 @@ export function readVersion(exchange: Exchange, source: VersionSource): MaybePro
       const now = wholeSeconds(Date.now())
       // RFC 9110 §8.8.2.1: never later than the response's own Date.
       const lastModified = Math.min(time, now)
-      return { exists: true, etag, lastModified, mayChangeUnseen: time >= askedAt && time <= now }
+      return { exists: true, etag, lastModified, mayChangeUnseen: time >= askedAt }
     },
   )
 }

@@ -1,7 +1,9 @@
 /** Loggers leave these out of a copy without reading them first. */
 const REDACTED = ['authorization', 'cookie']
-/** Enough to see past a helper such as `req.get` to its caller. */
-const FRAMES = 5
+/** Enough to see past helpers such as `req.get` to their caller. */
+const FRAMES = 8
+/** Beyond this many reads of one request's headers, each counts as a read by name. */
+const MOST_READS = 1000
 
 type Getter = () => unknown
 
@@ -22,57 +24,46 @@ function callSiteOf(getter: Getter): CallSite {
 /**
  * Tells reads by name from the reads that copying the headers makes.
  *
- * A spread, `JSON.stringify` or a loop reads each header in the object's order, all from one place in the code.
- * The order alone would not do: a client chooses it, and could send just the headers that a handler reads by name.
+ * A spread, `JSON.stringify` or a loop reads every header, all from one place in the code. That every header was read
+ * would not be enough: a client could send just the headers that a handler reads by name.
  */
 export class CopyFilter {
-  /** The headers that the request has, in the object's order. */
+  /** The headers that the request has. */
   readonly #present: readonly string[]
   readonly #byName = new Set<string>()
-  /** The reads that may be the start of a copy. */
-  #run: { name: string; site: CallSite }[] = []
-  #next = 0
+  readonly #reads: { name: string; site: CallSite }[] = []
 
   constructor(present: readonly string[]) {
     this.#present = present
   }
 
   /** The names that were read by name. */
-  get names(): ReadonlySet<string> {
-    this.#endRun()
-    return this.#byName
+  get names(): string[] {
+    const read = new Set(this.#reads.map(({ name }) => name))
+    // Turning a call site into text is slow, and is needed only if every header has been read.
+    if (!this.#isWhole(read, read)) return [...this.#byName, ...read]
+
+    const bySite = new Map<string | undefined, Set<string>>()
+    for (const { name, site } of this.#reads)
+      bySite.set(site.stack, (bySite.get(site.stack) ?? new Set()).add(name))
+    const groups = [...bySite.values()]
+    const alone = new Set(groups.flatMap((names) => (names.size === 1 ? [...names] : [])))
+    return [...this.#byName, ...groups.flatMap((names) => (this.#isWhole(names, alone) ? [] : [...names]))]
   }
 
-  noteAbsent(name: string): void {
+  noteByName(name: string): void {
     this.#byName.add(name)
   }
 
-  notePresent(index: number, getter: Getter): void {
-    const name = this.#present[index] as string
-    if (index < this.#next || !this.#maySkip(this.#next, index)) this.#endRun()
-    if (!this.#maySkip(this.#next, index)) {
-      this.#byName.add(name)
-      return
-    }
-    this.#run.push({ name, site: callSiteOf(getter) })
-    this.#next = index + 1
+  noteRead(name: string, getter: Getter): void {
+    if (this.#reads.length < MOST_READS) this.#reads.push({ name, site: callSiteOf(getter) })
+    else this.#byName.add(name)
   }
 
-  /** `const { secret, ...rest } = headers` reads one header by name, and then copies the others. */
-  #maySkip(from: number, until: number): boolean {
-    for (let index = from; index < until; index++) {
-      const name = this.#present[index] as string
-      if (name === 'host' || !(REDACTED.includes(name) || this.#byName.has(name))) return false
-    }
-    return true
-  }
-
-  #endRun(): void {
-    const run = this.#run
-    const isWhole = run.length > 1 && this.#maySkip(this.#next, this.#present.length)
-    const isCopy = isWhole && run.every(({ site }) => site.stack === run[0]?.site.stack)
-    if (!isCopy) for (const { name } of run) this.#byName.add(name)
-    this.#run = []
-    this.#next = 0
+  /** `const { secret, ...rest } = headers` reads one header by name and copies the others, so a copy may lack those. */
+  #isWhole(names: ReadonlySet<string>, readAlone: ReadonlySet<string>): boolean {
+    const mayLack = (name: string): boolean =>
+      name !== 'host' && (REDACTED.includes(name) || readAlone.has(name))
+    return names.size > 1 && this.#present.every((name) => names.has(name) || mayLack(name))
   }
 }

@@ -16,7 +16,7 @@ const NEVER_PICKS = new RegExp(
     'forwarded|via|cdn-loop|x-forwarded-(?:for|host|proto|protocol|scheme|ssl|port|prefix|server)',
     'x-real-ip|x-client-ip|x-original-forwarded-for|(?:cf-connecting|true-client|fastly-client|fly-client)-ip',
     // Not headers: libraries ask any object for these, to learn what kind of thing it is.
-    'then|length|inspect',
+    'then|length|inspect|get|has|set|append|entries|keys|values|raw',
   ].join('|')})$`,
 )
 

@@ -12,19 +12,22 @@ export class HeaderReads {
   readonly #watch: HeaderWatch
   /** What the key's stored responses vary by. */
   readonly #known: readonly string[]
-  #confirmed: readonly string[] = []
+  /** Names that count without having been read in this run. */
+  readonly #implied: string[] = []
   #ignoresEncoding = false
 
   constructor(exchange: Exchange, route: AutoVary, known: readonly string[]) {
     this.#exchange = exchange
     this.#route = route
     this.#known = known
+    // Middleware that picks the language runs before the lookup, where no read is watched, but it says what it picked.
+    if (exchange.response.getHeader('content-language') !== undefined) this.#implied.push('accept-language')
     this.#watch = new HeaderWatch(exchange.request)
   }
 
   get names(): string[] {
     const read = this.#watch.names.filter((name) => !this.#ignoresEncoding || name !== 'accept-encoding')
-    return this.#route.namesFor([...read, ...this.#confirmed], this.#known)
+    return this.#route.namesFor([...read, ...this.#implied], this.#known)
   }
 
   /** The body is a stream, which may read more. So may the compression that comes after the cache. */
@@ -34,7 +37,7 @@ export class HeaderReads {
 
   /** The handler has confirmed a stored response, perhaps without reading all that it read to make it. */
   noteConfirmed(variesBy: readonly string[]): void {
-    this.#confirmed = variesBy
+    this.#implied.push(...variesBy)
   }
 
   stop(): void {
@@ -46,6 +49,6 @@ export class HeaderReads {
     const { names } = this
     if (names.length > 0)
       addVary(this.#exchange.response, names.length > MAX_VARY_HEADERS ? '*' : names.join(', '))
-    this.#route.learn(this.#exchange, names, this.#watch.testedName, request)
+    this.#route.learn(this.#exchange, names, this.#watch.testedNames, request)
   }
 }

@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http'
-import { digest, type Exchange } from '@millpond/core'
+import { digest, type Exchange, isCredentialHeader } from '@millpond/core'
 import { MAX_VARY_HEADERS } from '../limits.ts'
 import type { Notices } from '../notices.ts'
 import { requestField } from '../rules/variants.ts'
@@ -36,15 +36,23 @@ export class AutoVary {
     return [...new Set([...read, ...kept])].sort()
   }
 
+  /** All the names that the handler has read so far, on any URL. */
+  get names(): string[] {
+    return [...this.#values.keys()]
+  }
+
   /** Called once for each fill, stored or not. */
   learn(
     exchange: Exchange,
     names: readonly string[],
-    tested: string | undefined,
+    testedNames: readonly string[],
     request: IncomingHttpHeaders,
   ): void {
-    if (tested && this.#counts(tested) && this.#tested.size < MAX_VARY_HEADERS) {
+    for (const tested of testedNames) {
+      if (!this.#counts(tested) || this.#tested.size >= MAX_VARY_HEADERS) continue
       this.#tested.add(tested)
+      // Loggers test for these, to redact them.
+      if (isCredentialHeader(tested)) continue
       this.#notices.warnOnce(
         exchange,
         'tested-header',

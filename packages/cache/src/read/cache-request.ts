@@ -18,7 +18,7 @@ import {
 import type { CachePolicy } from '../options/policy.ts'
 import type { Reason } from '../outcomes.ts'
 import { mayMutate } from '../rules/graphql.ts'
-import { requestField } from '../rules/variants.ts'
+import { requestField, selectingHeadersOf } from '../rules/variants.ts'
 import { isForcedRefresh } from './forced-refresh.ts'
 import { hasBody, type KeyedBody, keyedBodyOf } from './request-body.ts'
 
@@ -155,7 +155,7 @@ function extrasOf(
     extras += `\nkey ${JSON.stringify(String(keyValue))}`
   }
   for (const name of policy.keyHeaders) {
-    const field = requestField(request.appHeaders, name)
+    const field = requestField(selectingHeadersOf(request), name)
     if (field !== undefined) extras += `\nheader ${name} ${JSON.stringify(field)}`
   }
   if (typeof policy.cookies === 'object' && headers.cookie !== undefined) {

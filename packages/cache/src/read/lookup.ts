@@ -1,7 +1,7 @@
 import { anyHostKeyOf, type Entry, type Found, headKeyOf, type Store } from '@millpond/cache-store'
 import { andThen, isPromise, type MaybePromise, mayServe } from '@millpond/core'
 import { freshnessOf } from '../rules/freshness.ts'
-import { favouriteVariantOf, suitsLanguageOrder, variantOf } from '../rules/variants.ts'
+import { favouriteVariantOf, selectingHeadersOf, suitsLanguageOrder, variantOf } from '../rules/variants.ts'
 import type { CacheRequest } from './cache-request.ts'
 
 export type FoundEntry = Found<Entry>
@@ -20,53 +20,50 @@ function follow(
   found: Found | undefined,
   store: Store,
   key: string,
-  cacheRequest: CacheRequest,
+  request: CacheRequest,
 ): MaybePromise<FoundEntry | undefined> {
-  if (found?.record.kind !== 'fork') return usable(found, cacheRequest)
+  if (found?.record.kind !== 'fork') return usable(found, request)
   const { variesBy } = found.record
-  const headers = cacheRequest.exchange.request.appHeaders
-  cacheRequest.variesBy = variesBy
-  cacheRequest.variant = variantOf(variesBy, headers)
-  return andThen(
-    store.read(key, cacheRequest.variant, cacheRequest.exchange.request.arrivedAt),
-    (variant) => {
-      const exact = usable(variant, cacheRequest)
-      if (exact && suitsLanguageOrder(exact.record, headers)) return exact
-      const favourite = favouriteVariantOf(variesBy, headers)
-      return favourite
-        ? andThen(store.read(key, favourite, cacheRequest.exchange.request.arrivedAt), (other) =>
-            usable(other, cacheRequest),
-          )
-        : undefined
-    },
-  )
+  const headers = selectingHeadersOf(request.exchange.request)
+  request.variesBy = variesBy
+  request.variant = variantOf(variesBy, headers)
+  return andThen(store.read(key, request.variant, request.exchange.request.arrivedAt), (variant) => {
+    const exact = usable(variant, request)
+    if (exact && suitsLanguageOrder(exact.record, headers)) return exact
+    const favourite = favouriteVariantOf(variesBy, headers)
+    return favourite
+      ? andThen(store.read(key, favourite, request.exchange.request.arrivedAt), (other) =>
+          usable(other, request),
+        )
+      : undefined
+  })
 }
 
 export function readCopy(
   store: Store,
   key: string,
-  cacheRequest: CacheRequest,
+  request: CacheRequest,
 ): MaybePromise<FoundEntry | undefined> {
-  return andThen(store.read(key, '', cacheRequest.exchange.request.arrivedAt), (found) =>
-    follow(found, store, key, cacheRequest),
+  return andThen(store.read(key, '', request.exchange.request.arrivedAt), (found) =>
+    follow(found, store, key, request),
   )
 }
 
 function orAnother(
   own: FoundEntry | undefined,
   store: Store,
-  cacheRequest: CacheRequest,
+  request: CacheRequest,
   version: string,
 ): MaybePromise<FoundEntry | undefined> {
   if (isFresh(own)) return own
-  const keys = cacheRequest.exchange.request.method === 'HEAD' ? [headKeyOf(cacheRequest.key)] : []
-  if (cacheRequest.isPlain) keys.push(anyHostKeyOf(cacheRequest.url, version))
+  const keys = request.exchange.request.method === 'HEAD' ? [headKeyOf(request.key)] : []
+  if (request.isPlain) keys.push(anyHostKeyOf(request.url, version))
   let best: MaybePromise<FoundEntry | undefined> = own
   for (const key of keys) {
     best = andThen(best, (held) =>
       isFresh(held)
         ? held
-        : andThen(readCopy(store, key, cacheRequest), (other) => (isFresh(other) ? other : (held ?? other))),
+        : andThen(readCopy(store, key, request), (other) => (isFresh(other) ? other : (held ?? other))),
     )
   }
   return best
@@ -75,23 +72,23 @@ function orAnother(
 function bestOf(
   found: Found | undefined,
   store: Store,
-  cacheRequest: CacheRequest,
+  request: CacheRequest,
   version: string,
 ): MaybePromise<FoundEntry | undefined> {
-  const own = follow(found, store, cacheRequest.key, cacheRequest)
+  const own = follow(found, store, request.key, request)
   return isPromise(own)
-    ? own.then((copy) => orAnother(copy, store, cacheRequest, version))
-    : orAnother(own, store, cacheRequest, version)
+    ? own.then((copy) => orAnother(copy, store, request, version))
+    : orAnother(own, store, request, version)
 }
 
 /** The best stored answer to a request: its own, one made for HEAD, or one put for every host. */
 export function findCopy(
   store: Store,
-  cacheRequest: CacheRequest,
+  request: CacheRequest,
   version: string,
 ): MaybePromise<FoundEntry | undefined> {
-  const found = store.read(cacheRequest.key, '', cacheRequest.exchange.request.arrivedAt)
+  const found = store.read(request.key, '', request.exchange.request.arrivedAt)
   return isPromise(found)
-    ? found.then((read) => bestOf(read, store, cacheRequest, version))
-    : bestOf(found, store, cacheRequest, version)
+    ? found.then((read) => bestOf(read, store, request, version))
+    : bestOf(found, store, request, version)
 }

@@ -31,12 +31,21 @@ function hasHash({ extensions, persisted, documentId }: Fields): boolean {
     : isObject(extensions) && 'persistedQuery' in extensions
 }
 
+/** A body that is little more than the id of a document. */
+function isIdAlone(fields: Fields): boolean {
+  const names = Object.keys(fields)
+  const hasId = names.some(
+    (name) => name !== 'id' && ID_FIELDS.includes(name) && typeof fields[name] === 'string',
+  )
+  return hasId && names.every((name) => ID_FIELDS.includes(name) || OTHER_FIELDS.includes(name))
+}
+
 /** A search form has a `query` too, but its text has no braces. */
 const isDocument = (query: unknown): query is string => typeof query === 'string' && query.includes('{')
 
 function mayWrite(fields: Fields, isEndpoint: boolean): boolean {
   const { query, operationName } = fields
-  if (hasHash(fields)) return true
+  if (hasHash(fields) || isIdAlone(fields)) return true
   const hasId = ID_FIELDS.some((name) => fields[name] !== undefined && fields[name] !== null)
   const isGraphql =
     isEndpoint ||

@@ -12,15 +12,11 @@ export interface Redirect {
  * Whether a redirect would be wrong for other requests with its key. One that tidies a URL, by dropping or sorting
  * the parameters that the key drops or sorts, would send the tidy URL to itself.
  */
-export function isForOneRequest(
-  { host, url, location }: Redirect,
-  rule: QueryRule | undefined,
-  hasKeyFunction: boolean,
-): boolean {
+export function isForOneRequest({ host, url, location }: Redirect, rule: QueryRule | undefined): boolean {
   const sent = normalisedTargetOf(url)
   const keyed = rule?.apply(sent) ?? sent
   // What the key left out may be the redirect's cause, and is often copied into its Location.
-  if (keyed !== sent && !hasKeyFunction) return true
+  if (keyed !== sent) return true
 
   // The scheme is not compared: behind a proxy that is not trusted, HTTPS requests have HTTP's key.
   const base = `http://${host || 'localhost'}${sent}`

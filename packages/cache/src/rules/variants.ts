@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http'
+import { inspect } from 'node:util'
 import { type Entry, headerOf, MAX_KEY_LENGTH } from '@millpond/cache-store'
-import { isTextList, splitList, splitNames } from '@millpond/core'
+import { fieldOf, type HostRequest, splitList, splitNames } from '@millpond/core'
 import { MAX_VARY_HEADERS } from '../limits.ts'
 import { favouriteOf, languagesOf } from './languages.ts'
 
@@ -15,14 +16,22 @@ function normalise(name: string, field: string): string {
 }
 
 export function requestField(request: IncomingHttpHeaders, name: string): string | undefined {
-  const value: unknown = Object.hasOwn(request, name) ? request[name] : undefined
-  if (value === undefined || typeof value === 'string') return value
-  // A validator may have made anything of it.
-  return isTextList(value)
-    ? value.join(', ')
-    : typeof value === 'object'
-      ? JSON.stringify(value)
-      : String(value)
+  return Object.hasOwn(request, name) ? fieldOf(request[name]) : undefined
+}
+
+/**
+ * The headers that keys and variants are made of. Where Fastify's validator or a hook has laid a value over the one
+ * that was sent, both count: the handler may read either, and the new one may be anything, such as a Set.
+ */
+export function selectingHeadersOf({ headers, appHeaders }: HostRequest): IncomingHttpHeaders {
+  if (appHeaders === headers) return headers
+  const both = { ...headers }
+  for (const [name, value] of Object.entries(appHeaders)) {
+    const sent = headers[name]
+    if (value !== sent)
+      both[name] = JSON.stringify([sent, inspect(value, { depth: 4, breakLength: Number.POSITIVE_INFINITY })])
+  }
+  return both
 }
 
 /**

@@ -37,7 +37,7 @@ function reasonNotToKeep(
   const location = status >= 300 && status < 400 ? response.getField('location') : undefined
   if (location === undefined) return undefined
   const redirect = { host: request.host, url: request.url, location }
-  return isForOneRequest(redirect, policy.query, !!policy.keyFunction) ? 'redirect' : undefined
+  return isForOneRequest(redirect, policy.query) ? 'redirect' : undefined
 }
 
 /** Describes a response that may be stored, or says why it cannot be. `confirmed` is the entry that it renews. */

@@ -60,6 +60,8 @@ const SHARING_FIELDS = ['cache-control', ...CDN_FIELDS]
 export class Privacy implements Visitor {
   readonly #exchange: Context
   isScoped = false
+  /** The route has a `scope`, which gave no value for this request. */
+  lacksScope = false
   credential: string | undefined
   hasCookies = false
   /** On Express: the header policy was mounted with `use`, so the routes beneath it only inherit it. */
@@ -71,6 +73,7 @@ export class Privacy implements Visitor {
   #providesSession = false
   #watchesSession = false
   #sessionWatch: SessionWatch | undefined
+  #resumeWatch: (() => void) | undefined
   #isCached = false
   #isGuarded = false
   #setsCookie = false
@@ -146,6 +149,7 @@ export class Privacy implements Visitor {
     const { cookie } = this.#exchange.request.headers
     const mindsCookies = options.cookies === 'bypass' || options.cookies === 'vary'
     this.isScoped = isScoped
+    this.lacksScope = !isScoped && options.scope !== undefined
     this.hasCookies = !isScoped && mindsCookies && cookie !== undefined && hasAppCookies(cookie)
     if (isScoped) this.markPrivate('scope')
     return reasonToBypass(this, options)
@@ -158,7 +162,6 @@ export class Privacy implements Visitor {
       if (field !== undefined) this.noteInherited(name, field)
     }
     this.#isCached = true
-    this.#sessionWatch?.watchId()
     this.#exchange.watchPrivacy()
   }
 
@@ -177,12 +180,20 @@ export class Privacy implements Visitor {
   noteResponse(): void {
     if (!this.#watchesSession) return
     this.#findSession()
-    this.#sessionWatch?.pause()
+    if (this.#sessionWatch) this.#sessionWatch.isPaused = true
   }
 
-  /** A body that is being streamed into the cache may still look at the session. */
+  /**
+   * A body that is being streamed into the cache may still look at the session. The session's package does so too, as
+   * the head leaves, so the watch goes on after that or in the next tick, whichever is first.
+   */
   noteStream(): void {
-    if (this.#sessionWatch) this.#sessionWatch.isPaused = false
+    const watch = this.#sessionWatch
+    if (!watch) return
+    this.#resumeWatch = () => {
+      watch.isPaused = false
+    }
+    process.nextTick(this.#resumeWatch)
   }
 
   /** Notes whether the route or its handler invited sharing. What the app's output hooks add later is inherited. */
@@ -220,6 +231,7 @@ export class Privacy implements Visitor {
 
   leave(): void {
     const { response } = this.#exchange
+    this.#resumeWatch?.()
     // Another package's session counts only where Millpond was asked to do something.
     if (!this.#isGuarded) this.#sessionWatch = undefined
     const departure = {

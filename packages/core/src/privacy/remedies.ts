@@ -3,7 +3,12 @@ import type { Visitor } from './rules.ts'
 const PER_USER = 'To keep a copy for each user, set cache.scope.'
 
 /** Why a response was not cached and which option would let it be, where the reason is one of privacy. */
-export function remedyFor(reason: string, { credential }: Visitor): string | undefined {
+export function remedyFor(
+  reason: string,
+  { credential, lacksScope }: Visitor & { readonly lacksScope: boolean },
+): string | undefined {
+  if (lacksScope && reason === 'credentials')
+    return `the request has credentials (${credential}), and cache.scope gave no value for it. Make it give one.`
   switch (reason) {
     case 'credentials':
       return (

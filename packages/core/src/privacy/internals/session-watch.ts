@@ -1,3 +1,5 @@
+import { watchRequestId, withIdWatched } from './session-ids.ts'
+
 // Watches a `request.session` that another package supplies, to learn whether the app has looked at it.
 //
 // The property is replaced with an accessor, and the session object itself is left alone. The package may run
@@ -15,8 +17,6 @@ interface Holder {
 }
 
 type Fields = Record<string, unknown>
-
-const ID_FIELDS: unknown[] = ['id', 'sessionId', 'encryptedSessionId']
 
 const isObject = (value: unknown): value is Fields => typeof value === 'object' && value !== null
 
@@ -55,7 +55,6 @@ export class SessionWatch {
   #value: unknown
   #wasRead = false
   #wasSomeones = false
-  #watchesId = false
   /** Once the response exists, the package reads the session to save it, and that says nothing of the page. */
   isPaused = false
 
@@ -66,6 +65,8 @@ export class SessionWatch {
     this.#isLate = replaced !== undefined
     Reflect.defineProperty(holder, WATCH, { value: this, configurable: true })
     Reflect.defineProperty(holder, 'session', WATCHED)
+    watchRequestId(holder, this.#noteIdRead)
+    if (isObject(this.#value)) withIdWatched(this.#value, false, this.#noteIdRead)
   }
 
   /** The visitor has something in the session, or had during this request. */
@@ -93,48 +94,18 @@ export class SessionWatch {
     const session = this.#session
     if (this.isPaused || isBeingSetUp(session, this.#holder)) return session
     this.#wasRead = true
-    return this.isSomeones || !this.#watchesId ? session : this.#withIdWatched(session)
+    this.#wasSomeones ||= holdsData(session)
+    return session
   }
 
   write(value: unknown): void {
     if (this.#inner) this.#inner.set?.call(this.#holder, value)
-    else this.#value = value
+    else if (!isObject(value)) this.#value = value
+    else this.#value = withIdWatched(value, isBeingSetUp(value, this.#holder), this.#noteIdRead)
   }
 
-  /** An empty session is a guest's. But a handler that reads its id, say to find a cart, makes the page that guest's own. */
-  watchId(): void {
-    this.#watchesId = true
-    let { value, writable } = Object.getOwnPropertyDescriptor(this.#holder, 'sessionID') ?? {}
-    if (!writable) return
-    Object.defineProperty(this.#holder, 'sessionID', {
-      get: () => {
-        this.#noteIdRead()
-        return value
-      },
-      set: (id) => {
-        value = id
-      },
-    })
-  }
-
-  pause(): void {
-    this.isPaused = true
-    this.#watchesId = false
-  }
-
-  #noteIdRead(): void {
-    if (this.#watchesId) this.#wasRead = this.#wasSomeones = true
-  }
-
-  /** express-session's `id` cannot be redefined, so this takes a proxy. */
-  #withIdWatched(session: unknown): unknown {
-    if (!isObject(session) || !('cookie' in session)) return session
-    return new Proxy(session, {
-      get: (target, field) => {
-        if (ID_FIELDS.includes(field)) this.#noteIdRead()
-        return Reflect.get(target, field)
-      },
-    })
+  readonly #noteIdRead = (): void => {
+    if (!this.isPaused && !isBeingSetUp(this.#value, this.#holder)) this.#wasRead = this.#wasSomeones = true
   }
 }
 
