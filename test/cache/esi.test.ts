@@ -4,7 +4,7 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { strictestOf } from '../../packages/esi/src/strictest.ts'
 import { secret, visitorOf } from '../session/visitor.ts'
 import { gate } from '../support/control.ts'
-import { hosts } from '../support/hosts.ts'
+import { everyHost, hosts } from '../support/hosts.ts'
 import { seeded } from '../support/properties.ts'
 import { onEveryHostAndStore, type Setting, settingOf } from '../support/site.ts'
 import { startVarnish } from '../support/varnish.ts'
@@ -94,7 +94,7 @@ onEveryHostAndStore((setting) => {
   })
 })
 
-describe.each(hosts)('$name', (host) => {
+describe.each(everyHost)('$name', (host) => {
   const setting = settingOf(host, () => ({}))
 
   test('fragments are fetched in parallel', async () => {

@@ -1,11 +1,13 @@
 import { describe, expect, test } from 'vitest'
 import { freezeClock, gate, times, until } from '../support/control.ts'
-import { onEveryHostAndStore } from '../support/site.ts'
+import { onEveryHostAndStore, type Setting } from '../support/site.ts'
 
 const ttl = '10m'
 const tags = (request: any) => [`id:${request.params.id}`]
 
-onEveryHostAndStore(({ start, cached }) => {
+onEveryHostAndStore(purging, { nodeOnRedis: true })
+
+function purging({ start, cached }: Setting) {
   test.each([
     ['/s?q=rye+flour', '/s?q=rye%20flour', 'MISS'],
     ['/s?q=a%2Cb%3D&r=%2F', '/s?r=/&q=a,b=', 'MISS'],
@@ -258,4 +260,4 @@ onEveryHostAndStore(({ start, cached }) => {
       await expect.poll(async () => (await site.get('/a')).outcome).toBe('MISS')
     })
   })
-})
+}

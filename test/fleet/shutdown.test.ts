@@ -1,14 +1,14 @@
 import { createMillpond } from 'millpond'
 import { describe, expect, test } from 'vitest'
 import { gate, times, until } from '../support/control.ts'
-import { hosts } from '../support/hosts.ts'
+import { everyHost } from '../support/hosts.ts'
 import { onRedis, settingOf, useRedis } from '../support/site.ts'
 
 const redis = useRedis()
 const host = { host: 'shop.example' }
 const cache = { ttl: '1h', tags: ['t'], lock: '1h' }
 
-describe.each(hosts)('$name', (each) => {
+describe.each(everyHost)('$name', (each) => {
   function fleet() {
     const shared = onRedis(redis)
     return { shared, ...settingOf(each, () => shared) }

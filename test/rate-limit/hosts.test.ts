@@ -6,13 +6,13 @@ import { rateLimit as forExpress } from 'millpond/express'
 import millpond, { rateLimit } from 'millpond/fastify'
 import { expect, onTestFinished, test } from 'vitest'
 import { gate } from '../support/control.ts'
-import { hosts } from '../support/hosts.ts'
+import { everyHost, hosts } from '../support/hosts.ts'
 import { onRedis, startSite, useRedis } from '../support/site.ts'
 
 const window = '1h'
 const redis = useRedis()
 
-test.each(hosts.filter((host) => !host.isHttp2))(
+test.each(everyHost.filter((host) => !host.isHttp2))(
   'on $name, pipelined requests give their slots back when the client leaves',
   async (host) => {
     const never = gate()

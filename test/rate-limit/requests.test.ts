@@ -5,6 +5,10 @@ import { onEveryHost, onEveryHostAndStore, type Setting } from '../support/site.
 
 const window = '1h'
 const byUser = (request: any) => request.headers['x-user']
+// Node's own response has neither `send` nor `status`.
+const send = (reply: any, body: string) => (reply.send ? reply.send(body) : reply.end(body))
+const withStatus = (reply: any, statusCode: number) =>
+  reply.status?.(statusCode) ?? Object.assign(reply, { statusCode })
 
 function helpers({ start }: Setting) {
   /** An app whose `/a` has these limits, and whose `/b` has only the suite's. */
@@ -358,9 +362,9 @@ onEveryHost((setting) => {
       429,
       '{"name":"route","limit":0}',
     ],
-    ['sends its own', (_: any, reply: any) => void reply.status(420).send('calm'), 420, 'calm'],
-    ['returns its send', (_: any, reply: any) => reply.send('calm'), 429, 'calm'],
-    ['sets a status', (_: any, reply: any) => reply.status(503), 503, 'Too many requests'],
+    ['sends its own', (_: any, reply: any) => void send(withStatus(reply, 420), 'calm'), 420, 'calm'],
+    ['returns its send', (_: any, reply: any) => send(reply, 'calm'), 429, 'calm'],
+    ['sets a status', (_: any, reply: any) => withStatus(reply, 503), 503, 'Too many requests'],
     ['only watches', () => {}, 429, 'Too many requests'],
   ])('onLimit %s', async (_name, onLimit, status, text) => {
     const answer = await (await serve({ limit: 0, window, onLimit })).get('/a')

@@ -91,10 +91,12 @@ onEveryHost((setting) => {
           { [when]: ({ app }: any) => (isFastify ? app.register(fastifyCookie) : app.use(cookieParser())) },
         )
       ).visitor()
-      await visitor.run(
-        ({ session }: any, c: any) =>
-          void c.set('set-cookie', 'a=1').reply.cookie('b', '2') ?? session.set('n', 1),
-      )
+      await visitor.run(({ session }: any, c: any) => {
+        c.set('set-cookie', 'a=1')
+        if (setting.host.framework === 'node') c.reply.appendHeader('set-cookie', 'b=2')
+        else c.reply.cookie('b', '2')
+        session.set('n', 1)
+      })
       expect([[...visitor.jar.keys()].sort(), await visitor.data()]).toEqual([
         ['a', 'b', 'millpond.sid'],
         { n: 1 },

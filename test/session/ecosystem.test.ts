@@ -34,29 +34,49 @@ async function onFastify({ app, route }: any) {
   route('GET', '/page', page, greet)
 }
 
-function onExpress({ app, route }: any) {
+function addPassport(app: any) {
   const passport = new Passport()
   passport.use(local())
   passport.serializeUser((user: any, done: any) => done(null, user.name))
   passport.deserializeUser((name: any, done: any) => done(null, { name }))
   app.use(flash(), passport.session())
-  app.post(
-    '/login',
-    passport.authenticate('local', {
-      failureRedirect: '/page',
-      failureFlash: 'wrong',
-      keepSessionInfo: true,
-    }),
-    (_: any, res: any) => res.send('in'),
-  )
+  return passport.authenticate('local', {
+    failureRedirect: '/page',
+    failureFlash: 'wrong',
+    keepSessionInfo: true,
+  })
+}
+
+function onExpress({ app, route }: any) {
+  const authenticate = addPassport(app)
+  app.post('/login', authenticate, (_: any, res: any) => res.send('in'))
   app.post('/logout', (req: any, res: any) => req.logout(() => res.send('out')))
   app.get('/flash', (req: any, res: any) => res.send(req.flash('error')))
   route('GET', '/page', page, greet)
 }
 
+function onNode({ app, route }: any) {
+  const authenticate = addPassport(app)
+  app.use((req: any, res: any, next: any) => {
+    // Passport calls this method of Express's after a failure.
+    res.redirect = (location: string) => res.writeHead(302, { location }).end()
+    return req.url === '/login' ? authenticate(req, res, next) : next()
+  })
+  route('POST', '/login', undefined, () => 'in')
+  route(
+    'POST',
+    '/logout',
+    undefined,
+    (c: any) => new Promise((resolve) => c.request.logout(() => resolve('out'))),
+  )
+  route('GET', '/flash', undefined, (c: any) => c.request.flash('error'))
+  route('GET', '/page', page, greet)
+}
+
+const ROUTES = { fastify: onFastify, express: onExpress, node: onNode }
+
 onEveryHostAndStore(({ host, start }) => {
-  const open = () =>
-    start({ options: { session: { secret } }, routes: host.framework === 'fastify' ? onFastify : onExpress })
+  const open = () => start({ options: { session: { secret } }, routes: ROUTES[host.framework] })
   const login = (visitor: any, password: string) =>
     visitor.ask('/login', {
       method: 'POST',

@@ -1,4 +1,4 @@
 import { onEveryHostAndStore } from '../support/site.ts'
 import { sessionContract } from './contract.ts'
 
-onEveryHostAndStore(sessionContract)
+onEveryHostAndStore(sessionContract, { nodeOnRedis: true })

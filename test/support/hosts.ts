@@ -6,59 +6,11 @@ import Fastify from 'fastify'
 import forExpress from 'millpond/express'
 import forFastify from 'millpond/fastify'
 import onHeaders from 'on-headers'
+import { type Builder, contextOf, type Handler, type Host, KEEP_ALIVE } from './builder.ts'
+import { nodeHost } from './node-host.ts'
 
-/** A server that closed an idle connection could cross a client's next request on it. */
-const KEEP_ALIVE = 900_000
-
-/** What a test's handler sees, on any host. It returns the body. */
-export interface Context {
-  request: any
-  reply: any
-  headers: Record<string, any>
-  set(name: string, value: string | string[]): Context
-  status(code: number): Context
-}
-
-export type Handler = (context: Context) => unknown
-
-/** An app under construction, on either framework. */
-export interface Builder {
-  app: any
-  /** `before` is a hook of the route's own, such as authentication. It answers by returning a body. */
-  route(method: string, path: string, options: any, handler: Handler, before?: Handler): void
-  /** Runs at the start of each request. */
-  hook(handler: Handler): void
-  /** Runs as each response's headers leave. */
-  lateHook(handler: Handler): void
-  addMillpond(options: any): Promise<any>
-  listen(): Promise<number>
-  close(): Promise<void>
-}
-
-export interface Host {
-  name: string
-  framework: 'fastify' | 'express'
-  isHttp2: boolean
-  create(settings: { trustProxy?: boolean }): Builder
-}
-
-function contextOf(request: any, reply: any): Context {
-  const context: Context = {
-    request,
-    reply,
-    headers: request.headers,
-    set(name, value) {
-      if (reply.setHeader) reply.setHeader(name, value)
-      else reply.header(name, value)
-      return context
-    },
-    status(code) {
-      reply.status(code)
-      return context
-    },
-  }
-  return context
-}
+export type { Builder, Context, Handler, Host } from './builder.ts'
+export { nodeHost }
 
 function fastifyHost(name: string, isHttp2: boolean): Host {
   function create({ trustProxy = false }): Builder {
@@ -151,9 +103,12 @@ function expressHost(name: string, express: any): Host {
   return { name, framework: 'express', isHttp2: false, create }
 }
 
+/** The hosts that have a framework. Tests pick one by its index. */
 export const hosts = [
   fastifyHost('Fastify', false),
   fastifyHost('Fastify over HTTP/2', true),
   expressHost('Express 4', express4),
   expressHost('Express 5', express5),
 ]
+
+export const everyHost = [...hosts, nodeHost]

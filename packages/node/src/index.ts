@@ -1,5 +1,6 @@
 export { onceClosed } from './ending.ts'
-export { NodeExchange } from './exchange.ts'
+export { type Next, NodeExchange } from './exchange.ts'
+export { type Forwarded, type NodeApp, NodeHost, NodeRoute } from './host.ts'
 export { beforeHead } from './internals/before-head.ts'
 export { sendReady, takesReadyHead } from './internals/ready-head.ts'
 export { headersSentError, Seal } from './internals/seal.ts'
