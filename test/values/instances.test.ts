@@ -147,6 +147,71 @@ test('what has no toJSON of its own comes back as structuredClone gives it', asy
   expect(rest).toEqual(structuredClone({ ...value, sparse: undefined }))
 })
 
+test('an instance that has no data at all is an empty object, as in JSON', async () => {
+  // pg gives this for an interval of zero: its fields are set only where they are not 0.
+  function Interval() {}
+  Interval.prototype.toPostgres = () => '0'
+  class Address {
+    get kind() {
+      return 'address'
+    }
+    format() {}
+  }
+  expect(await copyOf([{ took: new (Interval as any)(), to: new Address() }])).toEqual([{ took: {}, to: {} }])
+})
+
+test('an instance with public and private fields keeps the public ones, with one warning for its class', async () => {
+  class Price {
+    currency = 'EUR'
+    #cents = 5
+    format() {
+      return `${this.#cents} ${this.currency}`
+    }
+  }
+  const warnings: string[] = []
+  const values = open({ logger: { ...recordingLogger(), warn: (text: string) => warnings.push(text) } })
+  const loaded = await values.getOrSet('a', () => ({ prices: [new Price(), new Price()], at: new Point() }))
+  await values.set('b', new Price())
+  expect(loaded.prices).toStrictEqual([{ currency: 'EUR' }, { currency: 'EUR' }])
+  expect(warnings).toEqual([expect.stringMatching(/prices\[0] is an instance of Price.*toJSON/)])
+})
+
+test("an error's cause follows the same rules as any other part", async () => {
+  const inner = new Error('inner', { cause: new ObjectId(HEX) })
+  const error = new TypeError('outer', { cause: { inner } })
+  const copy = await copyOf(error)
+  expect(copy).toBeInstanceOf(TypeError)
+  expect([copy.message, copy.stack, copy.cause.inner.cause]).toEqual(['outer', error.stack, HEX])
+
+  let persisted: any
+  await open().writeThrough('k', { inner }, (value) => {
+    persisted = value
+  })
+  expect(persisted.inner.cause).toBeInstanceOf(ObjectId)
+})
+
+test('an error that is its own cause is either read back or refused', async () => {
+  const error = new Error('loop')
+  error.cause = error
+  const values = open()
+  const outcome = await values.set('k', error).then(
+    async () => (await values.get<Error>('k'))?.message,
+    ({ code }) => code,
+  )
+  expect(['loop', 'MILLPOND_INVALID_ARGUMENT']).toContain(outcome)
+})
+
+const secrets = new WeakMap<object, string>()
+
+class Token {
+  constructor() {
+    secrets.set(this, 'a')
+  }
+  reveal() {
+    return secrets.get(this)
+  }
+}
+
 const fail = () => {
   throw new Error('no')
 }
@@ -160,6 +225,10 @@ test.each([
   [{ user: Promise.resolve(1) }, 'user is an instance of Promise'],
   [{ seen: new WeakMap() }, 'seen is an instance of WeakMap'],
   [{ keys: new Map().keys() }, 'keys is an instance of'],
+  [{ ref: new WeakRef(secrets) }, 'ref is an instance of WeakRef'],
+  [{ format: new Intl.NumberFormat() }, 'format is an instance of NumberFormat'],
+  [{ token: new Token() }, 'token is an instance of Token'],
+  [{ error: new Error('no', { cause: { retry() {} } }) }, 'error.cause.retry is a function'],
   [{ live: new Proxy({}, {}) }, 'live is a Proxy'],
   [{ id: { toJSON: fail } }, 'id has a toJSON that threw: no'],
   [{ at: { toJSON: () => new Date() } }, 'at has a toJSON that gives a Date'],

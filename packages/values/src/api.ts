@@ -50,13 +50,13 @@ export function valuesApi(
     },
 
     async set(key, value, options) {
-      const body = freeze(value, 'set(value)')
+      const body = freeze(value, 'set(value)', storage)
       const address = await open('set', key, options)
       if (storage) await writesOf(storage).take(`set ${address.key}`, () => replace(storage, address, body))
     },
 
     async add(key, value, options) {
-      const body = freeze(value, 'add(value)')
+      const body = freeze(value, 'add(value)', storage)
       const address = await open('add', key, options)
       return !storage || exclusively(storage, address, () => addIfAbsent(storage, address, body))
     },
@@ -74,7 +74,7 @@ export function valuesApi(
 
     async writeThrough(key, value, persist, options) {
       argument(callback(), persist, 'writeThrough(persist)')
-      const body = freeze(value, 'writeThrough(value)')
+      const body = freeze(value, 'writeThrough(value)', storage)
       // The caller may change the value while this call waits for its turn.
       const snapshot = storage ? snapshotOf(value) : value
       const address = await open('writeThrough', key, options)
@@ -96,7 +96,7 @@ export function valuesApi(
       )
       return {
         async set(key, value, options) {
-          const body = freeze(value, 'set(value)')
+          const body = freeze(value, 'set(value)', storage)
           const address = await open('set', key, options)
           if (!storage) return queue.push({ key, body })
           await exclusively(storage, address, async () => {

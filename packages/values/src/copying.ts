@@ -2,7 +2,7 @@ import { types } from 'node:util'
 import { deserialize, serialize } from 'node:v8'
 import { ownedCopy } from '@millpond/cache-store'
 import { messageOf } from '@millpond/core'
-import { hidesState, isStoredWhole, losesClass, needsToJson } from './kinds.ts'
+import { isStoredWhole, losesClass, lossOf, needsToJson } from './kinds.ts'
 import { MAX_VALUE_SIZE } from './limits.ts'
 
 /** V8 runs out of stack well before this. It stops a `toJSON` or a getter that makes new objects for ever. */
@@ -11,7 +11,7 @@ const MAX_DEPTH = 10_000
 const SAFE_DEPTH = 500
 const LONGEST_PATH = 200
 
-/** An object, array, Map or Set whose members have yet to be copied. */
+/** An object, array, Map, Set or error whose members have yet to be copied. */
 interface Container {
   readonly source: object
   readonly copy: object
@@ -27,12 +27,30 @@ function stepTo(key: string, { source }: Container): string {
   return /^[A-Za-z_$][\w$]*$/.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`
 }
 
-function refusal(why: string, parent: Container | undefined, key: string): Error {
+function pathTo(parent: Container | undefined, key: string): string {
   let path = parent ? stepTo(key, parent) : ''
   for (let at = parent; at?.parent; at = at.parent) path = stepTo(at.key, at.parent) + path
   const shown = path.length > LONGEST_PATH ? `…${path.slice(-LONGEST_PATH)}` : path.replace(/^\./, '')
-  return new Error(`${shown || 'it'} ${why}.`)
+  return shown || 'it'
 }
+
+const refusal = (why: string, parent: Container | undefined, key: string): Error =>
+  new Error(`${pathTo(parent, key)} ${why}.`)
+
+function emptyCopyOf(source: object): object {
+  if (Array.isArray(source)) return []
+  if (types.isMap(source)) return new Map()
+  if (types.isSet(source)) return new Set()
+  if (!types.isNativeError(source)) return {}
+  // Besides the cause, these are all that V8 keeps of an error. It picks the class by the name.
+  const { name, message, stack } = source
+  return Object.assign(new Error(message), { name, stack })
+}
+
+export type Warn = (message: string) => void
+
+/** The prototypes of the classes whose private fields have been warned of. */
+const warnedOf = new WeakSet<object>()
 
 function fieldOf(source: Record<string, unknown>, key: string, container: Container): unknown {
   try {
@@ -53,10 +71,14 @@ abstract class Copier {
   #members = 0
   #deepest = 0
   #hasShared = false
+  #hasCause = false
 
-  /** V8 follows references in another order, so with shared ones it may go through every container in turn. */
-  get mostDepth(): number {
-    return this.#hasShared ? this.#containers : this.#deepest
+  /** Whether V8 might write the copy and then fail to read it. */
+  get mayBeUnreadable(): boolean {
+    if (!this.#hasShared) return this.#deepest > SAFE_DEPTH
+    // V8 follows shared references in another order, so it may nest every container inside the one before.
+    // Some versions also cannot read an error whose cause leads back to it.
+    return this.#containers > SAFE_DEPTH || this.#hasCause
   }
 
   run(value: unknown): unknown {
@@ -72,13 +94,8 @@ abstract class Copier {
   protected open(source: object, parent: Container | undefined, key: string): object {
     const depth = (parent?.depth ?? 0) + 1
     if (depth > MAX_DEPTH) throw refusal('is nested too deeply', parent, key)
-    const copy = Array.isArray(source)
-      ? []
-      : types.isMap(source)
-        ? new Map()
-        : types.isSet(source)
-          ? new Set()
-          : {}
+    const copy = emptyCopyOf(source)
+    this.#hasCause ||= copy instanceof Error
     this.#containers++
     this.#deepest = Math.max(this.#deepest, depth)
     this.#unfilled.push({ source, copy, parent, key, depth })
@@ -109,6 +126,12 @@ abstract class Copier {
     const { source, copy } = container
     if (copy instanceof Map) this.#fillMap(source as Map<unknown, unknown>, copy, container)
     else if (copy instanceof Set) this.#fillSet(source as Set<unknown>, copy, container)
+    else if (copy instanceof Error)
+      copy.cause = this.#copyOf(
+        fieldOf(source as Record<string, unknown>, 'cause', container),
+        container,
+        'cause',
+      )
     else this.#fillFields(source as Record<string, unknown>, copy as Record<string, unknown>, container)
   }
 
@@ -147,6 +170,12 @@ abstract class Copier {
 class StorableCopier extends Copier {
   /** A `toJSON` that takes its key may give something else for each. */
   readonly #copiesByKey = new Map<object, Map<string, unknown>>()
+  readonly #warn: Warn | undefined
+
+  constructor(warn: Warn | undefined) {
+    super()
+    this.#warn = warn
+  }
 
   protected convert(value: object, parent: Container | undefined, key: string): unknown {
     if (!needsToJson(value)) return this.remember(value, this.#asItIs(value, parent, key))
@@ -184,20 +213,29 @@ class StorableCopier extends Copier {
       const isFlat = !types.isProxy(value) && Object.values(value).every(isPrimitiveData)
       return isFlat ? value : this.open(value, parent, key)
     }
+    if (types.isNativeError(value) && Object.hasOwn(value, 'cause')) return this.open(value, parent, key)
     if (isStoredWhole(value)) return value
-    if (types.isMap(value) || types.isSet(value) || !hidesState(value)) return this.open(value, parent, key)
-    const name = value.constructor?.name || 'a class'
-    throw refusal(
-      `is an instance of ${name}, which has no toJSON and does not keep its data in public fields`,
-      parent,
-      key,
+    if (!types.isMap(value) && !types.isSet(value)) this.#checkInstance(value, parent, key)
+    return this.open(value, parent, key)
+  }
+
+  #checkInstance(value: object, parent: Container | undefined, key: string): void {
+    const loss = lossOf(value)
+    if (!loss) return
+    const what = `is an instance of ${value.constructor?.name || 'a class'}, which has no toJSON`
+    if (loss === 'data') throw refusal(`${what} and does not keep its data in public fields`, parent, key)
+    const prototype: object = Object.getPrototypeOf(value)
+    if (!this.#warn || warnedOf.has(prototype)) return
+    warnedOf.add(prototype)
+    this.#warn(
+      `A value is cached without its private fields: ${pathTo(parent, key)} ${what}. Give the class a toJSON that returns what should be kept.`,
     )
   }
 }
 
 class SnapshotCopier extends Copier {
   protected convert(value: object, parent: Container | undefined, key: string): unknown {
-    if (needsToJson(value) || types.isProxy(value)) return value
+    if (needsToJson(value) || types.isProxy(value) || types.isNativeError(value)) return value
     if (isStoredWhole(value)) return this.remember(value, deserialize(ownedCopy(serialize(value))))
     const isCollection = Array.isArray(value) || types.isMap(value) || types.isSet(value)
     return isCollection || !losesClass(value) ? this.remember(value, this.open(value, parent, key)) : value
@@ -208,12 +246,12 @@ class SnapshotCopier extends Copier {
  * A value in V8's format, with each instance that has `toJSON` replaced by what that gives. It throws for a
  * part that cannot be kept, with the path to that part.
  */
-export function bytesOf(value: unknown): Buffer {
-  const copier = new StorableCopier()
+export function bytesOf(value: unknown, warn?: Warn): Buffer {
+  const copier = new StorableCopier(warn)
   const copy = copier.run(value)
   try {
     const bytes = serialize(copy)
-    if (copier.mostDepth > SAFE_DEPTH) deserialize(bytes)
+    if (copier.mayBeUnreadable) deserialize(bytes)
     return bytes
   } catch (error) {
     throw error instanceof RangeError ? refusal('is nested too deeply', undefined, '') : error

@@ -42,37 +42,50 @@ export function losesClass(value: object): boolean {
 }
 
 interface ClassTraits {
-  hasMembers: boolean
+  /** A class of the engine's, such as `WeakRef` or an iterator, keeps its data in internal slots. */
+  isBuiltIn: boolean
   hasGetters: boolean
   hasPrivateFields: boolean
 }
 
-/** Reflection does not show private fields, so a class's source is searched for a use of one. */
-const PRIVATE_FIELD = /\bthis\.#[\p{ID_Continue}$]+(?![\p{ID_Continue}$(])/u
+/**
+ * Reflection does not show private fields, so a class's source is searched for a use of one: `this.#name`, a
+ * WeakMap's `get(this)`, or the helper that TypeScript, Babel, SWC or esbuild compiles `#name` into.
+ */
+const PRIVATE_FIELD =
+  /\bthis\.#[\p{ID_Continue}$]+(?![\p{ID_Continue}$(])|\.get\(this\)|(?:PrivateFieldGet|private_field_get|__privateGet)\b/u
+const NATIVE_CODE = /^function [^(]*\(\) \{\s*\[native code\]\s*\}$/
 const traitsByPrototype = new WeakMap<object, ClassTraits>()
 
 function traitsOf(prototype: object): ClassTraits {
   const known = traitsByPrototype.get(prototype)
   if (known) return known
-  const traits = { hasMembers: false, hasGetters: false, hasPrivateFields: false }
+  const traits = { isBuiltIn: false, hasGetters: false, hasPrivateFields: false }
   for (let level = prototype; Object.getPrototypeOf(level) !== null; level = Object.getPrototypeOf(level)) {
     for (const key of Reflect.ownKeys(level)) {
       const { get, value } = Object.getOwnPropertyDescriptor(level, key) ?? {}
-      if (key !== 'constructor') traits.hasMembers = true
-      else if (typeof value === 'function' && PRIVATE_FIELD.test(Function.prototype.toString.call(value)))
-        traits.hasPrivateFields = true
-      if (get && typeof key === 'string') traits.hasGetters = true
+      const member: unknown = get ?? value
+      const source = typeof member === 'function' ? Function.prototype.toString.call(member) : ''
+      traits.isBuiltIn ||= NATIVE_CODE.test(source)
+      traits.hasPrivateFields ||= PRIVATE_FIELD.test(source)
+      traits.hasGetters ||= get !== undefined && typeof key === 'string'
     }
   }
   traitsByPrototype.set(prototype, traits)
   return traits
 }
 
-/** Whether a copy of its public fields would lack its data. */
-export function hidesState(value: object): boolean {
-  if (!losesClass(value)) return false
-  if (types.isPromise(value) || types.isWeakMap(value) || types.isWeakSet(value)) return true
-  const { hasMembers, hasGetters, hasPrivateFields } = traitsOf(Object.getPrototypeOf(value))
-  if (Object.keys(value).length > 0) return hasPrivateFields && hasGetters
-  return hasMembers || hasPrivateFields || Reflect.ownKeys(value).length > 0
+/**
+ * What a copy of an instance's public fields is known to lack.
+ * - `'data'`: all that it holds, or private fields that callers read through getters. The copy is of no use.
+ * - `'private fields'`: private fields that only its methods use. The copy still has the same JSON.
+ */
+export function lossOf(value: object): 'data' | 'private fields' | undefined {
+  if (!losesClass(value)) return undefined
+  if (types.isPromise(value) || types.isWeakMap(value) || types.isWeakSet(value)) return 'data'
+  const { isBuiltIn, hasGetters, hasPrivateFields } = traitsOf(Object.getPrototypeOf(value))
+  if (Object.keys(value).length === 0)
+    return isBuiltIn || hasPrivateFields || Reflect.ownKeys(value).length > 0 ? 'data' : undefined
+  if (!hasPrivateFields) return undefined
+  return hasGetters ? 'data' : 'private fields'
 }

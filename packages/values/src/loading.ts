@@ -67,7 +67,7 @@ async function load<T>(
     }
     const value = await loader()
     if (value === undefined) return value
-    const body = freeze(value, "The loader's result")
+    const body = freeze(value, "The loader's result", storage)
     const isStored = await storage.errors.orNothing(() =>
       writer?.write(address.key, '', recordOf(address, body)),
     )

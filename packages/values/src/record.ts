@@ -1,5 +1,6 @@
 import { deserialize } from 'node:v8'
 import {
+  type CacheStorage,
   EVERY_VALUE,
   keyOf,
   MAX_KEY_LENGTH,
@@ -70,13 +71,13 @@ export function recordOf({ purgeKeys, settings }: ValueAddress, body: Buffer): V
   }
 }
 
-export function freeze(value: unknown, path: string): Buffer {
+export function freeze(value: unknown, path: string, storage: CacheStorage | undefined): Buffer {
   const refuse = (why: string): Error =>
     new MillpondError('MILLPOND_INVALID_ARGUMENT', `${path} cannot be cached: ${why}`, { path })
   if (value === undefined) throw refuse('it is undefined.')
   let bytes: Buffer
   try {
-    bytes = bytesOf(value)
+    bytes = bytesOf(value, storage && ((message) => storage.errors.warn(message)))
   } catch (error) {
     throw refuse(messageOf(error).slice(-600))
   }
