@@ -30,6 +30,11 @@ const SAME = [
   ["/ann@x:1+2,3=4!5'6$7&(8);9", '/ann%40x%3a1%2B2%2C3%3D4%215%276%247%26%288%29%3B9'],
   ['/s?q=rye+flour,1', '/S?q=rye%20flour%2C1'],
   ['/s?q=100%', '/s?q=100%25'],
+  ['/s?q=a+b&all', '/s?q=a%20b&all='],
+  ['/s?a&b=&c', '/s?a=&b&c='],
+  ['/s?', '/s'],
+  ['/s?a=1&', '/s?a=1'],
+  ['/s?&a=1&&b=2', '/s/?a=1&b=2'],
   ['/cart;id=1', '/cart?id=1'],
   ['/files/a/b', '/files/a%2Fb'],
 ]
@@ -79,6 +84,13 @@ describe.each([
       [{ url: '/cart' }, '/cart;jsessionid=1', 'MISS'],
       [{ url: '/cart;jsessionid=1' }, '/cart', 'MISS'],
       [{ url: '/s?all' }, '/s?all=', 'MISS'],
+      [{ pattern: '/s?a&b=*' }, '/s?a=&b&c=1', 'MISS'],
+      [{ pattern: '/*/7' }, '/products/7?', 'MISS'],
+      [{ pattern: '*&all' }, '/s?q=1&all=&', 'MISS'],
+      [{ pattern: '/s' }, '/s?q=1', 'HIT'],
+      [{ pattern: '/s?q=' }, '/s?q=1', 'HIT'],
+      [{ prefix: '/s?q=' }, '/s?query=1', 'HIT'],
+      [{ prefix: '/s?q=1&' }, '/s?q=12', 'HIT'],
       [{ url: '/s?q=a' }, '/s?q=A', 'HIT'],
       [{ url: '/s/' }, '/s?q=a', 'HIT'],
       [{ url: '/' }, '//', 'MISS'],
@@ -119,6 +131,31 @@ describe.each([
       expect([(await slow).text, (await site.get('/A%40b/')).text]).toEqual(['old', 'new'])
     },
   )
+
+  test('a put leaves the puts of other spellings, and a purge removes them all', async () => {
+    const site = await siteOn(setting)
+    const pages = ['/docs/', '/Docs', '/docs', '/DOCS']
+    for (const url of ['/docs', 'https://shop.test/docs']) {
+      for (const page of pages) await site.cache.put(page, { body: page }, { ttl })
+      for (const page of pages) expect(await site.see(page)).toBe(`HIT ${page}`)
+      await site.cache.purge({ url })
+      for (const page of pages) expect([page, await site.see(page)]).toEqual([page, 'MISS page'])
+    }
+  })
+
+  test.each(['url', 'prefix', 'pattern'])('a %s covers what was put under another spelling', async (kind) => {
+    const site = await siteOn(setting)
+    for (const [page, other] of [
+      ['/Docs/', '/docs'],
+      ['/docs', '/Docs'],
+      ['/a/b', '/a%2Fb'],
+      ['/a%2Fb', '/a/b'],
+      ['/c;d=1', '/c'],
+    ]) {
+      await site.cache.put(page, { body: 'put' }, { ttl })
+      expect([page, await after(site, page as string, { [kind]: other })]).toEqual([page, 'MISS'])
+    }
+  })
 
   test('spellings keep their own entries, and inspect and expire keep to one', async () => {
     let runs = 0

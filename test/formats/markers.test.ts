@@ -8,10 +8,25 @@ import { addressOf } from '../../packages/values/src/record.ts'
 
 /** A purge, the markers that the first release leaves for it, those added since, and a page that it names. */
 const PURGES: [object, string[], string[], string][] = [
-  [{ url: '/a?y=1&x=2' }, ['url /a?x=2&y=1', 'no-query /a'], [], '/a?y=1&x=2'],
-  [{ url: '/café@1' }, ['url /caf%C3%A9%401', 'no-query /caf%C3%A9%401'], [], '/caf%C3%A9@1'],
-  [{ url: '/A/' }, ['url /A/', 'no-query /A/'], ['url /a', 'no-query /a'], '/A/'],
-  [{ url: '/a%2Fb' }, ['url /a%2Fb', 'no-query /a%2Fb'], ['slashes /a/b'], '/a%2Fb'],
+  [
+    { url: '/a?y=1&x=2' },
+    ['url /a?x=2&y=1', 'no-query /a'],
+    ['url !/a?x=2&y=1', 'no-query !/a'],
+    '/a?y=1&x=2',
+  ],
+  [
+    { url: '/café@1' },
+    ['url /caf%C3%A9%401', 'no-query /caf%C3%A9%401'],
+    ['url !/caf%C3%A9%401', 'no-query !/caf%C3%A9%401'],
+    '/caf%C3%A9@1',
+  ],
+  [{ url: '/A/' }, ['url /A/', 'no-query /A/'], ['url /a', 'no-query /a', 'url !/a', 'no-query !/a'], '/A/'],
+  [
+    { url: '/a%2Fb' },
+    ['url /a%2Fb', 'no-query /a%2Fb'],
+    ['url !/a%2Fb', 'no-query !/a%2Fb', 'slashes /a/b', 'slashes !/a/b'],
+    '/a%2Fb',
+  ],
   [{ prefix: '/blog/' }, ['prefix /blog/'], [], '/blog/1'],
   [{ prefix: 'http://shop.test/a@b/' }, ['prefix shop.test/a@b/', 'prefix !/a@b/'], [], '/a@b/1'],
   [{ prefix: '/A%40b//' }, ['prefix /A%40b//'], ['prefix /a@b/'], '/A%40b//1'],

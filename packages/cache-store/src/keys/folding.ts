@@ -71,13 +71,34 @@ export function foldText(text: string): string {
     .replace(/\/{2,}/g, '/')
 }
 
-export const foldPattern = (pattern: string): string => pattern.split('*').map(foldText).join('*')
+/**
+ * Query parsers read `a` and `a=` alike, and skip empty parameters. A piece of a pattern does not show whether
+ * the text before an `&` is a name or a value, so this ends every parameter with `=&`: both `?&a&b=1&` and
+ * `?a=&b=1&&` become `?a=&b=1=&`. It takes the result of `foldText`.
+ */
+export function foldSeparators(text: string): string {
+  if (!text.includes('&')) return text
+  return text
+    .replace(/[=&]+/g, (run) => (run.includes('&') ? `=${run.slice(run.lastIndexOf('&'))}` : run))
+    .replaceAll('?=&', '?')
+}
 
-/** Each reading of a target through `foldText`, with a slash at the end of its path and without. */
+/** The forms of a pattern to try on `foldedTextsOf`. Its end may lie in the path or in the query. */
+export function foldedPatternsOf(pattern: string): string[] {
+  const folded = pattern.split('*').map(foldText).join('*')
+  const ended = folded.endsWith('*') ? [folded] : [`${folded}?`, `${folded}&`]
+  return [folded, ...ended.map(foldSeparators)]
+}
+
+/**
+ * Each reading of a target through `foldText`, with a slash at the end of its path and without. Each is also
+ * given through `foldSeparators`, with its last parameter ended like the others, or with `?` if it has no query.
+ */
 export function foldedTextsOf(target: string): string[] {
   return readingsOf(target).flatMap((reading) => {
     const [path, query] = splitTarget(reading).map(foldText) as [string, string]
     const bare = path.endsWith('/') ? path.slice(0, -1) : path
-    return [bare + query, `${bare}/${query}`]
+    const texts = [bare + query, `${bare}/${query}`]
+    return [...texts, ...texts.map((text) => foldSeparators(text + (query ? '&' : '?')))]
   })
 }

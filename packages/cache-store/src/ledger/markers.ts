@@ -1,8 +1,8 @@
 import { matchesGlob } from '@millpond/core'
 import {
+  foldedPatternsOf,
   foldedTextsOf,
   foldPath,
-  foldPattern,
   foldTarget,
   foldText,
   foldWildcardPath,
@@ -10,7 +10,7 @@ import {
 } from '../keys/folding.ts'
 import { NO_QUERY, sortQuery } from '../keys/query.ts'
 import { spelledOut } from '../keys/spelling.ts'
-import type { PurgeKeys } from '../records/record.ts'
+import { ANY_HOST, type PurgeKeys } from '../records/record.ts'
 
 /**
  * A purge touches no entry. It leaves markers, and an entry counts only if its request began after every
@@ -52,8 +52,11 @@ export function literalMarkersOf({ host, target, alias }: PurgeKeys): Marker[] {
 function foldedMarkersOf(purgeKeys: PurgeKeys): Marker[] {
   const { host, target, alias } = purgeKeys
   const markers: Marker[] = []
+  // `put('/docs')` leaves the markers of `/docs` for every host, and these must not remove `put('/docs/')`.
+  // So an entry that was put by its path checks only those for `ANY_HOST`, which a real purge leaves as well.
+  const hosts = host === ANY_HOST ? [host] : ['', host]
   const add = (folded: string, rule?: string): unknown =>
-    markers.push(urlMarker('', folded, rule), urlMarker(host, folded, rule))
+    markers.push(...hosts.map((each) => urlMarker(each, folded, rule)))
 
   for (const { target: literal, rule } of [{ target, rule: undefined }, ...(alias ? [alias] : [])]) {
     const folded = foldTarget(literal)
@@ -64,7 +67,7 @@ function foldedMarkersOf(purgeKeys: PurgeKeys): Marker[] {
   for (const reading of path.includes(';') ? [path, path.slice(0, path.indexOf(';'))] : [path]) {
     if (reading !== path) add(foldPath(reading), NO_QUERY.id)
     if (!mayHaveWildcard(purgeKeys)) continue
-    markers.push(slashesMarker('', reading), slashesMarker(host, reading))
+    markers.push(...hosts.map((each) => slashesMarker(each, reading)))
     if (reading.includes('%2F')) add(foldWildcardPath(reading), NO_QUERY.id)
   }
   return markers
@@ -94,9 +97,10 @@ export function matchesWildcard(marker: Marker, urls: readonly string[]): boolea
   if (!marker.startsWith(PATTERN)) return false
   const pattern = marker.slice(PATTERN.length)
   if (urls.some((url) => matchesGlob(pattern, url))) return true
-  const folded = foldPattern(pattern)
-  // A value's target has no slash.
-  return folded !== pattern && urls.some((url) => url.includes('/') && matchesGlob(folded, url))
+  // A value's target has no slash, and only one spelling.
+  return foldedPatternsOf(pattern).some(
+    (folded) => folded !== pattern && urls.some((url) => url.includes('/') && matchesGlob(folded, url)),
+  )
 }
 
 /** Tests records against the markers of one purge. */

@@ -10,7 +10,7 @@ import {
   targetOf,
   transform,
 } from '@millpond/core'
-import { foldTarget, foldText, readingsOf, splitTarget } from '../keys/folding.ts'
+import { foldSeparators, foldTarget, foldText, readingsOf, splitTarget } from '../keys/folding.ts'
 import { NO_QUERY, type QueryRule } from '../keys/query.ts'
 import { MAX_KEY_LENGTH, MAX_PATTERN_LENGTH, MAX_TAGS_PER_PURGE } from '../limits.ts'
 import { ANY_HOST } from '../records/record.ts'
@@ -69,25 +69,34 @@ export function literalMarkersOfUrl(place: Place, rules: readonly QueryRule[]): 
   return [...hostsOf(place).map((host) => urlMarker(host, place.target)), ...aliasMarkersOf(place, rules)]
 }
 
-/** Names the URL in every spelling. One that is folded already needs no more markers than its literal ones. */
+/** Names the URL in every spelling, both in the entries that requests filled and in those that were put. */
 export function markersOfUrl(place: Place, rulesInUse: Iterable<QueryRule>): Marker[] {
   const rules = [...rulesInUse]
   const markers = literalMarkersOfUrl(place, rules)
   for (const reading of readingsOf(place.target)) {
     const target = foldTarget(reading)
     if (target !== place.target) markers.push(...literalMarkersOfUrl({ host: place.host, target }, rules))
+    // An entry that was put by its path looks for its folded URL under `ANY_HOST` alone: see `foldedMarkersOf`.
+    if (!place.host) markers.push(...literalMarkersOfUrl({ host: ANY_HOST, target }, rules))
     const [path] = splitTarget(reading)
-    if (path.includes('%2F')) markers.push(...hostsOf(place).map((host) => slashesMarker(host, path)))
+    if (path.includes('%2F')) markers.push(slashesMarker(place.host, path), slashesMarker(ANY_HOST, path))
   }
   return [...new Set(markers)]
 }
 
-function markersOfPrefix(place: Place, rules: Iterable<QueryRule>): Marker[] {
+function markersOfPrefix(place: Place, rules: readonly QueryRule[]): Marker[] {
   const { host, target } = place
-  const texts = hostsOf(place).flatMap((each) => [each + target, foldText(each + target)])
+  const texts = hostsOf(place).flatMap((each) => {
+    const folded = foldText(each + target)
+    return [each + target, folded, foldSeparators(folded)]
+  })
   // A prefix that reaches into the query also covers the entry that serves it with less of that query.
-  const aliases = target.includes('?') ? aliasMarkersOf({ host, target: foldTarget(target) }, [...rules]) : []
-  return [...new Set(texts)].map((text) => PREFIX + text).concat(aliases)
+  const aliases = target.includes('?')
+    ? (host ? [host] : ['', ANY_HOST]).flatMap((each) =>
+        aliasMarkersOf({ host: each, target: foldTarget(target) }, rules),
+      )
+    : []
+  return [...new Set([...texts.map((text) => PREFIX + text), ...aliases])]
 }
 
 export function markersOf(
@@ -96,7 +105,7 @@ export function markersOf(
 ): Marker[] {
   const { url, prefix, pattern, tags } = target
   if (url) return markersOfUrl(url, rules)
-  if (prefix) return markersOfPrefix(prefix, rules)
+  if (prefix) return markersOfPrefix(prefix, [...rules])
   if (pattern) return hostsOf(pattern).map((host) => PATTERN + host + pattern.target)
   return tags ? tags.map(tagMarker) : [ALL]
 }

@@ -4,8 +4,8 @@ import {
   anyHostKeyOf,
   type CacheStorage,
   keyOf,
+  literalMarkersOfUrl,
   MAX_TAGS,
-  markersOfUrl,
   originOf,
   ownedCopy,
   purgeKeysOf,
@@ -168,7 +168,7 @@ export async function put(
 
   // A host's own entry would hide the one for every host.
   if (!place.host && head.variesBy.length === 0)
-    await storage.purger.purge(markersOfUrl(place, routes.queryRules), false)
+    await storage.purger.purge(literalMarkersOfUrl(place, [...routes.queryRules]), false)
   const key = place.host
     ? keyOf(target, originOf(parsed.protocol.slice(0, -1), parsed.host), policy.version)
     : anyHostKeyOf(target, policy.version)
