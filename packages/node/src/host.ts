@@ -33,13 +33,32 @@ export interface NodeApp {
 class NodeRequest extends HostRequest<IncomingMessage> {
   readonly #app: NodeApp
   readonly #forwarded: Forwarded | undefined
-  readonly route: string
+  readonly #url: string
+  /** The URL that the server had rewritten the client's to when it chose the route. */
+  #rewritten: string | undefined
+  route = ''
+  /** The route whose options were last applied to the request. */
+  preparedBy: Route | undefined
 
-  constructor(req: IncomingMessage, app: NodeApp, route: string) {
+  constructor(req: IncomingMessage, app: NodeApp) {
     super(req, req)
     this.#app = app
     this.#forwarded = app.forwardedOf?.(req)
-    this.route = route
+    this.#url = (req as { originalUrl?: string }).originalUrl ?? (req.url as string)
+  }
+
+  /** A handler may change `req.url` afterwards, as a proxy does, and the request stays on its route. */
+  enter(pattern: string): void {
+    this.route = pattern
+    this.#rewritten = this.raw.url === this.#url ? undefined : this.raw.url
+  }
+
+  override get url(): string {
+    return this.#url
+  }
+
+  override get routeId(): string {
+    return this.#rewritten === undefined ? this.route : `${this.route} ${this.#rewritten}`
   }
 
   get app(): RequestListener {
@@ -47,7 +66,7 @@ class NodeRequest extends HostRequest<IncomingMessage> {
   }
 
   reachesCache(path: string): boolean {
-    return this.#app.reachesCache(path)
+    return this.#rewritten !== undefined || this.#app.reachesCache(path)
   }
 
   override get trustsProxy(): boolean {
@@ -67,7 +86,13 @@ class NodeRequest extends HostRequest<IncomingMessage> {
   }
 }
 
-/** Millpond's part in one route of a plain `node:http` server. */
+/**
+ * Millpond's part in one route of a plain `node:http` server.
+ *
+ * An error can come after the response has begun, so `next` may be called with one although it has been called before,
+ * and has to look at `res.headersSent`. A server that rewrites `req.url` before Millpond has seen the request keeps
+ * the client's in `req.originalUrl`.
+ */
 export class NodeRoute {
   readonly #app: NodeApp
   readonly #pattern: string
@@ -96,16 +121,22 @@ export class NodeRoute {
     else toApp()
   }
 
+  /** The second part. It may be called on another route than `arrive` was, if the route is not known until then. */
   handle(req: IncomingMessage, res: ServerResponse, next: Next): void {
     const exchange = this.#exchangeOf(req, res)
     exchange.run(this.#route.handle, handingOver(exchange, next))
   }
 
   #exchangeOf(req: IncomingMessage, res: ServerResponse): NodeExchange {
-    const known = NodeExchange.on(req)
-    if (known) return known
-    const exchange = new NodeExchange(new NodeRequest(req, this.#app, this.#pattern), new NodeResponse(res))
-    exchange.remember()
+    let exchange = NodeExchange.on(req) as NodeExchange<NodeRequest> | undefined
+    if (!exchange) {
+      exchange = new NodeExchange(new NodeRequest(req, this.#app), new NodeResponse(res))
+      exchange.remember()
+    }
+    const { request } = exchange
+    request.enter(this.#pattern)
+    if (request.preparedBy === this.#route) return exchange
+    request.preparedBy = this.#route
     if (this.#route.providesSession) provideSession(req)
     this.#route.prepare(exchange)
     return exchange
