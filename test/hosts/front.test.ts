@@ -7,6 +7,7 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { secret } from '../session/visitor.ts'
 import { Client } from '../support/client.ts'
 import { freezeClock, recordingLogger } from '../support/control.ts'
+import { watchHitPaths } from '../support/hit-paths.ts'
 import { onRedis, useRedis } from '../support/site.ts'
 
 const redis = useRedis()
@@ -42,20 +43,22 @@ describe.each([
     return Object.assign(client, { seen, pond, logs: logger.lines })
   }
 
-  test.each([{}, { rateLimit: { limit: 9, window: '1h' } }])(
-    'a hit keeps its file name, and HEAD gets no body, with %o',
-    async (options) => {
-      const site = await start(options)
-      await site.get('/file')
-      for (const method of ['GET', 'HEAD'])
-        expect(await site.ask('/file', { method })).toMatchObject({
-          outcome: 'HIT',
-          headers: { 'content-disposition': disposition, 'content-length': '4' },
-        })
-      await site.get('/late')
-      expect((await site.ask('/late', { method: 'HEAD' })).outcome).toBe('HIT')
-    },
-  )
+  test.each([
+    [{}, 'quick'],
+    [{ rateLimit: { limit: 9, window: '1h' } }, 'ordinary'],
+  ])('a hit keeps its file name, and HEAD gets no body, with %o on the %s path', async (options, path) => {
+    const paths = watchHitPaths()
+    const site = await start(options)
+    await site.get('/file')
+    for (const method of ['GET', 'HEAD'])
+      expect(await site.ask('/file', { method })).toMatchObject({
+        outcome: 'HIT',
+        headers: { 'content-disposition': disposition, 'content-length': '4' },
+      })
+    await site.get('/late')
+    expect((await site.ask('/late', { method: 'HEAD' })).outcome).toBe('HIT')
+    expect(paths).toEqual([path, path, 'ordinary'])
+  })
 
   test('logs an error that comes after the response has begun', async () => {
     const onLimit = async (_req: any, res: any) => {
@@ -69,6 +72,7 @@ describe.each([
   })
 
   test('answers early hits alone, with conditions, ranges and purges, and passes the rest on', async () => {
+    const paths = watchHitPaths()
     const site = await start({ session: { secret } })
     const { headers } = await site.get('/early/1')
     expect(await site.get('/early/1')).toMatchObject({
@@ -80,6 +84,7 @@ describe.each([
     expect((await site.get('/early/1', { range: 'bytes=1-' })).text).toBe('1')
     expect((await site.ask('/early/1', { method: 'HEAD' })).text).toBe('')
     expect(site.seen.requests).toBe(1)
+    expect(paths).toEqual(['quick', 'ordinary', 'ordinary', 'quick'])
     await site.pond.cache.purge({ url: '/early/1' })
     expect([await site.see('/early/1'), await site.see('/early/1', { cookie: 'a=1' })]).toEqual([
       'MISS v2',
