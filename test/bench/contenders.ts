@@ -14,24 +14,24 @@ const LISTENING = /listening on (\d+)\./
 type CleanUp = () => unknown
 type Checked = Contender & { check(): Promise<void> }
 
-type Visit = [path: string, cookie?: string]
+type Target = [path: string, cookie?: string]
 
-async function visitsTo(side: Side, port: number, spread: number) {
+async function targetsOn(side: Side, port: number, spread: number) {
   const client = new Client(port)
-  const visits: Visit[] = []
-  while (visits.length < spread) {
+  const targets: Target[] = []
+  while (targets.length < spread) {
     const cookie = side.logsIn
       ? (await client.get('/login')).headers['set-cookie'][0].split(';')[0]
       : undefined
-    visits.push([`/items/${visits.length}`, cookie])
+    targets.push([`/items/${targets.length}`, cookie])
   }
   client.close()
-  return visits
+  return targets
 }
 
-async function check(side: Side, port: number, visits: Visit[], bytes: number) {
+async function check(side: Side, port: number, targets: Target[], bytes: number) {
   const client = new Client(port)
-  const queue = visits.values()
+  const queue = targets.values()
   async function lane() {
     for (const [path, cookie] of queue) {
       const { status, headers, bytes: body } = await client.get(path, cookie ? { cookie } : {})
@@ -86,14 +86,14 @@ async function start(
   if (proxy) cleanUps.push(proxy.stop)
   const { port, pids } = proxy ?? origin
 
-  const visits = await visitsTo(side, port, spread)
-  const sample = visits.filter((_, index) => index % Math.ceil(spread / 1000) === 0)
-  await check({ server: side.server }, port, visits, bytes)
+  const targets = await targetsOn(side, port, spread)
+  const sample = targets.filter((_, index) => index % Math.ceil(spread / 1000) === 0)
+  await check({ server: side.server }, port, targets, bytes)
   await check(side, port, sample, bytes)
   const requests = join(scratch, `${port}`)
   writeFileSync(
     requests,
-    visits.map(([path, cookie]) => (cookie ? `${path}\tCookie: ${cookie}` : path)).join('\n'),
+    targets.map(([path, cookie]) => (cookie ? `${path}\tCookie: ${cookie}` : path)).join('\n'),
   )
   return {
     port,

@@ -18,7 +18,10 @@ onEveryHostAndStore(({ cached }) => {
     await site.get('/a?other', { host: 'shop.example' })
     clock.advance('1m')
     const entries = await site.cache.inspect('/a')
-    expect(entries.map((entry: any) => entry.scoped).sort()).toEqual([false, true])
+    expect(entries.toSorted((a: any, b: any) => a.scoped - b.scoped)).toMatchObject([
+      { scoped: false },
+      { scoped: true },
+    ])
     expect(entries[0]).toMatchObject({
       host: 'shop.example',
       url: '/a',

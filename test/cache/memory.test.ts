@@ -48,15 +48,15 @@ test.each([hosts[0], hosts[3]])(
           },
         ),
     })
-    const visit = (from: number, count: number) =>
+    const requestUrls = (from: number, count: number) =>
       times(10, async (lane) => {
         for (let index = lane; index < count; index += 10)
           await site.get(`/${from + index}?page=000000000000${index}&junk=${'x'.repeat(4000)}`)
       })
-    await visit(0, 2000)
+    await requestUrls(0, 2000)
     await site.cache.purge({ all: true })
     const before = await memoryInUse()
-    await visit(2000, real.urls)
+    await requestUrls(2000, real.urls)
     expect(site.cache.stats().evictions).toBeGreaterThan(real.urls / 10)
     expect((await memoryInUse()) - before).toBeLessThan(real.bound)
   },

@@ -8,6 +8,7 @@ import { diskStore } from 'millpond/disk'
 import { memcachedStore } from 'millpond/memcached'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { PluggedStore } from '../../packages/cache-store/src/plugged/store.ts'
+import { expectSameBytes } from '../support/bytes.ts'
 import { root } from '../support/checkout.ts'
 import { freezeClock, recordingLogger, thrownBy, times } from '../support/control.ts'
 import { startProcess } from '../support/processes.ts'
@@ -108,7 +109,10 @@ describe('the disk store', () => {
     damage(path)
     expect(await stateOf(store, '/a')).toBe('absent')
     await write(store, '/a')
-    expect([await write(store, '/a'), await stateOf(store, '/a')]).toEqual([true, 'live'])
+    expect({ written: await write(store, '/a'), state: await stateOf(store, '/a') }).toEqual({
+      written: true,
+      state: 'live',
+    })
   })
 
   const writer = (path: string, body: string) =>
@@ -125,7 +129,7 @@ describe('the disk store', () => {
     )
     await (await startProcess(node[0], [...node.slice(1), script], /wrote 3/, { cwd: root })).stop()
     const bytes: any = await diskStore({ path }).get('a'.repeat(64))
-    expect(bytes.equals(Buffer.alloc(4e6, bytes[0]))).toBe(true)
+    expectSameBytes(bytes, Buffer.alloc(4e6, bytes[0]))
   })
 
   test('leaves nothing behind when there is no room for a file', async () => {
@@ -189,7 +193,7 @@ describe('the memcached store', () => {
     const body = randomBytes(3_500_000)
     await write(store, url, { body, keepUntil: Date.now() + 60 * 86_400_000 })
     const found: any = await store.read(keyFor(url), '')
-    expect(found.record.body.equals(body)).toBe(true)
+    expectSameBytes(found.record.body, body)
   })
 
   test('shares entries and purges between instances, however they race', async () => {

@@ -22,10 +22,9 @@ function purging({ start, cached }: Setting) {
       [other, one],
     ]) {
       await site.get(page)
-      const listed = (await site.cache.inspect(url)).map((entry: any) => entry.url)
-      expect(listed.some((each: string) => each.toLowerCase() === page.toLowerCase())).toBe(
-        outcome === 'MISS',
-      )
+      const listed = (await site.cache.inspect(url)).map((entry: any) => entry.url.toLowerCase())
+      if (outcome === 'MISS') expect(listed).toContain(page.toLowerCase())
+      else expect(listed).not.toContain(page.toLowerCase())
       await site.cache.purge({ url })
       expect((await site.get(page)).outcome).toBe(outcome)
     }
@@ -113,7 +112,7 @@ function purging({ start, cached }: Setting) {
     expect(await site.get('/a')).toMatchObject({ status: 200, detail: 'tags' })
   })
 
-  describe('a fill in flight', () => {
+  describe('a fill that is under way', () => {
     test.each([
       { url: '/a' },
       { prefix: '/' },

@@ -72,7 +72,8 @@ export function storeContract(open: () => Promise<Store>) {
       ],
       tags: ['🦆', 'a b'],
     }
-    expect([await stateOf(store, '/a'), await write(store, '/a', changes)]).toEqual(['absent', true])
+    expect(await stateOf(store, '/a')).toBe('absent')
+    expect(await write(store, '/a', changes), 'the write is accepted').toBe(true)
     expect((await store.read(keyFor('/a'), '', monotonic()))?.record).toEqual(changes)
   })
 
@@ -112,17 +113,20 @@ export function storeContract(open: () => Promise<Store>) {
   test('revives nothing when it has to forget purges', async () => {
     const store = await open()
     await write(store, '/stored')
-    const inFlight = await store.openWriter(monotonic())
+    const earlierWriter = await store.openWriter(monotonic())
     await purge(store, { pattern: '/stored*' })
-    await purge(store, { pattern: '/flying*' })
+    await purge(store, { pattern: '/filling*' })
     await Promise.all(
       Array.from({ length: MAX_PATTERN_MARKERS + 5 }, (_, index) =>
         purge(store, { pattern: `/other/${index}*` }),
       ),
     )
-    expect(await inFlight.write(keyFor('/flying'), '', entryFor('/flying'))).toBe(false)
-    expect([await stateOf(store, '/stored'), await stateOf(store, '/flying')]).toEqual(['absent', 'absent'])
-    expect([await write(store, '/stored'), await stateOf(store, '/stored')]).toEqual([true, 'live'])
+    expect(await earlierWriter.write(keyFor('/filling'), '', entryFor('/filling'))).toBe(false)
+    expect([await stateOf(store, '/stored'), await stateOf(store, '/filling')]).toEqual(['absent', 'absent'])
+    expect({ written: await write(store, '/stored'), state: await stateOf(store, '/stored') }).toEqual({
+      written: true,
+      state: 'live',
+    })
   })
 
   test('agrees with a plain model of fills and purges', async () => {
@@ -145,26 +149,26 @@ export function storeContract(open: () => Promise<Store>) {
       async (steps: any[]) => {
         const store = await open()
         await write(store, '/other')
-        const flying: any[] = []
+        const openFills: any[] = []
         const stored = new Map<string, any>()
         for (const [index, { begin, finish, purge: purged, soft }] of steps.entries()) {
           if (begin)
-            flying.push({ path: begin, index, state: 'live', writer: await store.openWriter(monotonic()) })
+            openFills.push({ path: begin, index, state: 'live', writer: await store.openWriter(monotonic()) })
           if (purged) {
             await purge(store, purged.target, soft)
-            for (const fill of [...flying, ...stored.values()]) {
+            for (const fill of [...openFills, ...stored.values()]) {
               if (purged.hits.includes(fill.path) && fill.state !== 'absent')
                 fill.state = soft ? 'expired' : 'absent'
             }
           }
-          const [fill] = finish === undefined ? [] : flying.splice(finish % flying.length, 1)
+          const [fill] = finish === undefined ? [] : openFills.splice(finish % openFills.length, 1)
           if (fill) {
             const written = await fill.writer.write(
               keyFor(fill.path),
               '',
               entryFor(fill.path, { tags: [fill.path.at(-1)] }),
             )
-            expect(written).toBe(fill.state === 'live')
+            expect(written, `the write of ${fill.path}, which is ${fill.state}`).toBe(fill.state === 'live')
             if (fill.index > (stored.get(fill.path)?.index ?? -1)) stored.set(fill.path, fill)
           }
           for (const each of paths)

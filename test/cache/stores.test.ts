@@ -78,12 +78,12 @@ describe('the Redis tier alone', () => {
   test.each(['state', 'marks'])("revives nothing when the ledger's %s is evicted", async (part) => {
     const store = await open(part)
     await write(store, '/a')
-    const inFlight = await store.openWriter(monotonic())
+    const earlierWriter = await store.openWriter(monotonic())
     await purge(store, { prefix: '/' })
     expect(await redis.call('DEL', `${part}:cache:{purges}:${part}`)).toBe(1)
     expect(await stateOf(store, '/a')).toBe('absent')
     await write(store, '/other')
-    expect(await inFlight.write(keyFor('/b'), '', entryFor('/b'))).toBe(false)
+    expect(await earlierWriter.write(keyFor('/b'), '', entryFor('/b'))).toBe(false)
     expect([await stateOf(store, '/a'), await stateOf(store, '/b'), await stateOf(store, '/other')]).toEqual([
       'absent',
       'absent',

@@ -113,7 +113,7 @@ test('so do refresh and put', async () => {
   expect(await everywhere(path)).toEqual(Array(3).fill('put'))
 })
 
-test('an instance that shuts down gives its lease up, and exits by itself with work in flight', async () => {
+test('an instance that shuts down gives its lease up, and exits by itself with work under way', async () => {
   const leaving = await extra()
   await until(async () => (await leases()) === 0)
   await inMemory(leaving, '/items/leaving/stale')

@@ -21,6 +21,6 @@ test('no read is stale after a purge, whatever the faults', async () => {
   })
 })
 
-test('without the fence on fills in flight, the same test finds stale reads', async () => {
+test('without the fence on fills that are under way, the same test finds stale reads', async () => {
   expect((await runHistory({ ...plan, withoutFence: true })).stale).not.toEqual([])
 })

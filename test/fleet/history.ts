@@ -124,7 +124,7 @@ export async function runHistory({ seed, least, rounds, withoutFence, onSample }
     }
   }
 
-  /** Purges a new item while its first fill is in flight. By chance alone, a run might never do that. */
+  /** Purges a new item while its first fill is under way. By chance alone, a run might never do that. */
   async function purgeDuringFill(id: string, pick: Random) {
     let release = () => {}
     heldFills.set(id, new Promise((resolve) => (release = resolve)))

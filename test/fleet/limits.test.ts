@@ -20,7 +20,7 @@ test.each(['fixed-window', 'sliding-log', 'token-bucket', 'sliding-window'])(
   },
 )
 
-test('concurrency slots outlast their lease while held, and come back when their instance dies', async () => {
+test('concurrency slots are renewed while held, and come back when their instance dies', async () => {
   const [holder, other] = fleet
   for (const _ of [1, 2]) holder.open('/slot?hold=1')
   await until(() => holder.output().split('holding').length > 2)

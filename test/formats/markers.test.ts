@@ -36,7 +36,7 @@ const PURGES: [object, string[], string[], string][] = [
 
 test.each(PURGES)('%j leaves %j and %j', (target, first, added, page) => {
   expect(markersOf(purgeTarget.parse(target, ''), [])).toEqual([...first, ...added])
-  expect(matcherOf(first)(purgeKeysOf('shop.test', page, undefined, []))).toBe(true)
+  expect(purgeKeysOf('shop.test', page, undefined, [])).toSatisfy(matcherOf(first))
 })
 
 test("a value's marker keeps its letter case", () => {

@@ -8,7 +8,7 @@ const redact = async (_request: any, _reply: any, payload: any) =>
   typeof payload === 'string' ? payload.replace('secret', '******') : payload
 
 describe.each(hosts.filter(({ framework }) => framework === 'fastify'))('$name, with `compress`', (host) => {
-  async function visits(before: (app: any) => unknown) {
+  async function missAndHit(before: (app: any) => unknown) {
     const site = await startSite(host, {
       before: ({ app }) => before(app),
       routes: ({ route }) => route('GET', '/a', { cache: { ttl: '1h', compress: true } }, () => PAGE),
@@ -24,20 +24,20 @@ describe.each(hosts.filter(({ framework }) => framework === 'fastify'))('$name, 
   const addGzip = (app: any) => app.register(fastifyCompress, { encodings: ['gzip'] })
 
   test('a hook that redacts gets the plain body', async () => {
-    expect(await visits((app) => app.addHook('onSend', redact))).toEqual([
+    expect(await missAndHit((app) => app.addHook('onSend', redact))).toEqual([
       'MISS undefined ******',
       'HIT undefined ******',
     ])
   })
 
   test("the app's own compression takes a body that a hook has changed", async () => {
-    expect(await visits((app) => addGzip(app.addHook('onSend', redact)))).toEqual([
+    expect(await missAndHit((app) => addGzip(app.addHook('onSend', redact)))).toEqual([
       'MISS gzip ******',
       'HIT gzip ******',
     ])
   })
 
   test('the stored copy is sent where the hooks leave the body alone', async () => {
-    expect(await visits(addGzip)).toEqual(['MISS br secret', 'HIT br secret'])
+    expect(await missAndHit(addGzip)).toEqual(['MISS br secret', 'HIT br secret'])
   })
 })

@@ -7,6 +7,7 @@ import express5 from 'express'
 import express4 from 'express4'
 import millpond, { cache, headers } from 'millpond/express'
 import { describe, expect, onTestFinished, test } from 'vitest'
+import { expectSameBytes } from '../support/bytes.ts'
 import { Client } from '../support/client.ts'
 import { freezeClock } from '../support/control.ts'
 import { onRedis, useRedis } from '../support/site.ts'
@@ -91,13 +92,14 @@ describe.each([
       const seen = []
       for (const coding of ['gzip', 'identity', 'gzip', 'identity']) {
         const answer = await site.get('/a', { 'accept-encoding': coding })
-        seen.push([answer.outcome, answer.text === text, answer.headers.etag])
+        expect(answer.text).toBe(text)
+        seen.push([answer.outcome, answer.headers.etag])
       }
       expect(seen).toEqual([
-        ['MISS', true, '"1+gzip"'],
-        ['MISS', true, '"1"'],
-        ['HIT', true, '"1+gzip"'],
-        ['HIT', true, '"1"'],
+        ['MISS', '"1+gzip"'],
+        ['MISS', '"1"'],
+        ['HIT', '"1+gzip"'],
+        ['HIT', '"1"'],
       ])
     })
 
@@ -106,7 +108,7 @@ describe.each([
       const site = await serve({ cache: { invalidates: async () => ['a'] } }, (_: any, res: any) =>
         pipeline(Readable.from(chunks), res),
       )
-      expect((await site.ask('/a', { method: 'POST' })).bytes.equals(Buffer.concat(chunks))).toBe(true)
+      expectSameBytes((await site.ask('/a', { method: 'POST' })).bytes, Buffer.concat(chunks))
     })
 
     test('an error after sending does not lose a held response', async () => {
@@ -149,11 +151,11 @@ describe.each([
         try {
           res.status(500).send('second, and longer')
         } catch (error: any) {
-          seen = [res.headersSent, error.code]
+          seen = { headersSent: res.headersSent, code: error.code }
         }
       })
       expect(await site.ask('/a', { method: 'POST' })).toMatchObject({ status: 200, text: 'first' })
-      expect(seen).toEqual([true, 'ERR_HTTP_HEADERS_SENT'])
+      expect(seen).toEqual({ headersSent: true, code: 'ERR_HTTP_HEADERS_SENT' })
     })
   })
 

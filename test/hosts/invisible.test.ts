@@ -262,11 +262,12 @@ describe.each(hosts.filter(({ framework }) => framework === 'fastify'))('$name',
       const response = respond()
       let seen: unknown[] = []
       async function onSend(_request: any, reply: any, payload: unknown) {
-        seen = [payload === response, reply.statusCode, reply.getHeader('x-secret')]
+        seen = [payload, reply.statusCode, reply.getHeader('x-secret')]
       }
       const site = await serve({ handler: () => response, onSend })
       expect(seenIn(await site.get('/a'))).toEqual([undefined, 203, 'hunter2', 'hunter2', []])
-      expect(seen).toEqual([true, 200, undefined])
+      expect(seen[0]).toBe(response)
+      expect(seen.slice(1)).toEqual([200, undefined])
     })
 
     test('is redacted by that hook', async () => {

@@ -132,12 +132,10 @@ test('leaves a borrowed client open and as it was', async () => {
   await add()
   const { keys } = await handle.adapter.scan('n', '', 100)
   await handle.release()
-  expect([
-    keys,
-    await given.get('n'),
-    given.options.enableOfflineQueue,
-    given.listenerCount('ready'),
-  ]).toEqual([['n'], '1', true, 0])
+  expect(keys).toEqual(['n'])
+  expect(await given.get('n')).toBe('1')
+  expect(given.options).toMatchObject({ enableOfflineQueue: true })
+  expect(given.listeners('ready')).toEqual([])
 })
 
 test('shares one connection among its holders, until the last lets go', async () => {

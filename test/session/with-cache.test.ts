@@ -16,7 +16,7 @@ onEveryHostAndStore((setting) => {
     )
     const people: any = { alice: visitor(), bob: visitor() }
     for (const user of ['alice', 'bob']) await people[user].put({ user })
-    const visits = async (...names: string[]) => {
+    const pagesFor = async (...names: string[]) => {
       const seen = []
       for (const name of names) {
         const { outcome, text } = await (people[name] ?? visitor()).get('/a')
@@ -24,7 +24,7 @@ onEveryHostAndStore((setting) => {
       }
       return seen
     }
-    return { site, visitor, visits, ...people }
+    return { site, visitor, pagesFor, ...people }
   }
 
   const fillUser = ({ request }: any) => {
@@ -38,8 +38,8 @@ onEveryHostAndStore((setting) => {
   ])(
     'a page that %s built from the session is shared among guests alone',
     async (_name, options, handler, before) => {
-      const { visits } = await open({ cache: options }, handler, before)
-      expect(await visits('alice', 'guest', 'guest', 'bob', 'alice')).toEqual([
+      const { pagesFor } = await open({ cache: options }, handler, before)
+      expect(await pagesFor('alice', 'guest', 'guest', 'bob', 'alice')).toEqual([
         'BYPASS hello alice',
         'MISS hello guest',
         'HIT hello guest',
@@ -55,15 +55,15 @@ onEveryHostAndStore((setting) => {
         yield await new Promise((resolve) => setImmediate(resolve, ' '))
       yield greet(c)
     }
-    const { visits } = await open({ cache }, (c: any) => Readable.from(lazy(c)))
-    expect((await visits('alice', 'bob')).map((seen) => seen.replace(/ +/g, ' '))).toEqual([
+    const { pagesFor } = await open({ cache }, (c: any) => Readable.from(lazy(c)))
+    expect((await pagesFor('alice', 'bob')).map((seen) => seen.replace(/ +/g, ' '))).toEqual([
       'MISS hello alice',
       'MISS hello bob',
     ])
   })
 
   test('a page that never looks is shared among all', async () => {
-    expect(await (await open({ cache }, () => 'same')).visits('alice', 'bob', 'guest')).toEqual([
+    expect(await (await open({ cache }, () => 'same')).pagesFor('alice', 'bob', 'guest')).toEqual([
       'MISS same',
       'HIT same',
       'HIT same',
@@ -72,19 +72,19 @@ onEveryHostAndStore((setting) => {
 
   test('a page that starts a session is not shared, even with its cookie stripped', async () => {
     let tokens = 0
-    const { visits } = await open(
+    const { pagesFor } = await open(
       { cache: { ...cache, setCookie: 'strip' } },
       (c: any) => `${Object.assign(c.request.session, { token: ++tokens }).token}`,
     )
-    expect(await visits('guest', 'guest')).toEqual(['BYPASS 1', 'BYPASS 2'])
+    expect(await pagesFor('guest', 'guest')).toEqual(['BYPASS 1', 'BYPASS 2'])
   })
 
   test('scope gives each their own', async () => {
-    const { visits } = await open(
+    const { pagesFor } = await open(
       { cache: { ttl: '10m', scope: (request: any) => request.session.user } },
       greet,
     )
-    expect(await visits('alice', 'bob', 'alice', 'guest', 'guest')).toEqual([
+    expect(await pagesFor('alice', 'bob', 'alice', 'guest', 'guest')).toEqual([
       'MISS hello alice',
       'MISS hello bob',
       'HIT hello alice',
