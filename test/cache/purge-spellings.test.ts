@@ -115,7 +115,7 @@ describe.each([
   })
 
   test.each([{ url: '/a@B' }, { prefix: '/a@B/' }, { pattern: '/*@B' }])(
-    'a fill in flight cannot put back what %j removed',
+    'a fill under way cannot put back what %j removed',
     async (target) => {
       const held = gate()
       let data = 'old'

@@ -8,7 +8,7 @@ import {
   orElse,
 } from '@millpond/core'
 
-/** A request can do without the cache, so a store's failures are logged and not thrown at it. */
+/** A request can be answered without the cache, so a store's failure is logged and does not fail the request. */
 export class StoreErrors {
   readonly #logger: Logger
   #loggedAt = Number.NEGATIVE_INFINITY
@@ -17,7 +17,7 @@ export class StoreErrors {
     this.#logger = logger
   }
 
-  /** The Redis adapter logs its own troubles. Any other is logged here, once a minute at most. */
+  /** Logs an error, once a minute at most. Outages are skipped, because the Redis adapter logs those itself. */
   log(error: unknown): void {
     if (isOutage(error) || monotonic() - this.#loggedAt < MINUTE) return
     this.#loggedAt = monotonic()

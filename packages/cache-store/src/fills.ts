@@ -1,3 +1,13 @@
+// A fill is one run of a handler or loader whose result may be stored. When many requests miss one key together,
+// the first begins a fill and the others wait for it, and then read the store again.
+//
+// Invariant: a key has at most one fill that requests can join, and a fill finishes once, which wakes all its
+// waiters and releases its lock. A fill that a purge names is detached: it runs on, but nobody else joins it.
+//
+// Without this, each expiry of a popular entry would run its handler once for every request in progress. Waiting
+// is useless where responses cannot be shared, so such keys are remembered for a while, and their requests run
+// side by side.
+
 import { monotonic, SECOND, within } from '@millpond/core'
 import { LRUCache } from 'lru-cache'
 import type { StoreErrors } from './errors.ts'
@@ -6,13 +16,13 @@ import type { FillResult, Lock, Store } from './store.ts'
 
 /** For this long after an unshared response, requests for its key do not wait for one another. */
 const UNSHARED_FOR = 10 * SECOND
-const BYTES_PER_NOTE = 250
+const BYTES_PER_KEY = 250
 
 /** One run of a handler that may end in a stored response. */
 export class Fill {
   readonly key: string
   purgeKeys: PurgeKeys | undefined
-  /** Held for as long as others may join it. */
+  /** The key's lock among all instances. It is released when the fill finishes or is detached. */
   lock: Lock | undefined
   readonly finished: Promise<FillResult>
   #resolve: ((result: FillResult) => void) | undefined
@@ -38,7 +48,11 @@ export class Fill {
   }
 }
 
-interface Note {
+/**
+ * What is remembered of a key that has no entry: how often it was asked for, and whether waiting for it is
+ * useless.
+ */
+interface KeyHistory {
   uses: number
   unsharedUntil: number
 }
@@ -46,15 +60,15 @@ interface Note {
 /** The fills under way in this process, and a bounded memory of keys that are not stored. */
 export class Fills {
   readonly #joinable = new Map<string, Fill>()
-  readonly #notes: LRUCache<string, Note>
+  readonly #histories: LRUCache<string, KeyHistory>
   readonly #store: Pick<Store, 'lock'>
   readonly #errors: StoreErrors
 
-  constructor(notesSize: number, store: Pick<Store, 'lock'>, errors: StoreErrors) {
+  constructor(historySize: number, store: Pick<Store, 'lock'>, errors: StoreErrors) {
     this.#store = store
     this.#errors = errors
-    const maxSize = Math.ceil(notesSize)
-    this.#notes = new LRUCache({ maxSize, sizeCalculation: (_, key) => BYTES_PER_NOTE + 2 * key.length })
+    const maxSize = Math.ceil(historySize)
+    this.#histories = new LRUCache({ maxSize, sizeCalculation: (_, key) => BYTES_PER_KEY + 2 * key.length })
   }
 
   /** The store has locks, so that one instance fills for all. */
@@ -66,18 +80,24 @@ export class Fills {
     return this.#joinable.get(key)
   }
 
-  /** Requests wait for the first fill of a key. Nobody waits for a second one that runs beside it. */
+  /**
+   * Begins a fill. If the key has one already, requests go on joining that one, and this one runs with no
+   * waiters.
+   */
   begin(key: string): Fill {
     const fill: Fill = new Fill(key, (result) => {
       this.detach(fill, result)
-      const note = result === 'unshared' ? this.#noteOf(key) : this.#notes.peek(key)
-      if (note) note.unsharedUntil = result === 'unshared' ? monotonic() + UNSHARED_FOR : 0
+      const history = result === 'unshared' ? this.#historyOf(key) : this.#histories.peek(key)
+      if (history) history.unsharedUntil = result === 'unshared' ? monotonic() + UNSHARED_FOR : 0
     })
     if (!this.#joinable.has(key)) this.#joinable.set(key, fill)
     return fill
   }
 
-  /** Gives false if another instance had the lock. The fill has then finished as that one's did. */
+  /**
+   * Says whether to run the handler. If another instance filled the key meanwhile, this finishes the fill with
+   * that one's result and gives false. If the wait runs out or the store fails, the handler runs without a lock.
+   */
   async takeLock(fill: Fill, maxWait: number): Promise<boolean> {
     const lock = await this.#errors.orNothing(() => this.#store.lock?.(fill.key, maxWait))
     if (typeof lock === 'string') {
@@ -101,27 +121,28 @@ export class Fills {
   }
 
   isUnshared(key: string): boolean {
-    return (this.#notes.peek(key)?.unsharedUntil ?? 0) > monotonic()
+    return (this.#histories.peek(key)?.unsharedUntil ?? 0) > monotonic()
   }
 
   countUse(key: string): number {
-    return ++this.#noteOf(key).uses
+    return ++this.#historyOf(key).uses
   }
 
   close(): void {
     for (const fill of this.#joinable.values()) {
-      // Other instances should choose a new leader, not each run the handler.
+      // 'abandoned' makes one other instance take the lock over. 'failed' would make each of them run the
+      // handler.
       fill.lock?.release('abandoned')
       fill.finish('failed')
     }
   }
 
-  #noteOf(key: string): Note {
-    const note = this.#notes.get(key) ?? { uses: 0, unsharedUntil: 0 }
-    this.#notes.set(key, note)
-    return note
+  #historyOf(key: string): KeyHistory {
+    const history = this.#histories.get(key) ?? { uses: 0, unsharedUntil: 0 }
+    this.#histories.set(key, history)
+    return history
   }
 }
 
-/** However many fills come to nothing, a request waits for no more than this. */
+/** The most fills that one request waits for. If none of them gave it a response, it runs the handler itself. */
 export const MOST_WAITS = 5

@@ -1,3 +1,13 @@
+// A request that changes data purges the pages that show it. If the store is unreachable just then, the change
+// has still happened, and failing its response would not undo it. So the purge is owed: its markers are kept
+// here, and tried again until the store takes them.
+//
+// Invariant: while this instance owes a purge, it serves no stored record. If it owes too many markers to keep,
+// it owes a purge of everything instead.
+//
+// Without this, the old pages would return with the store and stay until they expired. Owed purges are kept only
+// in memory, so they are lost if the process ends first.
+
 import { andThen, isPromise, type Logger, type MaybePromise, messageOf, SECOND } from '@millpond/core'
 import type { Fills } from './fills.ts'
 import { ALL, type Marker, matcherOf } from './ledger/markers.ts'
@@ -6,7 +16,7 @@ import type { Store } from './store.ts'
 
 const RETRY_INTERVAL = SECOND / 10
 
-/** Makes purges, and keeps those that a write could not make until the store can take them. */
+/** Every purge goes through here, to the store and to the fills under way. */
 export class Purger {
   readonly #store: Store
   readonly #fills: Fills
@@ -22,7 +32,7 @@ export class Purger {
     if (store.onPurge) store.onPurge = (markers) => fills.detachWhere(matcherOf(markers))
   }
 
-  get isInDebt(): boolean {
+  get owesPurge(): boolean {
     return this.#retry !== undefined
   }
 
@@ -33,29 +43,29 @@ export class Purger {
       this.#running.add(purging)
       purging.then(forget, forget)
     }
-    // A request that comes after the purge has nothing to gain from a fill that began before it.
+    // A fill that the purge names can no longer be stored, so later requests should not wait for it.
     return andThen(purging, () => this.#fills.detachWhere(matcherOf(markers)))
   }
 
-  /** For a write that has already happened, and whose response should not fail for the cache's sake. */
+  /** Purges now, or as soon as the store is back. It does not reject. */
   purgeOrOwe(markers: readonly Marker[]): MaybePromise<void> {
-    const result = this.purge(markers, false)
-    if (!isPromise(result)) return
-    return result.then(undefined, (error) => {
-      if (!this.isInDebt)
+    const purging = this.purge(markers, false)
+    if (!isPromise(purging)) return
+    return purging.then(undefined, (error) => {
+      if (!this.owesPurge)
         this.#logger.warn(`A write could not purge, and will as soon as it can: ${messageOf(error)}`)
       this.#owe(markers)
-      this.#retry ??= setTimeout(() => this.#repay(), RETRY_INTERVAL).unref()
-      this.#warnStore()
+      this.#retry ??= setTimeout(() => this.#retryOwed(), RETRY_INTERVAL).unref()
+      this.#tellStore()
     })
   }
 
   async close(): Promise<void> {
     await Promise.allSettled(this.#running)
-    if (!this.isInDebt) return
+    if (!this.owesPurge) return
     clearTimeout(this.#retry)
     this.#retry = undefined
-    if (!(await this.#settle()))
+    if (!(await this.#purgeOwed()))
       this.#logger.error('Closing with purges owed: entries may be stale until they expire.')
   }
 
@@ -64,7 +74,8 @@ export class Purger {
     if (this.#owed.has(ALL) || this.#owed.size > MAX_TAGS_PER_PURGE) this.#owed = new Set([ALL])
   }
 
-  async #settle(): Promise<boolean> {
+  /** Tries the owed purges once, and says whether none is left. */
+  async #purgeOwed(): Promise<boolean> {
     const markers = [...this.#owed]
     this.#owed = new Set()
     try {
@@ -75,13 +86,13 @@ export class Purger {
     return this.#owed.size === 0
   }
 
-  async #repay(): Promise<void> {
-    if (await this.#settle()) this.#retry = undefined
+  async #retryOwed(): Promise<void> {
+    if (await this.#purgeOwed()) this.#retry = undefined
     else this.#retry?.refresh()
-    this.#warnStore()
+    this.#tellStore()
   }
 
-  #warnStore(): void {
-    if (this.#store.isSuspect !== undefined) this.#store.isSuspect = this.isInDebt
+  #tellStore(): void {
+    if (this.#store.isOwedPurge !== undefined) this.#store.isOwedPurge = this.owesPurge
   }
 }

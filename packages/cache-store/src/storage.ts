@@ -11,7 +11,7 @@ import { TieredStore } from './tiered.ts'
 
 const DEFAULT_MAX_SIZE = 64 * MB
 /** The part of `maxSize` that goes to remembering keys that are not stored. */
-const NOTES_SHARE = 1 / 32
+const KEY_HISTORY_SHARE = 1 / 32
 
 export interface StorageSettings extends MemorySettings {
   readonly maxSize?: number
@@ -40,10 +40,10 @@ export class CacheStorage {
 
   constructor(settings: StorageSettings, redis: RedisHandle | undefined, prefix: string, logger: Logger) {
     const { maxSize = DEFAULT_MAX_SIZE } = settings
-    const store = storeOf(settings, redis, prefix, maxSize * (1 - NOTES_SHARE))
+    const store = storeOf(settings, redis, prefix, maxSize * (1 - KEY_HISTORY_SHARE))
     this.store = store
     this.errors = new StoreErrors(logger)
-    this.fills = new Fills(maxSize * NOTES_SHARE, store, this.errors)
+    this.fills = new Fills(maxSize * KEY_HISTORY_SHARE, store, this.errors)
     this.purger = new Purger(store, this.fills, logger)
   }
 
@@ -51,12 +51,14 @@ export class CacheStorage {
     return this.#isClosed
   }
 
-  /** While a purge is owed to the store, nothing in it can be trusted. */
+  /** False once closed, and while a purge is owed to a store that would go on serving what it names. */
   get isAvailable(): boolean {
-    return !this.#isClosed && (!this.purger.isInDebt || this.store.isSuspect === true)
+    return !this.#isClosed && (!this.purger.owesPurge || this.store.isOwedPurge === true)
   }
 
-  /** For a method that a script may call first of all. */
+  /**
+   * Waits for the store's first attempt to connect. A script may call a method straight after creating the cache.
+   */
   async started(): Promise<void> {
     if (this.#isClosed) throw closedError()
     await this.store.started()

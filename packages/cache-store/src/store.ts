@@ -15,7 +15,7 @@ export interface Listed extends Found {
   replace(record: CacheRecord): MaybePromise<unknown>
 }
 
-/** The right to store what one request produces. It knows when that request began. */
+/** Stores what one request produces. It knows when that request began, and so which purges apply. */
 export interface Writer {
   /** The store cannot be reached, and what is written serves only the requests that are waiting. */
   readonly isLocal?: boolean
@@ -25,7 +25,7 @@ export interface Writer {
    */
   write(key: string, variant: string, record: CacheRecord): MaybePromise<boolean>
   delete(key: string, variant: string): MaybePromise<void>
-  /** Ends the claim. A write that comes later is still safe, but may be refused. */
+  /** Call it when the request is over. A later write is still safe, but may be refused. */
   release(): void
 }
 
@@ -65,16 +65,25 @@ export interface Usage {
 export interface Store {
   /** `arrivedAt` is the monotonic time at which the request arrived. Purges that had resolved by then must hold. */
   read(key: string, variant: string, arrivedAt: number): MaybePromise<Found | undefined>
-  /** `beganAt` is the monotonic time at which the request arrived, before the app could read any data. With `overwrites`, what it replaces may still be fresh. */
+  /**
+   * `beganAt` is the monotonic time at which the request arrived, before the app could read any data. Set
+   * `overwrites` if the write may replace a fresh record, so that other instances drop their copies of it.
+   */
   openWriter(beganAt: number, overwrites?: boolean): MaybePromise<Writer>
-  /** Gives the lock, or how its holder's run ended, or nothing once `patience` milliseconds have passed. */
+  /** Gives the lock, or the result of the fill that held it, or undefined after `maxWait` milliseconds. */
   lock?(key: string, maxWait: number): Promise<Lock | FillResult | undefined>
-  /** It cannot order the writes of different instances, so only a purge is sure to remove a record. */
+  /**
+   * True if writes from different instances may be applied in any order. Only a purge is then sure to remove a
+   * record.
+   */
   readonly isUnordered?: boolean
-  /** The cache sets this, to hear of purges that others made. */
+  /** The `Purger` sets this callback, to hear of other instances' purges. */
   onPurge?: (markers: readonly Marker[]) => void
-  /** Where a store has this, the cache sets it while it owes a purge, rather than bypass the store. */
-  isSuspect?: boolean
+  /**
+   * The `Purger` sets this while a purge has yet to reach the store, which must then serve no earlier record. A
+   * store without this property is bypassed for that time.
+   */
+  isOwedPurge?: boolean
   purge(markers: readonly Marker[], soft: boolean): MaybePromise<void>
   /** Every record whose key has this `listedPathOf`, and perhaps a few others. */
   list(path: string): AsyncIterable<Listed> | Iterable<Listed>

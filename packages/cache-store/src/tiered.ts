@@ -1,3 +1,15 @@
+// With Redis, records live there, and each instance keeps copies in its memory so that most hits need no round
+// trip. The risk is a copy that outlives a purge or a write on another instance.
+//
+// Invariant: memory answers a request in only two cases.
+// - The instance holds a lease (redis/lease.ts), and so has applied every purge that has resolved.
+// - The record was begun after the request arrived, so no purge that resolved before the request can be newer
+//   than it.
+//
+// The second case needs no Redis. While Redis is unreachable an instance may miss purges, so it stops serving
+// stored entries, but requests that are waiting still share the next run of the handler. Without it, an outage of
+// Redis would send every request to the app's database.
+
 import { isOutage, type MaybePromise, monotonic, noop } from '@millpond/core'
 import type { RedisHandle } from '@millpond/redis'
 import { targetOfKey } from './keys/key.ts'
@@ -10,15 +22,20 @@ import { FleetLocks } from './redis/locks.ts'
 import { RedisTier } from './redis/tier.ts'
 import type { FillResult, Found, Listed, Lock, Page, Store, Usage, Writer } from './store.ts'
 
-/** Another instance may have replaced a record that is no longer fresh. */
+/**
+ * Only a fresh copy is used from memory. For a stale one, another instance may have put a newer record in Redis.
+ */
 function isCurrent({ record, expiredAt }: Found): boolean {
   return (
     expiredAt === undefined && Date.now() < (record.kind === 'fork' ? record.keepUntil : record.freshUntil)
   )
 }
 
-/** A record read from Redis is a view of the socket's buffer. */
-function owned(record: CacheRecord): CacheRecord {
+/**
+ * A record read from Redis points into the socket's buffer. Its bodies are copied, so as not to keep all of that
+ * alive.
+ */
+function withOwnBuffers(record: CacheRecord): CacheRecord {
   if (record.kind === 'fork') return record
   if (record.kind === 'value') return { ...record, body: ownedCopy(record.body) }
   const copies = Object.entries(record.encodings ?? {}).map(([coding, body]) => [coding, ownedCopy(body)])
@@ -29,19 +46,14 @@ function owned(record: CacheRecord): CacheRecord {
   }
 }
 
-/**
- * Redis, with this instance's memory in front of it.
- *
- * Memory answers a request under a lease, or else only with what was made after the request arrived. The second
- * needs no word from Redis, and is what lets requests share one run of their handler during an outage.
- */
+/** Redis, with this instance's memory in front of it. */
 export class TieredStore implements Store {
   readonly #memory: MemoryStore
   readonly #shared: RedisTier
   readonly #locks: FleetLocks
   readonly #lease: Lease | undefined
   onPurge: (markers: readonly Marker[]) => void = noop
-  isSuspect = false
+  isOwedPurge = false
 
   constructor(redis: RedisHandle, prefix: string, memory: MemoryStore, usesMemory: boolean) {
     this.#memory = memory
@@ -49,30 +61,33 @@ export class TieredStore implements Store {
     this.#locks = new FleetLocks(redis.adapter, `${prefix}:cache`)
     const apply = (markers?: readonly Marker[], soft = false): void => {
       this.#memory.purge(markers ?? [ALL], soft)
-      // Were a mere doubt to break up flights, a starting instance would give its locks away.
+      // Fills are detached only for a known purge. An instance that is starting also comes here, with no markers,
+      // and would otherwise release the locks of its first fills.
       if (markers) this.onPurge(markers)
     }
     this.#lease = usesMemory ? new Lease(redis.adapter, this.#shared.ledger, apply) : undefined
   }
 
   read(key: string, variant: string, arrivedAt: number): MaybePromise<Found | undefined> {
-    const isLeased = this.#lease?.heldAt(arrivedAt) && !this.isSuspect
-    const held = this.#memory.read(key, variant)
-    if (held && (isLeased || held.beganAt >= arrivedAt) && isCurrent(held)) return held
-    if (this.isSuspect) return undefined
+    const isLeased = this.#lease?.heldAt(arrivedAt) && !this.isOwedPurge
+    const inMemory = this.#memory.read(key, variant)
+    if (inMemory && (isLeased || inMemory.beganAt >= arrivedAt) && isCurrent(inMemory)) return inMemory
+    if (this.isOwedPurge) return undefined
 
     const writer = this.#lease && this.#memory.openWriter(monotonic())
     const keep = (found: Found | undefined): Found | undefined => {
-      if (writer && found && isCurrent(found)) writer.write(key, variant, owned(found.record))
+      if (writer && found && isCurrent(found)) writer.write(key, variant, withOwnBuffers(found.record))
       return found
     }
-    return this.#shared.read(key, variant).then(keep, survive)
+    return this.#shared.read(key, variant).then(keep, ignoreOutage)
   }
 
   async openWriter(beganAt: number, overwrites = false): Promise<Writer> {
     const local = this.#memory.openWriter(beganAt)
-    const shared = this.isSuspect ? undefined : await this.#shared.openWriter(beganAt).catch(survive)
-    // Called overtaken, a fill sends those who waited for it on to one that begins after they arrived.
+    const shared = this.isOwedPurge ? undefined : await this.#shared.openWriter(beganAt).catch(ignoreOutage)
+    // Without Redis, a record can serve only the requests that arrived before its fill began. Giving false ends
+    // the fill as 'overtaken', so those that arrived later share the next fill instead of each running the
+    // handler.
     const writeLocally: Writer['write'] = (key, variant, record) => local.write(key, variant, record) && false
     if (!shared) return { ...local, write: writeLocally, isLocal: true }
 
@@ -80,7 +95,7 @@ export class TieredStore implements Store {
       write: async (key, variant, record) => {
         if (overwrites) this.#memory.openWriter(monotonic()).delete(key, variant)
         const copy = this.#lease && this.#memory.openWriter(monotonic())
-        const outcome = await shared.put(key, variant, record).catch(survive)
+        const outcome = await shared.put(key, variant, record).catch(ignoreOutage)
         if (!outcome) return writeLocally(key, variant, record)
         if (overwrites) await this.#dropCopies(targetOfKey(key))
         else if (outcome === 'stored') copy?.write(key, variant, record)
@@ -96,7 +111,7 @@ export class TieredStore implements Store {
   }
 
   lock(key: string, maxWait: number): Promise<Lock | FillResult | undefined> {
-    return this.#locks.take(key, maxWait).catch(survive)
+    return this.#locks.take(key, maxWait).catch(ignoreOutage)
   }
 
   purge(markers: readonly Marker[], soft: boolean): Promise<void> {
@@ -141,6 +156,6 @@ export class TieredStore implements Store {
   }
 }
 
-function survive(error: unknown): undefined {
+function ignoreOutage(error: unknown): undefined {
   if (!isOutage(error)) throw error
 }

@@ -3,10 +3,14 @@ import { type Duration, invalid, MB, object, positiveDuration, type Size, size, 
 import { DiskStore } from './store.ts'
 
 export interface DiskStoreOptions {
-  /** The folder, which is made if need be. */
+  /** The folder for the files, which is created if need be. Required. */
   path: string
+  /**
+   * The most that the files may take, from `'64kb'` up. Beyond it, the least recently used are deleted. Default:
+   * `'1gb'`.
+   */
   maxSize?: Size
-  /** How long an entry may go unread. */
+  /** An entry that has not been read for this long is deleted. Default: no limit. */
   inactive?: Duration
 }
 

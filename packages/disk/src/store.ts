@@ -9,7 +9,10 @@ const KEY = /^[\da-f]{64}$/
 const SUBFOLDER = /^[\da-f]{2}$/
 const UNFINISHED = /^[\da-f]{64}\.[\da-f-]{36}\.tmp$/
 const BLOCK = 4 * KB
-/** The modification time of a file that was given no life. Such files hold the purges, and are never inactive. */
+/**
+ * The modification time given to files that never expire. They hold the purge log, and this date keeps `inactive`
+ * from deleting them.
+ */
 const LASTING = new Date('2100-01-01')
 
 interface File {
@@ -31,7 +34,10 @@ async function describe(path: string): Promise<File | undefined> {
   return stats && { size: stats.size, usedAt: stats.mtimeMs, touchedAt: stats.mtimeMs }
 }
 
-/** One file for each key. A file gets its name only once it is whole. */
+/**
+ * One file for each key. A file is written under a temporary name and then renamed, so no reader sees half of
+ * one.
+ */
 export class DiskStore implements CacheStore {
   readonly #folder: string
   readonly #maxSize: number
@@ -59,7 +65,8 @@ export class DiskStore implements CacheStore {
     const path = this.#pathOf(key)
     const now = Date.now()
     const known = this.#files.get(key)
-    // It may be another process's, or one that the scan has yet to reach.
+    // Ask the disk about a file that is unknown or looks idle: another process may have written or read it, or
+    // the start-up scan may not have reached it.
     const file = known && !this.#isIdle(known) ? known : await describe(path)
     if (!file || this.#isIdle(file)) return void (known && (await this.delete(key)))
     const bytes = await readFile(path).catch(unless('ENOENT'))
@@ -74,7 +81,8 @@ export class DiskStore implements CacheStore {
   }
 
   async set(key: string, bytes: Uint8Array, life?: number): Promise<void> {
-    // It would push out everything else, the purges included.
+    // A file this large would evict most others, the purge log included. Drop the key's earlier bytes and store
+    // nothing.
     if (bytes.length > this.#maxSize / 2) await this.delete(key)
     else await this.#write(key, bytes, life === undefined, rename)
   }
@@ -131,7 +139,7 @@ export class DiskStore implements CacheStore {
     return Date.now() - usedAt >= this.#inactive
   }
 
-  /** Another process may be using a file that this one is not. */
+  /** Deletes inactive files. Each is checked on disk first, because another process may have read it. */
   async #sweep(): Promise<void> {
     for (const [key, known] of [...this.#files].filter(([, file]) => this.#isIdle(file))) {
       const file = await describe(this.#pathOf(key))

@@ -43,7 +43,10 @@ export interface AssemblyPlan {
   readonly logger: Logger
 }
 
-/** Puts a page together from its shell, stored or not, and its fragments. */
+/**
+ * Builds a page from its shell, which is the response that has the ESI tags, and the fragments that those
+ * include.
+ */
 export class Assembly implements Stage {
   readonly #plan: AssemblyPlan
   /** Set where the shell comes from the store. */
@@ -51,7 +54,7 @@ export class Assembly implements Stage {
   #fragments: Fragment[] | undefined
 
   static attach(exchange: Exchange, plan: AssemblyPlan, template?: Template): void {
-    // The shell's validators say nothing of the fragments.
+    // The page can change while its shell does not, so conditions and ranges must not be answered from the shell.
     if (exchange.request.isRead) for (const name of CONDITIONS) delete exchange.request.headers[name]
     Answer.ensure(exchange)
     exchange.pipeline.attach(Phase.assemble, new Assembly(plan, template))
@@ -68,7 +71,8 @@ export class Assembly implements Stage {
 
   respond(exchange: Exchange, outgoing: Outgoing): MaybePromise<void> {
     this.#fragments = undefined
-    // A refresh wants the shell alone. An error page may echo the request, which is no markup of ours.
+    // Skip the cache's own requests, such as a background refresh, which need only the shell. Skip error pages
+    // too: they may echo the request, and so hold ESI tags that the client wrote.
     if (
       exchange.request.subrequest ||
       outgoing.foreign ||
@@ -88,7 +92,10 @@ export class Assembly implements Stage {
     })
   }
 
-  /** The cache has judged the shell by now, so the page's own policy does not keep the shell out of it. */
+  /**
+   * Gives the page the strictest Cache-Control of its parts. The cache has already decided whether to store the
+   * shell, so a private fragment does not keep the shell from being stored.
+   */
   leave(exchange: Exchange, status: number): void {
     if (!this.#fragments?.length || status >= 300) return
     const readers = this.#fragments.map(

@@ -21,12 +21,15 @@ export interface Fragment {
   readonly headers: IncomingHttpHeaders
 }
 
-/** A fragment may have failed for this visitor alone, so a page with a stand-in is not for others. */
-const standIn = ({ body, headers }: Fragment): Fragment => ({
+/**
+ * A fragment may have failed for this visitor alone, so a page that has a fallback in its place must not be
+ * stored.
+ */
+const asFallback = ({ body, headers }: Fragment): Fragment => ({
   body,
   headers: { ...headers, 'cache-control': 'no-store' },
 })
-const LEFT_OUT = standIn({ body: Buffer.alloc(0), headers: {} })
+const LEFT_OUT = asFallback({ body: Buffer.alloc(0), headers: {} })
 
 /** Fetches one page's fragments through the app's own routes, as its visitor. */
 export class Fragments {
@@ -46,7 +49,7 @@ export class Fragments {
   async fetch({ src, alt, isOptional }: Include): Promise<Fragment> {
     try {
       return await this.#get(src).catch((error) =>
-        alt ? this.#get(alt).then(standIn) : Promise.reject(error),
+        alt ? this.#get(alt).then(asFallback) : Promise.reject(error),
       )
     } catch (error) {
       if (isOptional) return LEFT_OUT

@@ -3,7 +3,10 @@ import memjs from 'memjs'
 
 /** Just within the cache's own deadline for a store. */
 const DEADLINE = 950
-/** In seconds. memjs's own timers would count a stall of this process, so they are set well behind ours. */
+/**
+ * In seconds. memjs's timers would blame the server for a stall of this process, so they are set long enough for
+ * our deadline to come first.
+ */
 const MEMJS_TIMEOUT = 30
 /** memjs numbers its calls with a signed 32-bit integer, and fails when that overflows. */
 const MOST_CALLS = 1e9
@@ -48,7 +51,7 @@ export class Connection {
     this.#client = undefined
   }
 
-  /** Its other calls still get their time. */
+  /** Stops using a client, and closes it once the calls that it has in progress have had their deadline. */
   #retire(client: memjs.Client | undefined): void {
     if (!client || client !== this.#client) return
     this.#client = undefined

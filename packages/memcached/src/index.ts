@@ -3,7 +3,9 @@ import { invalid, object, oneOrMore, text } from '@millpond/core'
 import { MemcachedStore } from './store.ts'
 
 export interface MemcachedStoreOptions {
-  /** Each as `'host:port'`. Keys are spread over them. */
+  /**
+   * One server or a list, each as `'host:port'`. Keys are spread over them. Required; the port defaults to 11211.
+   */
   servers: string | readonly string[]
 }
 

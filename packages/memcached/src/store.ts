@@ -5,9 +5,12 @@ import { Connection } from './connection.ts'
 
 /** Under the default limit of 1 MB an item, with room for its key and header. */
 const PART_SIZE = 1_000_000
-/** The first byte of an item: the bytes follow, or else the names of their parts. */
+/**
+ * An item's first byte says what follows: the bytes themselves, or the keys of the parts that they were split
+ * into.
+ */
 const WHOLE = 1
-const PARTED = 2
+const SPLIT = 2
 
 /** Memcached reads more than 30 days as a date, and its clock ticks once a second. 0 is for ever. */
 function expiryOf(life: number | undefined): { expires: number } {
@@ -26,7 +29,7 @@ export class MemcachedStore implements CacheStore {
   async get(key: string): Promise<Buffer | undefined> {
     const value = await this.#read(key)
     if (value?.[0] === WHOLE) return value.subarray(1)
-    if (value?.[0] !== PARTED) return undefined
+    if (value?.[0] !== SPLIT) return undefined
     const names = String(value.subarray(1)).split(' ')
     const parts = await Promise.all(names.map((name) => this.#read(name)))
     return parts.every((part) => part !== null) ? Buffer.concat(parts) : undefined
@@ -57,7 +60,10 @@ export class MemcachedStore implements CacheStore {
     return this.#connection.use((client) => client.set(key, item, expiryOf(life)))
   }
 
-  /** Parts get names of their own, so that no reader can join those of two writes. */
+  /**
+   * The item to store for some bytes. Large ones are first written in parts under random keys, so that a reader
+   * never joins parts of two writes.
+   */
   async #itemOf(bytes: Uint8Array, life: number | undefined): Promise<Buffer> {
     if (bytes.length <= PART_SIZE) return Buffer.concat([Buffer.of(WHOLE), bytes])
     const names: string[] = []
@@ -66,6 +72,6 @@ export class MemcachedStore implements CacheStore {
       names.push(name)
       await this.#write(name, Buffer.from(bytes.subarray(start, start + PART_SIZE)), life)
     }
-    return Buffer.concat([Buffer.of(PARTED), Buffer.from(names.join(' '))])
+    return Buffer.concat([Buffer.of(SPLIT), Buffer.from(names.join(' '))])
   }
 }

@@ -13,7 +13,7 @@ import {
 import { snapshotOf } from './copying.ts'
 import { getOrLoad, isFresh, readValue } from './loading.ts'
 import type { Queues } from './queue/queues.ts'
-import { addressOf, freeze, thaw, type ValueAddress } from './record.ts'
+import { addressOf, decodeValue, encodeValue, type ValueAddress } from './record.ts'
 import type { Values } from './types.ts'
 import { exclusively, markersOf, replace, replaceOrOwe, writesOf } from './writing.ts'
 
@@ -21,8 +21,8 @@ const queueName = text('a name of up to 64 letters, digits, dots, dashes and und
 const queueOptions = object({ attempts: integer(1), backoff: delay })
 
 async function addIfAbsent(storage: CacheStorage, address: ValueAddress, body: Buffer): Promise<boolean> {
-  // Unlike a read, this must not take an outage for an absent key.
-  if (storage.purger.isInDebt)
+  // `get` treats an outage as an absent key. Here that could overwrite a value, so an outage rejects.
+  if (storage.purger.owesPurge)
     throw new MillpondError('MILLPOND_STORE_UNAVAILABLE', 'The store is owed a purge.')
   const found = await storage.store.read(address.key, '', monotonic())
   if (found?.record.kind === 'value' && isFresh({ ...found, record: found.record })) return false
@@ -50,13 +50,13 @@ export function valuesApi(
     },
 
     async set(key, value, options) {
-      const body = freeze(value, 'set(value)', storage)
+      const body = encodeValue(value, 'set(value)', storage)
       const address = await open('set', key, options)
       if (storage) await writesOf(storage).take(`set ${address.key}`, () => replace(storage, address, body))
     },
 
     async add(key, value, options) {
-      const body = freeze(value, 'add(value)', storage)
+      const body = encodeValue(value, 'add(value)', storage)
       const address = await open('add', key, options)
       return !storage || exclusively(storage, address, () => addIfAbsent(storage, address, body))
     },
@@ -74,7 +74,7 @@ export function valuesApi(
 
     async writeThrough(key, value, persist, options) {
       argument(callback(), persist, 'writeThrough(persist)')
-      const body = freeze(value, 'writeThrough(value)', storage)
+      const body = encodeValue(value, 'writeThrough(value)', storage)
       // The caller may change the value while this call waits for its turn.
       const snapshot = storage ? snapshotOf(value) : value
       const address = await open('writeThrough', key, options)
@@ -91,12 +91,12 @@ export function valuesApi(
         throw conflict('writeBehind', 'it is part of the cache plugin, which is not registered here')
       const queue = queues.open(
         argument(queueName, name, 'writeBehind(name)'),
-        ({ key, body }) => persist(key, thaw(body)),
+        ({ key, body }) => persist(key, decodeValue(body)),
         argument(queueOptions, options, 'writeBehind(options)'),
       )
       return {
         async set(key, value, options) {
-          const body = freeze(value, 'set(value)', storage)
+          const body = encodeValue(value, 'set(value)', storage)
           const address = await open('set', key, options)
           if (!storage) return queue.push({ key, body })
           await exclusively(storage, address, async () => {
@@ -105,7 +105,11 @@ export function valuesApi(
           })
         },
         deadLetters: async () =>
-          (await queue.deadLetters()).map(({ key, body, error }) => ({ key, value: thaw(body), error })),
+          (await queue.deadLetters()).map(({ key, body, error }) => ({
+            key,
+            value: decodeValue(body),
+            error,
+          })),
       }
     },
   }

@@ -167,6 +167,7 @@ abstract class Copier {
   }
 }
 
+/** Makes the copy that is stored: it calls each `toJSON`, and refuses what V8 could not give back. */
 class StorableCopier extends Copier {
   /** A `toJSON` that takes its key may give something else for each. */
   readonly #copiesByKey = new Map<object, Map<string, unknown>>()
@@ -178,7 +179,7 @@ class StorableCopier extends Copier {
   }
 
   protected convert(value: object, parent: Container | undefined, key: string): unknown {
-    if (!needsToJson(value)) return this.remember(value, this.#asItIs(value, parent, key))
+    if (!needsToJson(value)) return this.remember(value, this.#withoutToJson(value, parent, key))
     if (value.toJSON.length === 0) return this.remember(value, this.#asJson(value, parent, key))
     const copies = this.#copiesByKey.get(value) ?? new Map<string, unknown>()
     this.#copiesByKey.set(value, copies)
@@ -201,11 +202,13 @@ class StorableCopier extends Copier {
     if (types.isDate(json) || Buffer.isBuffer(json))
       throw refusal('has a toJSON that gives a Date or a Buffer, and not its JSON', parent, key)
     const source = json as object
-    if (needsToJson(source)) return this.#asItIs(source, parent, key)
-    return this.shared(this.copies.get(source)) ?? this.remember(source, this.#asItIs(source, parent, key))
+    if (needsToJson(source)) return this.#withoutToJson(source, parent, key)
+    return (
+      this.shared(this.copies.get(source)) ?? this.remember(source, this.#withoutToJson(source, parent, key))
+    )
   }
 
-  #asItIs(value: object, parent: Container | undefined, key: string): object {
+  #withoutToJson(value: object, parent: Container | undefined, key: string): object {
     if (types.isProxy(value) && !Array.isArray(value)) throw refusal('is a Proxy with no toJSON', parent, key)
     if (Object.getPrototypeOf(value) === Object.prototype) return this.open(value, parent, key)
     if (Array.isArray(value)) {
@@ -233,6 +236,7 @@ class StorableCopier extends Copier {
   }
 }
 
+/** Makes the copy for `writeThrough`'s `persist`, in which class instances stay as they are. */
 class SnapshotCopier extends Copier {
   protected convert(value: object, parent: Container | undefined, key: string): unknown {
     if (needsToJson(value) || types.isProxy(value) || types.isNativeError(value)) return value

@@ -42,7 +42,7 @@ export function losesClass(value: object): boolean {
 }
 
 interface ClassTraits {
-  /** A class of the engine's, such as `WeakRef` or an iterator, keeps its data in internal slots. */
+  /** A built-in class, such as `WeakRef` or an iterator, keeps its data in internal slots. */
   isBuiltIn: boolean
   hasGetters: boolean
   hasPrivateFields: boolean

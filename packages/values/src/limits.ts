@@ -1,6 +1,6 @@
 import { MB } from '@millpond/core'
 
-// These are in docs/values.md and docs/esi.md.
+// These are in docs/values.md.
 
 export const MAX_VALUE_SIZE = 8 * MB
 export const MAX_QUEUED_WRITES = 100_000

@@ -1,3 +1,6 @@
+// `getOrSet`: read the value, or wait for the fill that is loading it, or take the key's lock and run the loader.
+// Fills and locks are the response cache's own: see fills.ts in cache-store.
+
 import {
   type CacheStorage,
   type Fill,
@@ -8,7 +11,7 @@ import {
   type Value,
 } from '@millpond/cache-store'
 import { type MaybePromise, messageOf, monotonic, SECOND } from '@millpond/core'
-import { freeze, recordOf, thaw, type ValueAddress } from './record.ts'
+import { decodeValue, encodeValue, recordOf, type ValueAddress } from './record.ts'
 
 export const MAX_WAIT = 10 * SECOND
 
@@ -26,9 +29,9 @@ const stalenessNow = (copy: Found<Value>): number => stalenessOf(copy, Date.now(
 
 export const isFresh = (copy: Found<Value>): boolean => stalenessNow(copy) < 0
 const isServable = (copy: Found<Value>): boolean => stalenessNow(copy) < copy.record.staleWhileRevalidate
-const canStandIn = (copy: Found<Value>): boolean => stalenessNow(copy) < copy.record.staleIfError
+const isServableOnError = (copy: Found<Value>): boolean => stalenessNow(copy) < copy.record.staleIfError
 
-/** Only a copy that `isWanted` is thawed, as that may be megabytes of work. */
+/** Reads a value. It is decoded only if `isWanted` accepts its age, since decoding may be megabytes of work. */
 export async function readValue(
   storage: CacheStorage,
   { key }: ValueAddress,
@@ -42,11 +45,11 @@ export async function readValue(
   const copy = { record: found.record, expiredAt: found.expiredAt }
   // A later Node may have written what this one cannot read.
   return isWanted(copy)
-    ? storage.errors.orNothing(() => ({ ...copy, value: thaw(copy.record.body) }))
+    ? storage.errors.orNothing(() => ({ ...copy, value: decodeValue(copy.record.body) }))
     : undefined
 }
 
-/** Runs the loader for a flight, stores what it gives, and lands the flight. */
+/** Runs the loader, stores its result, and finishes the fill, which wakes the callers that wait for it. */
 async function load<T>(
   storage: CacheStorage,
   address: ValueAddress,
@@ -59,7 +62,7 @@ async function load<T>(
     : undefined
   let result: FillResult = 'unshared'
   try {
-    // Another load may have landed since this caller looked.
+    // Another fill may have stored the value since this caller looked.
     const latest = await readValue(storage, address, isFresh)
     if (latest) {
       result = 'stored'
@@ -67,12 +70,12 @@ async function load<T>(
     }
     const value = await loader()
     if (value === undefined) return value
-    const body = freeze(value, "The loader's result", storage)
+    const body = encodeValue(value, "The loader's result", storage)
     const isStored = await storage.errors.orNothing(() =>
       writer?.write(address.key, '', recordOf(address, body)),
     )
     if (isStored !== undefined) result = isStored ? 'stored' : 'overtaken'
-    return thaw(body)
+    return decodeValue(body)
   } catch (error) {
     failures.set(fill, { error })
     result = 'failed'
@@ -124,7 +127,7 @@ export async function getOrLoad<T>(
     return await findOrLoad(storage, address, loader)
   } catch (error) {
     // The copy is looked up again, as a purge may have removed it while the loader ran.
-    const stale = await readValue(storage, address, canStandIn)
+    const stale = await readValue(storage, address, isServableOnError)
     if (stale) return stale.value as T
     throw error
   }

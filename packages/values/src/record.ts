@@ -46,7 +46,7 @@ export interface ValueAddress {
   readonly settings: ReturnType<typeof valueOptions.parse>
 }
 
-/** No URL's prefix or pattern can name the target, as it has no slash. */
+/** Checks a key and its options. The target has no slash, so purges of URLs and prefixes never match it. */
 export function addressOf(method: string, key: unknown, options: unknown, version: string): ValueAddress {
   const target = `value:${digest(JSON.stringify(argument(keyOption, key, `${method}(key)`)))}`
   const settings = argument(valueOptions, options, `${method}(options)`)
@@ -71,7 +71,8 @@ export function recordOf({ purgeKeys, settings }: ValueAddress, body: Buffer): V
   }
 }
 
-export function freeze(value: unknown, path: string, storage: CacheStorage | undefined): Buffer {
+/** A value as the bytes to store. `path` names the argument in the error for one that cannot be kept. */
+export function encodeValue(value: unknown, path: string, storage: CacheStorage | undefined): Buffer {
   const refuse = (why: string): Error =>
     new MillpondError('MILLPOND_INVALID_ARGUMENT', `${path} cannot be cached: ${why}`, { path })
   if (value === undefined) throw refuse('it is undefined.')
@@ -86,5 +87,8 @@ export function freeze(value: unknown, path: string, storage: CacheStorage | und
   return ownedCopy(bytes)
 }
 
-/** Buffers come back as views of the bytes that they were read from, so each caller reads its own copy. */
-export const thaw = <T>(body: Buffer): T => deserialize(ownedCopy(body))
+/**
+ * V8 gives a value's Buffers as views of the bytes that it read. Those are copied first, so that no caller can
+ * change the stored ones.
+ */
+export const decodeValue = <T>(body: Buffer): T => deserialize(ownedCopy(body))

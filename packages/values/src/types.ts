@@ -2,20 +2,27 @@ import type { Tag } from '@millpond/cache-store'
 import type { Duration, MaybePromise } from '@millpond/core'
 
 export interface ValueOptions {
-  /** Five minutes unless given. */
+  /** How long the value is fresh. Default: `'5m'`. */
   ttl?: Duration
+  /** Tags by which `cache.purge({ tags })` removes the value, 256 at most. Default: none. */
   tags?: readonly Tag[]
+  /**
+   * For this long after `ttl`, `getOrSet` gives the stale value at once and runs its loader in the background.
+   * Default: 0.
+   */
   staleWhileRevalidate?: Duration
+  /** For this long after `ttl`, `getOrSet` gives the stale value if its loader throws. Default: 0. */
   staleIfError?: Duration
 }
 
 export interface WriteBehindOptions {
-  /** How often `persist` is tried before a write goes to the dead letters. */
+  /** How many times `persist` is tried before a write goes to the dead letters. Default: 10. */
   attempts?: number
-  /** The first pause between attempts. It doubles each time, up to 30 seconds. */
+  /** The first pause between attempts. It doubles each time, up to 30 seconds. Default: `'250ms'`. */
   backoff?: Duration
 }
 
+/** A write that failed on every attempt. */
 export interface DeadLetter<T> {
   key: string
   value: T
@@ -33,9 +40,11 @@ export interface WriteBehind<T> {
 export interface Values {
   /** Undefined unless there is a fresh value. */
   get<T = unknown>(key: string): Promise<T | undefined>
+  /** Replaces the value on every instance. Rejects if the store is unreachable. */
   set(key: string, value: unknown, options?: ValueOptions): Promise<void>
   /** Sets a key that has no fresh value, and says whether it did. */
   add(key: string, value: unknown, options?: ValueOptions): Promise<boolean>
+  /** Removes the value. A loader that is already running cannot put it back. */
   delete(key: string): Promise<void>
   /**
    * Gives the cached value, or runs the loader once for all who ask meanwhile. An instance with `toJSON`, such

@@ -14,7 +14,10 @@ export function writesOf(storage: CacheStorage): KeyedQueue {
   return queue
 }
 
-/** Runs work while no other `exclusively` of the key runs, here or in the fleet. */
+/**
+ * Runs `work` when no other call for the same key is running: in this process, and on any instance if the store
+ * has locks.
+ */
 export function exclusively<T>(
   storage: CacheStorage,
   { key }: ValueAddress,
@@ -36,7 +39,7 @@ export function exclusively<T>(
   })
 }
 
-/** Rejects unless the earlier value is gone from every instance. */
+/** Stores a value. It resolves only once no instance can give the earlier one. */
 export async function replace(
   { store, purger }: CacheStorage,
   address: ValueAddress,
@@ -51,12 +54,16 @@ export async function replace(
     }
   }
   if (!store.isUnordered && (await write())) return
-  // The write was overtaken or could be, or the store is down, in which case this says so.
+  // The write may not have replaced the earlier value: a purge overtook it, the store does not order writes, or
+  // the store is down. Purging makes sure of it, and rejects if the store is down.
   await purger.purge(markersOf(address), false)
   await write()
 }
 
-/** For a value that is safe elsewhere already. What cannot be cached is purged as soon as it can be. */
+/**
+ * For a value that is already persisted or queued, so that the call must not fail. If it cannot be cached, the
+ * earlier value is purged as soon as the store is back.
+ */
 export async function replaceOrOwe(
   storage: CacheStorage,
   address: ValueAddress,

@@ -21,12 +21,17 @@ export function targetOfKey(key: string): string {
   return key[end + 1] === '\n' ? url : normalisedTargetOf(url)
 }
 
-/** The path under which stores list a normalised target: the same for all that one purge would name. */
+/**
+ * The path under which stores list a normalised target. Spellings that differ only in percent-encoding share it.
+ */
 export const listedPathOf = (target: string): string => spelledOut(pathOf(target))
 
 export const pathOfKey = (key: string): string => listedPathOf(targetOfKey(key))
 
-/** Describes a request for purges. Under `NO_QUERY` its own query is kept, for prefixes and patterns to see. */
+/**
+ * The facts about a request that purges are matched against. Under `NO_QUERY` the target keeps its query, so that
+ * a prefix or pattern with a query can still match it.
+ */
 export function purgeKeysOf(
   host: string,
   url: string,

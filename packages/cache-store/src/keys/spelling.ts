@@ -2,7 +2,10 @@ import { percentEncoded } from '@millpond/core'
 
 const escaped = (text: string): string => text.replace(/[!$&()*+,/:;=?@]/g, percentEncoded)
 
-/** Browsers, forms and `encodeURIComponent` differ in which marks they encode, and apps read all alike. */
+/**
+ * Browsers, forms and `encodeURIComponent` differ in which punctuation they percent-encode, and apps read both
+ * forms alike. This encodes all of it, except where it separates the parts of the URL.
+ */
 export function spelledOut(target: string): string {
   if (!/[!$&()*+,:;=?@]/.test(target)) return target
   const [path, query] = cutAt('?', target)

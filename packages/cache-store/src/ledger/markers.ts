@@ -13,8 +13,9 @@ import { spelledOut } from '../keys/spelling.ts'
 import { ANY_HOST, type PurgeKeys } from '../records/record.ts'
 
 /**
- * A purge touches no entry. It leaves markers, and an entry counts only if its request began after every
- * marker that names it. A marker is a kind and its text, as in `tag product:7` or `prefix /blog/`.
+ * A marker is a line of text that a purge leaves in the ledger to say which records it covers: a kind and what it
+ * names, as in `tag product:7` or `prefix /blog/`. Instances of different releases obey each other's markers, so
+ * their text is a stored format.
  */
 export type Marker = string
 
@@ -33,10 +34,13 @@ export const urlMarker = (host: string, target: string, rule = 'url'): Marker =>
 export const slashesMarker = (host: string, path: string): Marker =>
   urlMarker(host, foldWildcardPath(path), 'slashes')
 
-/** A value's target is a digest, which has one spelling. */
+/** False for one of `values`, whose target is a digest and so has no other spellings. */
 const isUrl = ({ target }: PurgeKeys): boolean => target.startsWith('/')
 
-/** Only an entry records its route. Any other record, and an entry that was put, may belong to a wildcard. */
+/**
+ * Whether the record's route may have a wildcard parameter. Where the route is unknown, as for an entry that was
+ * put, we assume so.
+ */
 function mayHaveWildcard({ route }: PurgeKeys & { readonly route?: string }): boolean {
   return !route?.includes('/') || /[*+(\\]/.test(route)
 }
@@ -48,7 +52,7 @@ export function literalMarkersOf({ host, target, alias }: PurgeKeys): Marker[] {
   return markers
 }
 
-/** The further markers by which a purge of another spelling names a record. */
+/** The markers that a purge of another spelling of the record's URL would have left. */
 function foldedMarkersOf(purgeKeys: PurgeKeys): Marker[] {
   const { host, target, alias } = purgeKeys
   const markers: Marker[] = []

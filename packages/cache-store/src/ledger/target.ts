@@ -1,3 +1,5 @@
+// Turns what a caller asks to purge into the markers that the purge leaves.
+
 import { domainToASCII } from 'node:url'
 import {
   invalid,
@@ -55,7 +57,10 @@ export const purgeTarget = transform(object(fields), (target, path) => {
 /** A purge of one host also covers what was put for every host. */
 const hostsOf = ({ host }: Place): string[] => (host ? [host, ANY_HOST] : [''])
 
-/** Names what each query rule in use would have made of the URL. */
+/**
+ * A route with `key.query` stores its entries under a shortened URL. This names the URL as each such rule would
+ * shorten it.
+ */
 function aliasMarkersOf(place: Place, rules: readonly QueryRule[]): Marker[] {
   const { target } = place
   const reducing = rules.filter((rule) => rule !== NO_QUERY && rule.apply(target) !== target)

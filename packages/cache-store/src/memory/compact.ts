@@ -44,7 +44,7 @@ export function compact(record: CacheRecord, headOf?: (entry: Entry) => string |
     kind: 'response',
     freshUntil: record.freshUntil,
     status: record.status,
-    // A copy in one piece, where the original is a tree of its parts.
+    // V8 keeps a concatenated string as a tree of its parts. Copying it through a Buffer makes it flat.
     head: head && Buffer.from(head, 'latin1').toString('latin1'),
     body: record.body,
     route: record.route,

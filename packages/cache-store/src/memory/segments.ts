@@ -18,7 +18,7 @@ export class Segments<Item extends { readonly id: string; readonly size: number 
   evictions = 0
 
   constructor(room: number, eviction: Eviction, onRemoval: (item: Item) => void) {
-    // The bounds are kept here, since the two segments share one.
+    // The two segments share one limit, so this class enforces it and the LRU caches have none.
     const unbounded = { maxSize: Number.MAX_SAFE_INTEGER, sizeCalculation: (item: Item) => item.size }
     this.#probation = new LRUCache(unbounded)
     this.#protected = new LRUCache(unbounded)
@@ -36,8 +36,8 @@ export class Segments<Item extends { readonly id: string; readonly size: number 
   }
 
   get(id: string): Item | undefined {
-    const favourite = this.#protected.get(id)
-    if (favourite) return favourite
+    const protectedItem = this.#protected.get(id)
+    if (protectedItem) return protectedItem
     const item = this.#probation.get(id)
     if (item && item.size <= this.#protectedRoom) {
       this.#probation.delete(id)
@@ -50,7 +50,7 @@ export class Segments<Item extends { readonly id: string; readonly size: number 
     return this.#protected.peek(id) ?? this.#probation.peek(id)
   }
 
-  /** An item keeps the standing of the one that it replaces. */
+  /** An item that replaces a protected one is protected too. */
   set(item: Item): void {
     const wasProtected = this.#protected.has(item.id)
     this.delete(item.id)
@@ -75,7 +75,7 @@ export class Segments<Item extends { readonly id: string; readonly size: number 
     return [...this.#protected.values(), ...this.#probation.values()]
   }
 
-  /** It tells nobody. */
+  /** Removes every item, without calling `onRemoval`. */
   clear(): void {
     this.#probation.clear()
     this.#protected.clear()

@@ -19,7 +19,10 @@ interface Slot extends Found {
   readonly key: string
   readonly beganAt: number
   expiredAt: number | undefined
-  /** It has taken account of the purges up to here, so most reads check nothing. */
+  /**
+   * The ledger position up to which the record has been checked. A read checks nothing unless there has been a
+   * purge since.
+   */
   checked: number
 }
 
@@ -80,7 +83,8 @@ export class MemoryStore implements Store {
     for (const marker of markers) ledger.add(marker, soft, position, Date.now())
     if (!soft && markers.includes(ALL)) this.#clear()
     if (ledger.bytes <= this.#ledgerSize && !ledger.hasTooManyPatterns) return
-    // Once every record has taken account of the markers, only the fills in flight miss them.
+    // The ledger is full. Apply it to every record and then empty it, which loses only the fills that are under
+    // way.
     for (const slot of this.#slots.all()) this.#survives(slot)
     ledger.forget()
   }
@@ -89,7 +93,10 @@ export class MemoryStore implements Store {
     return this.#listed(this.#slots.all().filter((slot) => listedPathOf(slot.record.target) === path))
   }
 
-  /** In the order in which their requests began, which later hits do not disturb. */
+  /**
+   * Lists records in the order in which their requests began. Hits do not change that order, so a cursor stays
+   * valid.
+   */
   page(cursor: string, limit: number): Page {
     const later = this.#slots.all().filter((slot) => slot.beganAt > Number(cursor || -1))
     later.sort((a, b) => a.beganAt - b.beganAt)
@@ -167,7 +174,7 @@ export class MemoryStore implements Store {
     if (variants.size > MAX_VARIANTS) this.#slots.delete(oldest)
   }
 
-  /** Applies the purges that a slot has not yet seen. */
+  /** Applies the purges made since the slot was last checked. Gives false if one of them removed it. */
   #survives(slot: Slot): boolean {
     const verdict = this.#ledger.verdictOn(slot.record, slot.checked)
     if (verdict === 'purged') {

@@ -5,21 +5,21 @@ import type { CacheStore } from './contract.ts'
 
 const DEADLINE = SECOND
 /** After a call has missed its deadline, others fail at once for this long. */
-const REST = SECOND
+const FAIL_FAST_FOR = SECOND
 
 export const unavailable = (why: string, cause?: unknown): MillpondError =>
   new MillpondError('MILLPOND_STORE_UNAVAILABLE', `The cache's store failed: ${why}`, { cause })
 
-/** How many shelves have each store open. The last to leave closes it. */
+/** Several caches may be given one store. This counts them, so that the last to close is the one that closes it. */
 const users = new WeakMap<CacheStore, number>()
 
 /** A user's store, with names hashed into its keys and a deadline on every call. */
 export class GuardedStore {
   readonly #store: CacheStore
   readonly #prefix: string
-  /** For work that reads a name and then writes it. */
+  /** Runs the work on one name in turn, so that nothing in this process comes between a read and its write. */
   readonly queue = new KeyedQueue()
-  #restsUntil = 0
+  #failsFastUntil = 0
 
   constructor(store: CacheStore, prefix: string) {
     this.#store = store
@@ -32,7 +32,7 @@ export class GuardedStore {
     return bytes ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : undefined
   }
 
-  /** Null for what is there, but damaged. */
+  /** Gives undefined if the name is absent, and null if its bytes are not JSON. */
   async getJson<T>(name: string): Promise<T | null | undefined> {
     const bytes = await this.get(name)
     try {
@@ -57,20 +57,20 @@ export class GuardedStore {
 
   async close(): Promise<void> {
     await this.queue.finished()
-    this.#restsUntil = Number.POSITIVE_INFINITY
+    this.#failsFastUntil = Number.POSITIVE_INFINITY
     const left = (users.get(this.#store) ?? 1) - 1
     users.set(this.#store, left)
     if (left === 0) await this.#store.close?.()
   }
 
   async #call<T>(name: string, call: (key: string) => Promise<T>): Promise<T> {
-    if (monotonic() >= this.#restsUntil) {
+    if (monotonic() >= this.#failsFastUntil) {
       const settle = async (): Promise<[T]> => [await call(hash('sha256', `${this.#prefix}:${name}`))]
-      const answer = await withinDeadline(DEADLINE, settle()).catch((error) => {
+      const reply = await withinDeadline(DEADLINE, settle()).catch((error) => {
         throw unavailable(messageOf(error), error)
       })
-      if (answer) return answer[0]
-      this.#restsUntil = Math.max(this.#restsUntil, monotonic() + REST)
+      if (reply) return reply[0]
+      this.#failsFastUntil = Math.max(this.#failsFastUntil, monotonic() + FAIL_FAST_FOR)
     }
     throw unavailable(`no answer within ${DEADLINE} ms`)
   }

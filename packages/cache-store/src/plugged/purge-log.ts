@@ -1,3 +1,13 @@
+// With a user's store and no Redis, instances can tell each other of purges only through that store, which offers
+// just get, set, add and delete, and may forget any key. So each purge is written as a numbered line, whose
+// number is reserved with the atomic `add`. A head holds the latest number. Before it trusts a record, an
+// instance reads the lines that are new to it into its own `Ledger`.
+//
+// Invariant: whatever the store forgets, no purge is undone. A line that is missing up to the head counts as a
+// purge of everything. A missing head begins a new epoch, under which no earlier record is valid.
+//
+// Without these rules, a store that evicted a purge but kept the page would serve that page again.
+
 import { randomInt } from 'node:crypto'
 import { performance } from 'node:perf_hooks'
 import { MB, monotonic, noop } from '@millpond/core'
@@ -11,8 +21,11 @@ import { type GuardedStore, jsonBytes, unavailable } from './guarded-store.ts'
 const LOG_LENGTH = 10_000
 const READ_AHEAD = 50
 const LEDGER_SIZE = 32 * MB
-const MOST_SIGHTINGS = 1000
-/** Only ever added or deleted, so that no late write can bring an old epoch back. */
+const MOST_CHECKPOINTS = 1000
+/**
+ * The name of the current epoch in the store. It is only added or deleted, never set, so a delayed write cannot
+ * restore an old epoch.
+ */
 const EPOCH = 'purges 1 epoch'
 
 interface Head {
@@ -29,20 +42,23 @@ interface Line {
 const headName = (epoch: number): string => `purges 1 ${epoch} head`
 const lineName = (epoch: number, position: number): string => `purges 1 ${epoch} ${position}`
 
-/**
- * The history of purges, kept in a user's store as numbered lines and a head, and replayed into a `Ledger`.
- * A line that was lost counts as a purge of everything, and a lost head begins a new epoch.
- */
+/** This instance's reader and writer of the log. */
 export class PurgeLog {
   readonly #store: GuardedStore
   #ledger = new Ledger()
   #epoch = 0
   #position = 0
-  /** Positions that had surely been reached by these monotonic times. */
-  #sightings: { at: number; position: number }[] = []
-  /** Set until the first reading is over. What was there before this time is older than any request. */
+  /**
+   * When this process learned of each position, in monotonic time. A request is stamped with the latest position
+   * that was known when it began.
+   */
+  #checkpoints: { at: number; position: number }[] = []
+  /**
+   * When the log was opened, until the first read is over. Purges made before that time came before every request
+   * of this process.
+   */
   #openedAt: number | undefined = Date.now()
-  #nextReading: Promise<void> | undefined
+  #nextRead: Promise<void> | undefined
 
   constructor(store: GuardedStore) {
     this.#store = store
@@ -50,29 +66,30 @@ export class PurgeLog {
 
   /** Learns of every purge that had resolved before this call. */
   catchUp(): Promise<void> {
-    this.#nextReading ??= this.#store.queue.take(EPOCH, () => {
-      this.#nextReading = undefined
+    this.#nextRead ??= this.#store.queue.take(EPOCH, () => {
+      this.#nextRead = undefined
       return this.#read().finally(() => {
         this.#openedAt = undefined
       })
     })
-    return this.#nextReading
+    return this.#nextRead
   }
 
   async hold(beganAt: number): Promise<Stamp & { began: number }> {
     if (this.#epoch === 0 || this.#openedAt) await this.catchUp()
-    const since = this.#sightings.findLast(({ at }) => at <= beganAt)?.position ?? -1
+    const since = this.#checkpoints.findLast(({ at }) => at <= beganAt)?.position ?? -1
     return { epoch: this.#epoch, since, began: performance.timeOrigin + beganAt }
   }
 
-  /** It knows only what `catchUp` has learned. */
+  /** Call `catchUp` first: this checks only the purges that have been read. */
   verdictOn(purgeKeys: PurgeKeys, { epoch, since }: Stamp): Verdict {
     return epoch !== this.#epoch || since < 0 ? 'purged' : this.#ledger.verdictOn(purgeKeys, since)
   }
 
   add(markers: readonly Marker[], soft: boolean): Promise<void> {
     const line: Line = { markers, soft, at: Date.now() }
-    // Where nothing can be written, as on a full disk, ending the epoch purges everything instead.
+    // If the line cannot be written, as on a full disk, delete the epoch. That purges everything, and needs no
+    // space.
     return this.#store.queue.take(EPOCH, () =>
       this.#append(line).catch(() => this.#store.delete(EPOCH).then(noop)),
     )
@@ -84,7 +101,8 @@ export class PurgeLog {
     const epoch = this.#epoch
     const own = this.#position + 1
     this.#apply(line, own)
-    // Another instance may have written a later head just before ours, so we look again after each.
+    // Our write of the head may overwrite another instance's higher number. So read again after each write, and
+    // write again if the log has grown.
     for (let written = 0; epoch === this.#epoch && written < this.#position; await this.#read()) {
       written = this.#position
       await this.#store.set(headName(epoch), jsonBytes(written))
@@ -133,7 +151,7 @@ export class PurgeLog {
     this.#ledger = new Ledger()
     this.#epoch = epoch
     this.#position = 0
-    this.#sightings = [{ at: this.#openedAt ? 0 : monotonic(), position: 0 }]
+    this.#checkpoints = [{ at: this.#openedAt ? 0 : monotonic(), position: 0 }]
   }
 
   #apply(line: Line | null | undefined, position: number): void {
@@ -142,7 +160,7 @@ export class PurgeLog {
     for (const marker of markers) this.#ledger.add(marker, soft, position, at)
     this.#position = position
     const isOld = this.#openedAt !== undefined && at <= this.#openedAt
-    if (this.#sightings.push({ at: isOld ? 0 : monotonic(), position }) > MOST_SIGHTINGS)
-      this.#sightings.shift()
+    if (this.#checkpoints.push({ at: isOld ? 0 : monotonic(), position }) > MOST_CHECKPOINTS)
+      this.#checkpoints.shift()
   }
 }

@@ -9,12 +9,12 @@ import { FleetLocks } from '../redis/locks.ts'
 import type { Found, Listed, Store, Usage, Writer } from '../store.ts'
 import type { CacheStore } from './contract.ts'
 import { GuardedStore, jsonBytes } from './guarded-store.ts'
-import { type History, historyInRedis, historyInStore } from './history.ts'
+import { ledgerInRedis, ledgerInStore, type SharedLedger } from './shared-ledger.ts'
 
 /** How many of a path's records `list` can find. */
 const MOST_LISTED = 500
 
-/** A record's name on the shelf, and when it may be forgotten. */
+/** A row of a path's index: a record's name in the store, and when the record expires. */
 type Row = [name: string, keepUntil: number]
 
 const nameOf = (key: string, variant: string): string => `${digest(key)} ${variant && digest(variant)}`
@@ -23,28 +23,31 @@ const indexOf = (path: string): string => `index 1 ${path}`
 /** Records in a user's store. Purges and locks go through Redis, where there is one. */
 export class PluggedStore implements Store {
   readonly #store: GuardedStore
-  readonly #history: History
+  readonly #ledger: SharedLedger
   readonly #locks: FleetLocks | undefined
   readonly isUnordered = true
   readonly lock: Store['lock']
 
   constructor(store: CacheStore, prefix: string, redis?: RedisHandle) {
     this.#store = new GuardedStore(store, prefix)
-    this.#history = redis ? historyInRedis(redis, prefix) : historyInStore(this.#store)
+    this.#ledger = redis ? ledgerInRedis(redis, prefix) : ledgerInStore(this.#store)
     const locks = redis && store.isShared ? new FleetLocks(redis.adapter, `${prefix}:cache`) : undefined
     this.#locks = locks
     this.lock = locks && ((key, maxWait) => locks.take(key, maxWait))
   }
 
-  /** A visitor who has just been sent a response finds it here, though it may still be on its way to the store. */
+  /**
+   * A response leaves before its write has finished. This waits for that write, so that the client's next request
+   * is a hit.
+   */
   async read(key: string, variant: string): Promise<Found | undefined> {
     const name = nameOf(key, variant)
     await this.#store.queue.finished(name)
-    return this.#judge(await this.#load(name))
+    return this.#unlessPurged(await this.#load(name))
   }
 
   async openWriter(beganAt: number): Promise<Writer> {
-    const stamp = await this.#history.hold(beganAt)
+    const stamp = await this.#ledger.hold(beganAt)
     let isHeld = true
     return {
       write: async (key, variant, record) => {
@@ -53,28 +56,28 @@ export class PluggedStore implements Store {
           this.#save(name, record, stamp),
           record.kind === 'value' || this.#index(key, [name, record.keepUntil]),
         ])
-        return (await this.#history.verdictOn(record, stamp)) === undefined
+        return (await this.#ledger.verdictOn(record, stamp)) === undefined
       },
       delete: (key, variant) => {
         const name = nameOf(key, variant)
         return this.#unlessSuperseded(name, stamp, () => this.#store.delete(name))
       },
       release: () => {
-        if (isHeld) this.#history.release()
+        if (isHeld) this.#ledger.release()
         isHeld = false
       },
     }
   }
 
   purge(markers: readonly Marker[], soft: boolean): Promise<void> {
-    return this.#history.add(markers, soft)
+    return this.#ledger.add(markers, soft)
   }
 
   async *list(path: string): AsyncIterable<Listed> {
     await this.#store.queue.finished()
     for (const [name] of await this.#rowsOf(path)) {
       const decoded = await this.#load(name)
-      const found = await this.#judge(decoded)
+      const found = await this.#unlessPurged(decoded)
       if (decoded && found)
         yield { ...found, tier: 'store', replace: (record) => this.#save(name, record, decoded.stamp) }
     }
@@ -85,13 +88,13 @@ export class PluggedStore implements Store {
   }
 
   started(): Promise<void> {
-    return this.#history.started()
+    return this.#ledger.started()
   }
 
   async close(): Promise<void> {
     this.#locks?.close()
     await this.#store.close()
-    await this.#history.close()
+    await this.#ledger.close()
   }
 
   async #load(name: string): Promise<Decoded | undefined> {
@@ -99,9 +102,9 @@ export class PluggedStore implements Store {
     return bytes && decode(bytes)
   }
 
-  async #judge(decoded: Decoded | undefined): Promise<Found | undefined> {
+  async #unlessPurged(decoded: Decoded | undefined): Promise<Found | undefined> {
     if (!decoded) return undefined
-    const expiredAt = await this.#history.verdictOn(decoded.record, decoded.stamp)
+    const expiredAt = await this.#ledger.verdictOn(decoded.record, decoded.stamp)
     return expiredAt === 'purged' ? undefined : { record: decoded.record, expiredAt }
   }
 
@@ -109,7 +112,7 @@ export class PluggedStore implements Store {
     return this.#unlessSuperseded(name, stamp, () =>
       Promise.all([
         this.#store.set(name, encode(record, stamp), record.keepUntil),
-        this.#history.outlive(lifeUntil(record.keepUntil)),
+        this.#ledger.outlive(lifeUntil(record.keepUntil)),
       ]),
     )
   }
@@ -120,9 +123,10 @@ export class PluggedStore implements Store {
     change: () => Promise<unknown>,
   ): Promise<void> {
     return this.#store.queue.take(name, async () => {
-      const held = (await this.#load(name))?.stamp
-      // Instances' clocks may differ, so the purges that each request had seen count first.
-      const isLater = held?.epoch === epoch && (held.since - since || (held.began ?? 0) - began) > 0
+      const stored = (await this.#load(name))?.stamp
+      // Which request began later? Instances' clocks may differ, so compare ledger positions, and times only if
+      // those are equal.
+      const isLater = stored?.epoch === epoch && (stored.since - since || (stored.began ?? 0) - began) > 0
       if (!isLater) await change()
     })
   }
@@ -131,7 +135,10 @@ export class PluggedStore implements Store {
     return (await this.#store.getJson<Row[]>(indexOf(path))) ?? []
   }
 
-  /** Notes a record under its path, and lets its key's oldest variant give way. */
+  /**
+   * A store cannot list its keys, so each path has an index. This adds a record to it, and deletes the key's
+   * oldest variant if there are too many.
+   */
   #index(key: string, row: Row): Promise<void> {
     const path = pathOfKey(key)
     const primary = nameOf(key, '')

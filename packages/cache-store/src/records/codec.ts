@@ -2,9 +2,9 @@ import { crc32 } from 'node:zlib'
 import { type Fields, fieldsOf, recordOf } from './fields.ts'
 import type { CacheRecord, Coding } from './record.ts'
 
-/** Where a record stands in the history of purges. */
+/** Stored with a record, to say which purges came after its request began. */
 export interface Stamp {
-  /** Which ledger it was written under. A ledger that was lost takes its records with it. */
+  /** Identifies the ledger that it was written under. If that ledger is lost, the record counts as purged. */
   readonly epoch: number
   /** The position in that ledger at which its request began. */
   readonly since: number

@@ -11,7 +11,7 @@ export function expiryOf({ record, expiredAt }: Aged): number {
 }
 
 /** Negative while it is fresh. A soft purge ends freshness even if it was timed by a clock ahead of ours. */
-export function stalenessOf(held: Aged, now: number): number {
-  const staleness = now - expiryOf(held)
-  return held.expiredAt === undefined ? staleness : Math.max(0, staleness)
+export function stalenessOf(stored: Aged, now: number): number {
+  const staleness = now - expiryOf(stored)
+  return stored.expiredAt === undefined ? staleness : Math.max(0, staleness)
 }

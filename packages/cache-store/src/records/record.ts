@@ -1,6 +1,6 @@
 import type { Sharing } from '@millpond/core'
 
-/** What a purge can know of a record. */
+/** The facts about a record that purges are matched against: its host, URL and tags. */
 export interface PurgeKeys {
   /** Normalised, or `ANY_HOST`. */
   readonly host: string
@@ -61,7 +61,7 @@ export interface Entry extends PurgeKeys, Lifetime, Sharing {
   /** The body's Edge Side Includes, on a route with `esi`. */
   readonly template?: readonly TemplatePart[] | undefined
   readonly text: boolean
-  /** The request headers that ask the handler whether it is still good. */
+  /** The conditional headers, such as If-None-Match, with which to revalidate it. */
   readonly conditions: Readonly<Record<string, string>> | undefined
   /** It answered a HEAD request, and has no body for a GET. */
   readonly headOnly: boolean
@@ -71,6 +71,7 @@ export interface Entry extends PurgeKeys, Lifetime, Sharing {
 
 /** Stands at a key whose responses vary, and names the request headers that choose among them. */
 export interface VaryRecord extends PurgeKeys {
+  /** This name is part of the stored format. */
   readonly kind: 'fork'
   readonly variesBy: readonly string[]
   readonly keepUntil: number

@@ -1,19 +1,26 @@
 import { defineScript } from '@millpond/redis'
 import { MAX_VARIANTS } from '../limits.ts'
 
-// A key's variants are the fields of one hash. Beside each field, '@' and its name says when its request began.
+// The scripts that read and write records in Redis. All variants of one cache key are fields of one hash. Beside
+// each is a second field, named '@' and its name, with the time at which its request began.
+//
+// Invariant: a record is never replaced or deleted on behalf of a request that began before its own, and a hash
+// holds at most `MAX_VARIANTS` variants.
+//
+// Two instances may write one key at once. If the comparison and the write were not one script, the slower and
+// older response could overwrite the newer one.
 
 /** The field of the variant ''. */
 export const PRIMARY = '-'
 
-/** Arguments: the field. */
+/** Gives a record's bytes, or nothing if it is absent or the key is not a hash. Arguments: the field. */
 export const READ_RECORD = defineScript(`
 local function run(keys, args)
   local record = redis.pcall('HGET', keys[1], args[1])
   return type(record) == 'string' and record
 end`)
 
-/** Gives each field, when its request began, and its record. */
+/** Gives a row for each variant of a key: its field, when its request began, and its record. */
 export const LIST_RECORDS = defineScript(`
 local function run(keys)
   local listed = {}
@@ -26,7 +33,12 @@ local function run(keys)
   return listed
 end`)
 
-/** Arguments: the field, when its request began, and unless it is to be deleted, its life and its record. */
+/**
+ * Writes a record, unless the stored one comes from a storedBegan request. Gives 1 if it did.
+ *
+ * Arguments: the field, when the request began, the record's life in milliseconds, and its bytes. Without the
+ * last two, it deletes the record instead.
+ */
 export const WRITE_RECORD = defineScript(`
 local function dropOldestVariant(key)
   local oldest, earliest = nil, math.huge
@@ -41,11 +53,11 @@ end
 
 local function run(keys, args)
   local key, field, began, life = keys[1], args[1], tonumber(args[2]), tonumber(args[3])
-  local held = redis.pcall('HGET', key, '@' .. field)
-  if type(held) == 'table' then redis.call('UNLINK', key) end
+  local stored = redis.pcall('HGET', key, '@' .. field)
+  if type(stored) == 'table' then redis.call('UNLINK', key) end
   -- A time in the future was left by a clock that has since been set back.
-  local later = tonumber(held or 0) or 0
-  if later > began and later <= now then return end
+  local storedBegan = tonumber(stored or 0) or 0
+  if storedBegan > began and storedBegan <= now then return end
   if not life then return redis.call('HDEL', key, field, '@' .. field) end
 
   redis.call('HSET', key, field, args[4], '@' .. field, args[2])

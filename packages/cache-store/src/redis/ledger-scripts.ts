@@ -1,3 +1,14 @@
+// The ledger that all instances share, as Lua scripts. ledger/ledger.ts explains what a ledger is for. Redis adds
+// a difficulty: it may evict the ledger, expire it, or come back from a snapshot that lacks the latest purges,
+// while the records that those purges named are still there.
+//
+// Invariant: losing markers can cost hits, but never brings a purged record back. Two numbers make it so:
+// - The epoch identifies one ledger, and each record carries it. A ledger that is missing or damaged is replaced
+//   by one with a new epoch, under which no earlier record is valid.
+// - The floor is the position of the latest marker that was forgotten. A record from before it counts as purged.
+//
+// Without them, an evicted marker would look the same as a purge that never happened.
+
 import { defineScript } from '@millpond/redis'
 import { MAX_PATTERN_MARKERS, MAX_REDIS_MARKERS } from '../limits.ts'
 
@@ -5,18 +16,27 @@ import { MAX_PATTERN_MARKERS, MAX_REDIS_MARKERS } from '../limits.ts'
 export const HOLD = 3000
 /** How long, in milliseconds, an instance may answer from its memory without hearing from Redis. */
 export const LEASE = 1000
-/** Of the ledger, and of a purge's message. An instance that meets another takes everything for purged. */
+/**
+ * The format version of the ledger and of purge messages. An instance that meets another version treats
+ * everything as purged.
+ */
 export const FORMAT = '1'
 
 /**
- * The ledger is two keys. `state` is a hash of v (the format), epoch, head, floor, longest and server, a `length <n>` field for each
- * length of prefix, and the pattern markers. `marks` is a sorted set of all markers, scored by position.
- * Positions are microseconds of Redis's clock. A marker is stored behind 'h ' if hard and 's ' if soft.
+ * Functions that the scripts below share. Each script gets three keys:
+ * - `state`, a hash of `v` (the format), `epoch`, `head` (the latest purge's position), `floor`, `longest` (the
+ *   longest life of any record) and `server` (the run id of the Redis process). It also has a `length <n>` field
+ *   for each length of purged prefix, and the pattern markers with their count.
+ * - `marks`, a sorted set of all markers, scored by position. Each begins with 'h ' if hard or 's ' if soft.
+ * - `leases`, a sorted set of instances, scored by the time at which their lease ends.
+ *
+ * Positions are microseconds of Redis's clock. Each sorted set has the extra member `PRESENT`, so that an empty
+ * set can be told from an evicted one.
  */
 const LEDGER = `
 local PRESENT = '.'
 
--- Either key may be evicted or damaged. Whatever is left then counts for nothing.
+-- Gives nil if either key is missing or damaged, since half a ledger cannot be trusted.
 local function load(state, marks)
   local fields = redis.pcall('HMGET', state, 'epoch', 'head', 'floor', 'longest', 'v')
   if fields[5] ~= '${FORMAT}' then return nil end
@@ -55,10 +75,10 @@ local function open(state, marks)
   return ledger
 end
 
--- The third key: instances, scored by the end of their lease. It may be evicted too, and whenever it is new,
--- its member PRESENT is scored by the time at which any lease that went with it is over.
+-- If the set of leases was evicted, instances may hold leases that Redis no longer knows of. So a new set
+-- scores PRESENT with the time by which those must have ended. Gives the microseconds until then.
 local function openLeases(state, key)
-  -- This also lets the writes after it through when Redis is out of memory.
+  -- Drops old leases. A Redis that is out of memory lets a script go on writing once it has made one such call.
   if type(redis.pcall('ZREMRANGEBYSCORE', key, '(0', now - ${HOLD} * 1000)) == 'table' then redis.call('DEL', key) end
   local doubtUntil = tonumber(redis.call('ZSCORE', key, PRESENT) or now + ${LEASE} * 1000)
   redis.call('ZADD', key, doubtUntil > now and doubtUntil or 0, PRESENT)
@@ -93,28 +113,40 @@ end
 
 const withLedger = (lua: string): ReturnType<typeof defineScript> => defineScript(LEDGER + lua)
 
-/** Drops a ledger that another server process wrote: a snapshot or a replica may lack the latest purges. */
+/**
+ * Run after each new connection. A restarted server or a promoted replica may lack the latest purges, and would
+ * serve what they named. So this deletes a ledger that another Redis process began.
+ */
 export const VERIFY = withLedger(`
 local function run(keys)
   local writer, server = redis.pcall('HGET', keys[1], 'server'), serverId()
   if writer and writer ~= '' and server ~= '' and writer ~= server then redis.call('UNLINK', keys[1], keys[2]) end
 end`)
 
-/** Gives the epoch and the head, or nothing where there is no ledger. */
+/**
+ * Gives the epoch and the head, or nothing if there is no ledger. A record stamped with both needs no further
+ * check.
+ */
 export const READ_HEAD = withLedger(`
 local function run(keys)
   local ledger = load(keys[1], keys[2])
   return ledger and { ledger.epoch, ledger.head }
 end`)
 
-/** The same, but it makes sure of a ledger for the next few seconds. */
+/**
+ * Gives the epoch and the head, creates the ledger if there is none, and keeps it for `HOLD` at least. Fills call
+ * it while they run: if the ledger expired under one, its record would be stamped with a dead epoch.
+ */
 export const HOLD_LEDGER = withLedger(`
 local function run(keys)
   local ledger = open(keys[1], keys[2])
   return { ledger.epoch, ledger.head }
 end`)
 
-/** Makes the ledger outlive an entry. Arguments: the entry's life in milliseconds. */
+/**
+ * Run with each write of a record. It makes the ledger last as long as the record, which is invalid without it,
+ * and forgets a few old markers. Arguments: the record's life in milliseconds.
+ */
 export const OUTLIVE = withLedger(`
 local function run(keys, args)
   local ledger, life = load(keys[1], keys[2]), tonumber(args[1])
@@ -128,7 +160,13 @@ local function run(keys, args)
   trim(ledger, 4)
 end`)
 
-/** Arguments: the instance, its channel, and a word to send back with the grant. Without the last two, it gives the lease up. */
+/**
+ * Grants a lease, and records it so that later purges wait for the instance. The grant is published and not
+ * returned, so that it reaches the instance after every earlier purge.
+ *
+ * Arguments: the instance, its channel, and a text to send back with the grant. Without the last two, it ends the
+ * lease.
+ */
 export const LEASE_SCRIPT = withLedger(`
 local function run(keys, args)
   if not args[2] then return redis.call('ZREM', keys[3], args[1]) end
@@ -137,11 +175,17 @@ local function run(keys, args)
   redis.call('ZADD', keys[3], now + ${LEASE} * 1000, args[1])
 end`)
 
+/** Sends a confirmation. Arguments: the channel and the message. */
 export const PUBLISH = defineScript(`local function run(_, args) redis.call('PUBLISH', args[1], args[2]) end`)
 
 /**
- * Arguments: the channel, the rest of the message, and the markers. Gives the number of listeners, the
- * microseconds of doubt about leases, whether Redis has ever evicted a key, and each lease with its time left.
+ * Makes a purge: adds its markers, publishes it, and lists the leases. These are one step, so that no lease can
+ * be granted in between to an instance that neither hears the purge nor is waited for. The message begins with
+ * the ledger's previous position, from which an instance can tell that it has missed one.
+ *
+ * Arguments: the channel, the rest of the message, and the markers. Gives the number of subscribers, the
+ * microseconds for which unknown leases may last, whether Redis may have evicted keys, and each lease with its
+ * time left.
  */
 export const ADD_MARKERS = withLedger(`
 local function forgetOldestPattern(ledger)
@@ -173,17 +217,20 @@ local function run(keys, args)
 
   local listeners = redis.pcall('PUBLISH', args[1], previous .. ' ' .. positionOf(ledger) .. ' ' .. args[2])
   local stats = doubt > 0 and redis.pcall('INFO', 'stats')
-  local audience = { tonumber(listeners) or 0, doubt, type(stats) == 'string' and string.find(stats, 'evicted_keys:0') and 0 or 1 }
+  local reply = { tonumber(listeners) or 0, doubt, type(stats) == 'string' and string.find(stats, 'evicted_keys:0') and 0 or 1 }
   local leases = redis.call('ZRANGEBYSCORE', keys[3], now, '+inf', 'WITHSCORES')
   for i = 1, #leases, 2 do
-    if leases[i] ~= PRESENT then audience[#audience + 1] = { leases[i], tonumber(leases[i + 1]) - now } end
+    if leases[i] ~= PRESENT then reply[#reply + 1] = { leases[i], tonumber(leases[i + 1]) - now } end
   end
-  return audience
+  return reply
 end`)
 
 /**
- * Gives the markers after `since` that may name a record, each followed by its position, or nothing if the
- * record is too old to judge. Arguments: epoch, since, the number of the record's URLs, those, and its exact markers.
+ * Checks a record that is older than the latest purge. Gives each marker after `since` that may name it, followed
+ * by its position. That includes all patterns, which the caller matches. Gives nothing if the record is from
+ * another epoch or from before the floor, and so must count as purged.
+ *
+ * Arguments: the record's epoch and `since`, the number of its URLs, those URLs, and its exact markers.
  */
 export const FIND_MARKERS = withLedger(`
 local function run(keys, args)
@@ -197,7 +244,7 @@ local function run(keys, args)
       found[#found + 1] = tonumber(position)
     end
   end
-  -- The URLs of a record mostly begin alike.
+  -- A record's URLs mostly share their prefixes, so each marker is looked up only once.
   local seen = {}
   local function look(marker)
     if seen[marker] then return end

@@ -1,3 +1,12 @@
+// This instance's side of the ledger in Redis, whose scripts are in ledger-scripts.ts. A fill takes a stamp here
+// before it runs, a read has its record's stamp checked, and a purge adds markers and waits for the other
+// instances.
+//
+// Invariant: once `add` has resolved, no instance serves a record that the markers name and whose request began
+// earlier. And no answer is used from a Redis server until it is known to be the one that holds the whole ledger.
+//
+// Without the second rule, a failover to a replica that lagged would bring purged entries back.
+
 import { randomBytes } from 'node:crypto'
 import { monotonic, noop, within } from '@millpond/core'
 import type { Argument, RedisAdapter, Reply, Script, Subscription } from '@millpond/redis'
@@ -31,7 +40,7 @@ function headOf(reply: Reply): Head | undefined {
   return Array.isArray(reply) ? { epoch: Number(reply[0]), position: Number(reply[1]) } : undefined
 }
 
-/** The purges of all instances. It lives in one slot, apart from the entries that it judges. */
+/** The ledger's keys share one Cluster slot. Records may lie in any slot, so no script touches both. */
 export class RedisLedger {
   readonly #redis: RedisAdapter
   readonly #keys: [state: string, marks: string, leases: string]
@@ -42,7 +51,7 @@ export class RedisLedger {
   #subscription: Subscription | undefined
   #firstListen: Promise<void> | undefined
   #hasListened = false
-  #purges = 0
+  #lastPurgeId = 0
   #holders = 0
   /** The adapter's generation when the ledger was last verified. */
   #verified = -1
@@ -63,11 +72,14 @@ export class RedisLedger {
     return this.#run(READ_HEAD, []).then(headOf)
   }
 
-  /** Stamps a request that began at a monotonic time, and keeps the ledger alive until `release`. */
+  /**
+   * Gives the stamp for a request that began at a monotonic time, and keeps the ledger from expiring until
+   * `release`.
+   */
   async hold(beganAt: number): Promise<Stamp & { began: number }> {
     const { epoch, position } = headOf(await this.#run(HOLD_LEDGER, [])) as Head
     this.#holders++
-    this.#heartbeat ??= setInterval(() => this.#beat(), HOLD / 3).unref()
+    this.#heartbeat ??= setInterval(() => this.#keepAlive(), HOLD / 3).unref()
     const began = this.#redis.timeAt(this.#keys[0], beganAt)
     return { epoch, since: Math.min(position, began), began }
   }
@@ -76,27 +88,29 @@ export class RedisLedger {
     this.#holders--
   }
 
+  /** Keeps the ledger for at least this long, which is the life of a record being written. */
   outlive(milliseconds: number): Promise<unknown> {
     return this.#run(OUTLIVE, [milliseconds])
   }
 
   /**
-   * Resolves when no instance can serve what the markers name. In the mode 'memory' they leave Redis's own
-   * records alone. `applyHere` is called once Redis has the markers, or has failed to take them.
+   * Makes a purge, and resolves when no instance can serve what the markers name. The mode 'memory' drops only
+   * the copies in memory tiers, and leaves the records in Redis. `applyHere` purges this instance's own memory,
+   * and is called whether or not Redis took the markers.
    */
   async add(
     markers: readonly Marker[],
     mode: 'hard' | 'soft' | 'memory',
     applyHere: () => void = noop,
   ): Promise<void> {
-    const tickets: string[] = []
+    const purgeIds: string[] = []
     try {
       await this.#listen()
       const waits: (() => Promise<void>)[] = []
       for (let start = 0; start < markers.length; start += MARKERS_PER_CALL) {
-        const ticket = String(++this.#purges)
-        tickets.push(ticket)
-        waits.push(await this.#announce(markers.slice(start, start + MARKERS_PER_CALL), mode, ticket))
+        const purgeId = String(++this.#lastPurgeId)
+        purgeIds.push(purgeId)
+        waits.push(await this.#announce(markers.slice(start, start + MARKERS_PER_CALL), mode, purgeId))
       }
       applyHere()
       await Promise.all(waits.map((wait) => wait()))
@@ -104,7 +118,7 @@ export class RedisLedger {
       applyHere()
       throw error
     } finally {
-      for (const ticket of tickets) this.#pending.delete(ticket)
+      for (const purgeId of purgeIds) this.#pending.delete(purgeId)
     }
   }
 
@@ -117,46 +131,50 @@ export class RedisLedger {
   }
 
   /** Tells a purger that this instance has applied its purge. */
-  confirm(purger: string, ticket: string): void {
-    if (purger === this.id) this.#pending.get(ticket)?.add(this.id)
+  confirm(purger: string, purgeId: string): void {
+    if (purger === this.id) this.#pending.get(purgeId)?.add(this.id)
     else
       this.#redis
-        .run(PUBLISH, [this.#keys[0]], [`${this.channels.purges}:${purger}`, `confirm ${ticket} ${this.id}`])
+        .run(PUBLISH, [this.#keys[0]], [`${this.channels.purges}:${purger}`, `confirm ${purgeId} ${this.id}`])
         .catch(noop)
   }
 
-  /** Without the bus no confirmation is heard, and a purge waits out the leases. */
+  /**
+   * Subscribes to confirmations before the first purge. If that fails, purges still hold, but wait until the
+   * leases end.
+   */
   async #listen(): Promise<void> {
     this.#firstListen ??= within(this.#redis.timeout, this.#subscribe().listening).then(() => {
       this.#hasListened = true
     })
-    // Asking for the head fails as soon as a purge would.
+    // Reading the head makes this fail at once if Redis is down, instead of waiting for the subscription to time
+    // out.
     if (!this.#hasListened) await Promise.all([this.#firstListen, this.head()])
   }
 
   #subscribe(): Subscription {
     const message = (text: string): void => {
-      const [kind, ticket = '', instance = ''] = text.split(' ')
-      if (kind === 'confirm') this.#pending.get(ticket)?.add(instance)
+      const [kind, purgeId = '', instance = ''] = text.split(' ')
+      if (kind === 'confirm') this.#pending.get(purgeId)?.add(instance)
     }
     this.#subscription = this.#redis.bus.subscribe(this.channels.own, { message, lost: noop })
     return this.#subscription
   }
 
-  /** Gives the function that waits for the fleet. */
+  /** Sends one batch of markers. Gives a function that waits for the other instances to confirm it. */
   async #announce(
     markers: readonly Marker[],
     mode: 'hard' | 'soft' | 'memory',
-    ticket: string,
+    purgeId: string,
   ): Promise<() => Promise<void>> {
     const confirmations = new Confirmations()
-    this.#pending.set(ticket, confirmations)
+    this.#pending.set(purgeId, confirmations)
     const members = mode === 'memory' ? [] : markers.map((marker) => `${mode[0]} ${marker}`)
-    const message = `${this.id} ${ticket} ${mode[0]} ${FORMAT}\n${JSON.stringify(markers)}`
+    const message = `${this.id} ${purgeId} ${mode[0]} ${FORMAT}\n${JSON.stringify(markers)}`
     const expected = this.#expectedConfirmationsOf(
       await this.#run(ADD_MARKERS, [this.channels.purges, message, ...members]),
     )
-    return () => confirmations.from(expected, this.id)
+    return () => confirmations.waitFor(expected, this.id)
   }
 
   #expectedConfirmationsOf(reply: Reply): ExpectedConfirmations {
@@ -168,10 +186,12 @@ export class RedisLedger {
     ]
     const leases = new Map(holders.map(([instance, left]) => [String(instance), Number(left) / 1000]))
     const { isSharded, lostAt } = this.#redis
-    // A server that has gone may have granted leases to instances that have not noticed yet.
+    // We lost a server just now. Other instances may still hold leases from it, which the new one knows nothing
+    // of.
     const sinceLoss = monotonic() - lostAt
     if (sinceLoss < LEASE) leases.set('unknown', LEASE - sinceLoss)
-    // A Cluster node counts only its own listeners, so there the doubt is waited out where it is well founded.
+    // A Cluster node counts only its own subscribers, so their confirmations do not show that every instance has
+    // heard. If the list of leases may have been evicted, wait until any lease on it is over.
     if (isSharded && Number(hasEvicted)) leases.set('evicted', Number(doubt) / 1000)
     return { leases, doubtFor: Number(doubt) / 1000, listeners: Number(listeners) }
   }
@@ -195,15 +215,18 @@ export class RedisLedger {
 
   close(): void {
     this.#subscription?.end()
-    this.#stopBeating()
+    this.#stopKeepingAlive()
   }
 
-  #stopBeating(): void {
+  #stopKeepingAlive(): void {
     clearInterval(this.#heartbeat)
     this.#heartbeat = undefined
   }
 
-  /** Gives only answers from a server that has been verified. Every script here may safely run twice. */
+  /**
+   * Runs a script, after `VERIFY` if the connection is new. If the connection changed meanwhile, the answer may
+   * be from an unverified server, so it runs the script again. Every ledger script is safe to run twice.
+   */
   async #run(script: Script, args: readonly Argument[]): Promise<Reply> {
     for (;;) {
       const { generation } = this.#redis
@@ -214,8 +237,8 @@ export class RedisLedger {
     }
   }
 
-  #beat(): void {
-    if (this.#holders === 0) this.#stopBeating()
+  #keepAlive(): void {
+    if (this.#holders === 0) this.#stopKeepingAlive()
     else this.#run(HOLD_LEDGER, []).catch(noop)
   }
 }

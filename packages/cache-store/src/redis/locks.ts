@@ -1,3 +1,13 @@
+// When a popular entry is missing, every instance gets requests for it at once. One takes the key's lock in Redis
+// and runs the handler. The others wait, and are told over pub/sub how that fill ended.
+//
+// Invariant: a lock has one owner, and only that owner can renew or release it. It expires a few seconds after
+// its owner dies, and nobody waits for it longer than they asked to.
+//
+// Without locks, each instance would run the handler. Without the owner's token, an instance that stalled past
+// the expiry would release the lock of the one that took over. Purges do not depend on locks: the ledger enforces
+// those.
+
 import { randomUUID } from 'node:crypto'
 import { digest, monotonic, noop, within } from '@millpond/core'
 import { defineScript, type RedisAdapter, type Subscription } from '@millpond/redis'
@@ -5,13 +15,15 @@ import type { FillResult, Lock } from '../store.ts'
 
 /** How soon another instance takes over from one that died. A living one renews its lock well within this. */
 const LOCK_LIFE = 3000
-/** Without the bus, a waiter has to ask. */
+/** How often a waiter tries the lock again while pub/sub is not connected. */
 const POLL_INTERVAL = 100
 
 /**
- * A lock holds its owner's token, and then a '+' once anyone waits for it. Arguments: 'take', 'renew' or
- * 'release', the token, and for a release the channel and the message for those who wait.
- * 'take' gives 0, or else the milliseconds that the lock has left.
+ * Takes, renews or releases a lock, checking its owner in the same step. The lock's value is the owner's token. A
+ * waiter appends '+' to it, so that a release is published only if someone is waiting.
+ *
+ * Arguments: 'take', 'renew' or 'release', the token, and for a release the channel and the message. 'take' gives
+ * 0 if it got the lock, or else the milliseconds that the lock has left.
  */
 const LOCK = defineScript(`
 local function run(keys, args)
@@ -29,7 +41,7 @@ local function run(keys, args)
   if held ~= token then redis.pcall('PUBLISH', args[3], args[4]) end
 end`)
 
-/** One run of a handler for each key in the whole fleet. */
+/** The locks that this instance holds or waits for. */
 export class FleetLocks {
   readonly #redis: RedisAdapter
   readonly #namespace: string
@@ -41,10 +53,11 @@ export class FleetLocks {
   constructor(redis: RedisAdapter, namespace: string) {
     this.#redis = redis
     this.#namespace = namespace
+    // Instances of every release listen on this channel, so its name cannot change.
     this.#channel = redis.channel(`${namespace}:landings`)
   }
 
-  /** Gives the lock, or how its holder's run ended, or nothing if patience ran out. */
+  /** Gives the lock, or the result of the fill that held it, or undefined after `maxWait` milliseconds. */
   async take(key: string, maxWait: number): Promise<Lock | FillResult | undefined> {
     this.#subscription ??= this.#redis.bus.subscribe(this.#channel, {
       message: (text) => this.#wake(text),

@@ -10,9 +10,12 @@ import { type Head, RedisLedger } from './ledger.ts'
 
 const fieldOf = (variant: string): string => (variant ? digest(variant) : PRIMARY)
 
-/** The reads of one turn of the event loop. They leave together, after all their requests have arrived. */
-interface Turn {
-  /** It is asked for first, so it has mostly come by the time that a record does. */
+/**
+ * The reads made in one batch of the event loop. They are sent together once all their requests have arrived, so
+ * one reading of the ledger's head is recent enough for all, and reads of one key can share a reply.
+ */
+interface ReadBatch {
+  /** The head is asked for before any record, so it has usually arrived when a record does. */
   head: MaybePromise<Head | undefined>
   readonly reads: Map<string, Promise<Found | undefined>>
 }
@@ -20,35 +23,37 @@ interface Turn {
 const SCAN_COUNT = 1000
 
 export interface SharedWriter extends Pick<Writer, 'delete' | 'release'> {
-  /** A claim's `write`, with what became of the record. */
+  /** Like `Writer.write`, but it also tells a record that was stored from one that lost to a later request's. */
   put(key: string, variant: string, record: CacheRecord): Promise<'stored' | 'superseded' | 'purged'>
 }
 
 /** The tier of a `TieredStore` that all instances share. */
 export class RedisTier {
-  readonly #handle: RedisHandle
+  readonly #connection: RedisHandle
   readonly #redis: RedisAdapter
   readonly #namespace: string
   readonly ledger: RedisLedger
-  #turn: Turn | undefined
+  #batch: ReadBatch | undefined
 
-  constructor(handle: RedisHandle, prefix: string) {
-    this.#handle = handle
-    this.#redis = handle.adapter
+  constructor(connection: RedisHandle, prefix: string) {
+    this.#connection = connection
+    this.#redis = connection.adapter
     this.#namespace = `${prefix}:cache`
     this.ledger = new RedisLedger(this.#redis, this.#namespace)
   }
 
   read(key: string, variant: string): Promise<Found | undefined> {
-    const turn = this.#turn ?? this.#beginTurn()
+    const batch = this.#batch ?? this.#beginBatch()
     const id = idOf(key, variant)
-    let read = turn.reads.get(id)
+    let read = batch.reads.get(id)
     if (!read) {
       const stored = this.#redis.run(READ_RECORD, [this.#keyOf(key)], [fieldOf(variant)])
       read = stored.then((bytes) =>
-        andThen(turn.head, (head) => this.#judge(Buffer.isBuffer(bytes) ? decode(bytes) : undefined, head)),
+        andThen(batch.head, (head) =>
+          this.#unlessPurged(Buffer.isBuffer(bytes) ? decode(bytes) : undefined, head),
+        ),
       )
-      turn.reads.set(id, read)
+      batch.reads.set(id, read)
     }
     return read
   }
@@ -82,7 +87,10 @@ export class RedisTier {
     yield* this.#listed(keys)
   }
 
-  /** SCAN gives about as many keys as it is asked for, so the cursor ends with how many of its keys are done. */
+  /**
+   * SCAN may give more keys than `limit`, so our cursor is SCAN's own followed by how many of its keys have been
+   * listed.
+   */
   async page(cursor: string, limit: number): Promise<Page> {
     const [server = '0', position = '0', done = '0'] = cursor ? cursor.split('.') : []
     const from = `${server}.${position}`
@@ -99,7 +107,7 @@ export class RedisTier {
       const rows = (await this.#redis.run(LIST_RECORDS, [key], [])) as [Buffer, Buffer | null, Buffer][]
       for (const [field, began, bytes] of rows) {
         const decoded = decode(bytes)
-        const found = await this.#judge(decoded, head)
+        const found = await this.#unlessPurged(decoded, head)
         if (!decoded || !found) continue
         const replace = (record: CacheRecord): Promise<unknown> =>
           this.#write(key, String(field), Number(began), record, decoded.stamp)
@@ -114,10 +122,13 @@ export class RedisTier {
 
   close(): Promise<void> {
     this.ledger.close()
-    return this.#handle.release()
+    return this.#connection.release()
   }
 
-  /** It only narrows a scan, so two paths may share one. */
+  /**
+   * The start of the Redis keys of one path's records. It only narrows a scan, so it does no harm if two paths
+   * share it.
+   */
   #groupOf(path: string): string {
     return `${this.#namespace}:entry:${(crc32(path) & 0xffffff).toString(16)}:`
   }
@@ -126,20 +137,20 @@ export class RedisTier {
     return this.#groupOf(pathOfKey(key)) + digest(key)
   }
 
-  #beginTurn(): Turn {
+  #beginBatch(): ReadBatch {
     setImmediate(() => {
-      this.#turn = undefined
+      this.#batch = undefined
     })
     const head = this.ledger.head()
-    const turn: Turn = { head, reads: new Map() }
+    const batch: ReadBatch = { head, reads: new Map() }
     head.then((known) => {
-      turn.head = known
+      batch.head = known
     }, noop)
-    this.#turn = turn
-    return turn
+    this.#batch = batch
+    return batch
   }
 
-  #judge(
+  #unlessPurged(
     decoded: Decoded | undefined,
     head: Head | undefined,
   ): Found | undefined | Promise<Found | undefined> {

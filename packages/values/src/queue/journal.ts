@@ -1,3 +1,12 @@
+// A write-behind `set` resolves before the write is in the app's database. Until then the write waits in a
+// journal: in Redis (redis-journal.ts), or in this process's memory if there is no Redis.
+//
+// Invariant: `take` gives writes oldest first and does not remove them. Only `settle` does, once a write has been
+// persisted or given up. A full journal refuses new writes and drops none.
+//
+// If `take` removed them, a failure between taking a write and persisting it would lose data that the caller was
+// told was safe. The journal in memory still loses its writes if the process crashes.
+
 import { type MaybePromise, MillpondError } from '@millpond/core'
 import { MAX_QUEUED_WRITES } from '../limits.ts'
 
@@ -21,12 +30,12 @@ export interface Dead extends Write {
 export interface Journal {
   /** What it holds outlives this process. */
   readonly isDurable: boolean
-  /** No other process is persisting this queue's writes. */
+  /** This process is the only one that may persist the queue's writes just now. */
   readonly isLeader: boolean
   append(write: Write): MaybePromise<void>
   /** The oldest writes that are not settled, or none while another process leads. */
   take(): MaybePromise<Queued[]>
-  /** With an error, the write goes to the dead letters. */
+  /** Removes a write from the journal. With an error, it goes to the dead letters. */
   settle(write: Queued, error?: string): MaybePromise<unknown>
   deadLetters(): MaybePromise<Dead[]>
   /** Lets another process lead. */

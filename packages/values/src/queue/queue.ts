@@ -1,3 +1,12 @@
+// The worker of one write-behind queue. It takes a batch of writes from the journal, calls the app's `persist`
+// for each, and retries those that fail. Different keys are persisted side by side.
+//
+// Invariant: a key's writes are persisted one at a time and in order, each at least once unless it becomes a dead
+// letter. So a write is settled only after `persist` has ended, the next batch waits for this one, and no attempt
+// begins once this process has stopped being the leader.
+//
+// Without the order, the retry of an old write could overwrite a newer value in the database.
+
 import { setMaxListeners } from 'node:events'
 import { setTimeout as pause } from 'node:timers/promises'
 import { isOutage, type Logger, type MaybePromise, messageOf, noop, SECOND, within } from '@millpond/core'
@@ -23,18 +32,18 @@ export class Queue {
   readonly #journal: Journal
   readonly #persist: Persist
   readonly #retries: Retries
-  readonly #complain: (message: string) => void
+  readonly #logError: (message: string) => void
   readonly #closing = new AbortController()
   readonly #poll: NodeJS.Timeout | undefined
   #working: Promise<void> | undefined
-  #hasNews = false
+  #mayHaveWrites = false
 
   constructor(name: string, journal: Journal, persist: Persist, retries: Retries, logger: Logger) {
     setMaxListeners(CONCURRENCY + 1, this.#closing.signal)
     this.#journal = journal
     this.#persist = persist
     this.#retries = retries
-    this.#complain = (message) => logger.error(`The write-behind queue ${name}: ${message}`)
+    this.#logError = (message) => logger.error(`The write-behind queue ${name}: ${message}`)
     if (journal.isDurable) this.#poll = setInterval(() => this.#wake(), POLL_INTERVAL).unref()
     this.#wake()
   }
@@ -48,12 +57,15 @@ export class Queue {
     return this.#journal.deadLetters()
   }
 
-  /** A durable queue stops after the writes in hand. One in memory is drained, with short pauses between attempts. */
+  /**
+   * A queue in Redis stops after the calls in progress, and another process does the rest. One in memory has no
+   * such successor, so it is drained, with short pauses between attempts.
+   */
   async close(): Promise<void> {
     clearInterval(this.#poll)
     this.#closing.abort()
     await within(CLOSE_WITHIN, this.#working ?? Promise.resolve())
-    if (this.#working) this.#complain(`closed with persist still running after ${CLOSE_WITHIN} ms.`)
+    if (this.#working) this.#logError(`closed with persist still running after ${CLOSE_WITHIN} ms.`)
     await this.#journal.resign()
   }
 
@@ -62,15 +74,15 @@ export class Queue {
   }
 
   #wake(): void {
-    this.#hasNews = true
+    this.#mayHaveWrites = true
     this.#working ??= Promise.resolve().then(() => this.#work())
   }
 
   async #work(): Promise<void> {
-    while (this.#hasNews && !this.#mustStop) {
-      this.#hasNews = false
-      await this.#persistBatch().catch((error) => isOutage(error) || this.#complain(messageOf(error)))
-      if (!this.#hasNews) await this.#journal.resign()
+    while (this.#mayHaveWrites && !this.#mustStop) {
+      this.#mayHaveWrites = false
+      await this.#persistBatch().catch((error) => isOutage(error) || this.#logError(messageOf(error)))
+      if (!this.#mayHaveWrites) await this.#journal.resign()
     }
     this.#working = undefined
   }
@@ -79,13 +91,15 @@ export class Queue {
     const byKey = new Map<string, Queued[]>()
     for (const write of await this.#journal.take())
       byKey.set(write.key, [...(byKey.get(write.key) ?? []), write])
+    // The workers share this iterator, so each key goes to exactly one of them.
     const keys = byKey.values()
     const worker = async (): Promise<void> => {
-      for (const writes of keys) for (const write of writes) if (!(await this.#settle(write))) return
+      for (const writes of keys)
+        for (const write of writes) if (!(await this.#persistWithRetries(write))) return
     }
     const results = await Promise.allSettled(Array.from({ length: CONCURRENCY }, worker))
     for (const result of results) if (result.status === 'rejected') throw result.reason
-    this.#hasNews ||= byKey.size > 0
+    this.#mayHaveWrites ||= byKey.size > 0
   }
 
   async #pause(milliseconds: number): Promise<void> {
@@ -95,7 +109,7 @@ export class Queue {
   }
 
   /** Gives false if the write is left for another process. */
-  async #settle(write: Queued): Promise<boolean> {
+  async #persistWithRetries(write: Queued): Promise<boolean> {
     const { attempts = 10, backoff = SECOND / 4 } = this.#retries
     let failure: string | undefined
     for (let attempt = 0; attempt < attempts; attempt++) {
@@ -107,7 +121,7 @@ export class Queue {
       if (failure === undefined) break
     }
     await this.#journal.settle(write, failure)
-    if (failure !== undefined) this.#complain(`gave up on a write after ${attempts} attempts: ${failure}`)
+    if (failure !== undefined) this.#logError(`gave up on a write after ${attempts} attempts: ${failure}`)
     return true
   }
 }

@@ -4,7 +4,10 @@ import { MemoryJournal } from './journal.ts'
 import { type Persist, Queue, type Retries } from './queue.ts'
 import { RedisJournal } from './redis-journal.ts'
 
-/** An app's write-behind queues. They hold data, not copies, so they go on when the cache is off. */
+/**
+ * An app's write-behind queues. They hold data that exists nowhere else yet, so they keep working when the cache
+ * is off.
+ */
 export class Queues {
   readonly #connect: () => RedisHandle | undefined
   readonly #prefix: string

@@ -1,3 +1,13 @@
+// The journal in Redis is a stream, to which every process appends. Any process may persist its writes, and any
+// may die while doing so.
+//
+// Invariant: one process at a time, the leader, reads the stream, and a write stays in it until it is settled.
+// The leader holds a key that expires unless it is renewed. The next leader begins with what the last one left
+// unsettled.
+//
+// With two readers, two writes of one key could reach the database in the wrong order. If writes left the stream
+// when they were read, a crash would lose them.
+
 import { randomUUID } from 'node:crypto'
 import { monotonic, noop } from '@millpond/core'
 import { type Argument, defineScript, type RedisAdapter, type Reply, type Script } from '@millpond/redis'
@@ -5,18 +15,26 @@ import { MAX_QUEUED_WRITES } from '../limits.ts'
 import { BATCH, type Dead, type Journal, type Queued, queueFull, type Write } from './journal.ts'
 
 /** How soon another process takes over from a leader that died. */
-const LEAD = 3000
+const LEADER_LIFE = 3000
 const FORMAT = '1'
 
-// The keys are the stream, the dead letters and the leader. An entry has v, key and value, and a dead letter error too.
+// Each script gets three keys: the stream of writes, the stream of dead letters, and the leader's token. An entry
+// has the fields `v`, `key` and `value`. A dead letter has `error` as well.
 
+/** Adds a write, or gives nothing if the queue is full. Arguments: the key as JSON, and the value. */
 const APPEND = defineScript(`
 local function run(keys, args)
   if redis.call('XLEN', keys[1]) >= ${MAX_QUEUED_WRITES} then return false end
   return redis.call('XADD', keys[1], '*', 'v', '${FORMAT}', 'key', args[1], 'value', args[2])
 end`)
 
-/** Every leader reads under one consumer name, and so inherits what the last one left unsettled. */
+/**
+ * Makes the caller the leader and gives it a batch, or gives nothing if the stream is empty or another process
+ * leads. Every leader reads under the same consumer name, so Redis gives it the unsettled writes of the last one
+ * first.
+ *
+ * Arguments: the caller's token, and how many milliseconds it leads for.
+ */
 const TAKE = defineScript(`
 local function read(stream, from)
   local reply = redis.call('XREADGROUP', 'GROUP', 'millpond', 'leader', 'COUNT', ${BATCH}, 'STREAMS', stream, from)
@@ -31,11 +49,20 @@ local function run(keys, args)
   return #unsettled > 0 and unsettled or read(keys[1], '>')
 end`)
 
-const KEEP_LEAD = defineScript(`
+/**
+ * Extends the caller's time as leader, if it still is the leader. Arguments: its token, and the milliseconds, or
+ * 0 to resign.
+ */
+const RENEW_LEADER = defineScript(`
 local function run(keys, args)
   return redis.call('GET', keys[3]) == args[1] and redis.call('PEXPIRE', keys[3], args[2])
 end`)
 
+/**
+ * Removes a write. One that failed is added to the dead letters in the same step, so that a crash cannot lose it.
+ *
+ * Arguments: the entry's id, and for a failed write its key, value and error.
+ */
 const SETTLE = defineScript(`
 local function run(keys, args)
   if args[2] then redis.call('XADD', keys[2], '*', 'v', '${FORMAT}', 'key', args[2], 'value', args[3], 'error', args[4]) end
@@ -43,6 +70,7 @@ local function run(keys, args)
   redis.call('XDEL', keys[1], args[1])
 end`)
 
+/** Gives the oldest dead letters. */
 const LIST_DEAD = defineScript(
   `local function run(keys) return redis.call('XRANGE', keys[2], '-', '+', 'COUNT', ${BATCH}) end`,
 )
@@ -50,14 +78,14 @@ const LIST_DEAD = defineScript(
 function entriesOf(reply: Reply): (Queued & Dead)[] {
   return ((reply ?? []) as [Buffer, Buffer[] | null][]).map(([id, fields]) => {
     const [, format, , key, , body = Buffer.alloc(0), , error] = fields ?? []
-    // A later release's write is left for that release.
+    // Throwing leaves a write in a later format in the stream, for a process of that release to persist.
     if (fields && String(format) !== FORMAT)
       throw new Error(`a queued write has the unknown format ${format}`)
     return { id: String(id), key: JSON.parse(String(key ?? '""')), body, error: String(error ?? '') }
   })
 }
 
-/** A Redis Stream with a consumer group. One process reads it at a time, which keeps each key's writes in order. */
+/** A journal in a Redis Stream, read through a consumer group. */
 export class RedisJournal implements Journal {
   readonly isDurable = true
   readonly #redis: RedisAdapter
@@ -80,9 +108,12 @@ export class RedisJournal implements Journal {
   }
 
   async take(): Promise<Queued[]> {
-    const writes = entriesOf(await this.#lead(TAKE))
+    const writes = entriesOf(await this.#runAsLeader(TAKE))
     if (writes.length > 0)
-      this.#renewal ??= setInterval(() => this.#lead(KEEP_LEAD).catch(noop), LEAD / 3).unref()
+      this.#renewal ??= setInterval(
+        () => this.#runAsLeader(RENEW_LEADER).catch(noop),
+        LEADER_LIFE / 3,
+      ).unref()
     return writes
   }
 
@@ -101,13 +132,13 @@ export class RedisJournal implements Journal {
     clearInterval(this.#renewal)
     this.#renewal = undefined
     this.#leadsUntil = 0
-    await this.#run(KEEP_LEAD, this.#token, 0).catch(noop)
+    await this.#run(RENEW_LEADER, this.#token, 0).catch(noop)
   }
 
-  async #lead(script: Script): Promise<Reply> {
+  async #runAsLeader(script: Script): Promise<Reply> {
     const askedAt = monotonic()
-    const reply = await this.#run(script, this.#token, LEAD)
-    this.#leadsUntil = reply ? askedAt + LEAD : 0
+    const reply = await this.#run(script, this.#token, LEADER_LIFE)
+    this.#leadsUntil = reply ? askedAt + LEADER_LIFE : 0
     return reply
   }
 

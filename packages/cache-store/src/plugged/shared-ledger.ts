@@ -8,19 +8,23 @@ import { RedisLedger } from '../redis/ledger.ts'
 import type { GuardedStore } from './guarded-store.ts'
 import { PurgeLog } from './purge-log.ts'
 
-/** Where the purges of a user's store are kept. */
-export interface History {
+/**
+ * The ledger for the records in a user's store. It is kept in Redis if there is one, and otherwise in the store
+ * itself.
+ */
+export interface SharedLedger {
   started(): Promise<void>
+  /** Gives the stamp for a request that began at a monotonic time, and keeps the ledger until `release`. */
   hold(beganAt: number): Promise<Stamp & { began: number }>
   release(): void
-  /** Makes the history last as long as a record does. */
+  /** Keeps the ledger for at least this long, which is the life of a record being written. */
   outlive(milliseconds: number): MaybePromise<unknown>
   verdictOn(purgeKeys: PurgeKeys, stamp: Stamp): Promise<Verdict>
   add(markers: readonly Marker[], soft: boolean): Promise<void>
   close(): MaybePromise<void>
 }
 
-export function historyInStore(store: GuardedStore): History {
+export function ledgerInStore(store: GuardedStore): SharedLedger {
   const log = new PurgeLog(store)
   const started = log.catchUp().catch(noop)
   return {
@@ -34,7 +38,7 @@ export function historyInStore(store: GuardedStore): History {
   }
 }
 
-export function historyInRedis(redis: RedisHandle, prefix: string): History {
+export function ledgerInRedis(redis: RedisHandle, prefix: string): SharedLedger {
   const ledger = new RedisLedger(redis.adapter, `${prefix}:cache`)
   return {
     started: () => redis.adapter.started(),
