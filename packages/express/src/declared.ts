@@ -14,6 +14,8 @@ export class Source {
   hasHiddenCache = false
   /** The app in which a request last met `app.use(pond)`. */
   entry: Application | undefined
+  /** What `app.use(pond)` itself does. */
+  suite: Declared | undefined
 }
 
 export interface Recipe {
@@ -44,6 +46,7 @@ export class Declared {
   isClosed = false
   readonly #recipe: Recipe
   readonly #variants = new Map<number, Route>()
+  readonly #parts = new Map<number, Route>()
 
   constructor(recipe: Recipe) {
     this.route = recipe.compile(recipe.plugins, recipe.options)
@@ -65,17 +68,37 @@ export class Declared {
     return variant
   }
 
+  /** The route with these plugins alone, and never the cache. */
+  only(wanted: number): Route {
+    const part = this.#parts.get(wanted) ?? this.#compileOnly(wanted)
+    this.#parts.set(wanted, part)
+    return part
+  }
+
   close(): void {
     if (this.route.isCached && !this.isClosed) this.source.cachedCount--
     this.isClosed = true
     Declared.changes++
   }
 
+  #compileOnly(wanted: number): Route {
+    const { plugins, options, compile } = this.#recipe
+    const { headers, rateLimit, session } = plugins
+    return compile(
+      {
+        ...(wanted & Off.headers && headers && { headers }),
+        ...(wanted & Off.rateLimit && rateLimit && { rateLimit }),
+        ...(session && { session: wanted & Off.session ? session : { ...session, manager: undefined } }),
+      },
+      { ...options, cache: undefined },
+    )
+  }
+
   #compileWithout(off: number): Route {
     const { plugins, options, compile } = this.#recipe
     const { cache } = plugins
     const others = SWITCHES.filter((name) => name !== 'cache' && off & Off[name])
-    // The cache loses its engine and keeps its options, so Edge Side Includes are still assembled.
+    // The cache is gone but its options stay, so Edge Side Includes are still assembled.
     return compile(
       cache && off & Off.cache ? { ...plugins, cache: { ...cache, responseCache: undefined } } : plugins,
       {

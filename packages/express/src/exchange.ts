@@ -1,12 +1,22 @@
 import { NodeExchange } from '@millpond/node'
 import type { Request, Response } from 'express'
+import type { Declared } from './declared.ts'
 import { makeDictionary } from './internals/dictionary.ts'
+import type { ExpressRoute } from './internals/layers.ts'
 import { ExpressRequest } from './request.ts'
 import { ExpressResponse } from './response.ts'
+
+export interface Passed {
+  readonly declared: Declared
+  /** The Express route that it is part of. There is none if it is mounted with `use`. */
+  readonly route: ExpressRoute | undefined
+}
 
 export class ExpressExchange extends NodeExchange<ExpressRequest, ExpressResponse> {
   /** What went wrong before Express had the request, for its error handlers. */
   pendingError: unknown
+  /** Our middleware that the request has been through, in order. */
+  readonly passed: Passed[] = []
 
   /** The request's exchange. The first of our middleware that it meets makes it. */
   static of(req: Request, res: Response): ExpressExchange {
@@ -18,6 +28,10 @@ export class ExpressExchange extends NodeExchange<ExpressRequest, ExpressRespons
     exchange.remember()
     exchange.response.handOver()
     return exchange
+  }
+
+  static noteFailure(req: Request): void {
+    NodeExchange.on(req)?.response.noteFailure()
   }
 
   static follow(req: Request, isInside: boolean): void {

@@ -5,11 +5,13 @@ import { type Declared, Off, type Source } from './declared.ts'
 import {
   declaredIn,
   type ExpressRoute,
+  isGuard,
   isMountedApp,
   type Layer,
   layersOf,
   layersOn,
   routerIn,
+  stepsFor,
 } from './internals/layers.ts'
 import type { Position } from './internals/position.ts'
 import { surveyOf } from './internals/survey.ts'
@@ -18,19 +20,8 @@ import { surveyOf } from './internals/survey.ts'
 
 type Walk = Generator<[layer: Layer, rest: string]>
 
-function stepsFor({ stack }: ExpressRoute, requestMethod: string): Layer[] {
-  const method = requestMethod.toLowerCase()
-  const wanted = method === 'head' && !stack.some((step) => step.method === 'head') ? 'get' : method
-  return stack.filter((step) => step.method === undefined || step.method === wanted)
-}
-
 /** It may answer before any route that we can see. */
 const isClosedApp = (layer: Layer): boolean => isMountedApp(layer) && !routerIn(layer)
-
-/** A route such as `app.all('/api/*', authenticate)` usually passes its requests on, as middleware does. */
-function isGuard({ path, methods }: ExpressRoute): boolean {
-  return Boolean(methods._all || (methods.get && methods.trace)) && String(path).includes('*')
-}
 
 /** Its path begins with fixed text and has no wildcard, so it is not there for what others leave unanswered. */
 const isSpecific = ({ route }: Layer): boolean =>
@@ -96,6 +87,11 @@ function offAfter(req: Request, source: Source, isRunning: (layer: Layer, rest: 
   return 0
 }
 
+/** The plugins that the request's way turns off once it has left this route. */
+export function offBeyond(req: Request, source: Source, route: ExpressRoute): number {
+  return offAfter(req, source, (layer) => layer.route === route)
+}
+
 /** The plugins that the rest of the request's way turns off, for the middleware that is running. */
 export function offAhead(req: Request, declared: Declared, { route, index, isWrapped }: Position): number {
   const { source } = declared
@@ -107,6 +103,6 @@ export function offAhead(req: Request, declared: Declared, { route, index, isWra
   if (!route)
     return offAfter(req, source, (layer, rest) => declaredIn(layer) === declared && rest === req.path)
   const later = stepsFor(route, req.method).filter((step) => route.stack.indexOf(step) > index)
-  if (later.length === 0) return offAfter(req, source, (layer) => layer.route === route) & Off.cache
+  if (later.length === 0) return offBeyond(req, source, route) & Off.cache
   return later.some((step) => declaredIn(step)?.route.declinesCache) ? Off.cache : 0
 }

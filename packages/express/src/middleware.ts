@@ -6,6 +6,7 @@ import { Declared, mark, Source } from './declared.ts'
 import { EarlyPaths } from './early.ts'
 import { ExpressExchange } from './exchange.ts'
 import { frontOf } from './front.ts'
+import { watchErrors } from './internals/errors.ts'
 import { followRoute } from './internals/follow-route.ts'
 import { watchMounts } from './internals/layers.ts'
 import { Place, patternOf } from './internals/patterns.ts'
@@ -13,6 +14,7 @@ import { type Position, positionOf } from './internals/position.ts'
 import { hasPrototypes } from './internals/prototypes.ts'
 import { noteSource, surveyOf, topOf } from './internals/survey.ts'
 import { offAhead, routeAhead } from './look-ahead.ts'
+import { restoreOnExit } from './pass-on.ts'
 import { idOf, rootOf } from './routing.ts'
 
 const expressApp = option(
@@ -51,10 +53,13 @@ export function routeMiddleware(declared: Declared, early?: EarlyPaths): Request
     const route = declared.without(offAhead(req, declared, position))
     if (route.providesSession) provideSession(req)
     warnIfHidden(exchange, declared, position)
+    exchange.passed.push({ declared, route: position.route })
+    restoreOnExit(declared, position)
     if (route.isCached) {
       if (position.isWrapped) declared.source.hasHiddenCache = true
       exchange.request.place = new Place(req, position.route, declared, idOf(req.app, position, declared))
       exchange.request.hasLeftRoute = false
+      watchErrors(req.app, ExpressExchange.noteFailure)
       followRoute(req, position, ExpressExchange.follow)
       // A mounted cache also sees the other methods, whose routes say nothing of the GET route.
       if (route.isEarly && (position.route || req.method === 'GET'))
@@ -73,9 +78,19 @@ export function routeMiddleware(declared: Declared, early?: EarlyPaths): Request
 
 /** The middleware for `app.use`, with the function that makes its routes' middleware. */
 export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?: unknown): RequestHandler } {
-  const defaults = compileRoute(suite.plugins, {}, { label: '', place: '' })
   const early = new EarlyPaths()
   const source = new Source()
+  const declare = (options: object, place: string): Declared =>
+    new Declared({
+      source,
+      plugins: suite.plugins,
+      options,
+      logger: suite.logger,
+      compile: (plugins, given) => compileRoute(plugins, given, { label: '', place }),
+    })
+  const entry = { declared: declare({}, ''), route: undefined }
+  const defaults = entry.declared.route
+  source.suite = entry.declared
   let hasOptOuts = false
   let limited = 0
 
@@ -84,6 +99,7 @@ export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?
     if (defaults.providesSession) provideSession(req)
     if (exchange.pendingError) return next(exchange.pendingError)
     early.noteEntry(req)
+    exchange.passed.push(entry)
     source.entry = req.app
     noteSource(req.app, source)
     const known = early.find(req)
@@ -105,13 +121,7 @@ export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?
   function route(options: unknown = {}): RequestHandler {
     // The path is not known yet, so routes with limits of their own are told apart by their order.
     const place = (options as { rateLimit?: unknown } | null)?.rateLimit ? `route ${limited++}` : ''
-    const declared = new Declared({
-      source,
-      plugins: suite.plugins,
-      options: options as object,
-      logger: suite.logger,
-      compile: (plugins, given) => compileRoute(plugins, given, { label: '', place }),
-    })
+    const declared = declare(options as object, place)
     hasOptOuts ||= declared.route.optsOut
     return routeMiddleware(declared, early)
   }

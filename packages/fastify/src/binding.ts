@@ -40,6 +40,7 @@ function openScope(app: Host, { logger }: Suite): Scope {
     plugins: parent?.plugins ?? {},
     cachedPaths: parent?.cachedPaths ?? new CachedPaths(),
     logger,
+    declined: new Set(parent?.declined),
   }
   const suites: Suite[] = []
   registered.set(scope, suites)
@@ -77,6 +78,7 @@ export async function bind(app: Host, options: object, only?: PluginName): Promi
   const scope = existing ?? openScope(app, suite)
   registered.get(scope)?.push(suite)
   if (suite.plugins.session?.isProvided) provideSession(app)
+  for (const [name, value] of Object.entries(own)) if (value === false && !only) scope.declined.add(name)
   scope.plugins = joinPlugins(scope.plugins, suite.plugins)
   const { admin } = suite.plugins
   if (!admin) return

@@ -1,10 +1,13 @@
+import { type Logger, MillpondError } from '@millpond/core'
 import { compileRoute, type PluginName, type Route } from '@millpond/suite'
 import type { FastifyInstance, RouteOptions } from 'fastify'
+import { type Handler, named, watchHandler } from './handler-slot.ts'
 import {
   beginExchange,
   type Config,
   EXCHANGE,
   type Host,
+  millpondOnError,
   millpondOnSendFirst,
   type Request,
   ROUTE,
@@ -20,15 +23,18 @@ import { configOf } from './internals/symbols.ts'
 
 const DECLARATION = Symbol('millpond.declaration')
 
-type Handler = RouteOptions['handler']
 type MarkedConfig = Config & { [DECLARATION]?: Declaration | undefined }
 type PluginOptions = Partial<Record<PluginName, unknown>>
 
 /** A route as the first hook found it. */
 class Declaration {
   readonly config: PluginOptions
-  readonly handler: Handler
-  readonly wrapper: Handler
+  handler: Handler
+  wrapper: Handler
+  readonly stopWatching: () => void
+  /** A request has come through to the wrapper, so no hook has replaced it. */
+  isReached = false
+  readonly #original: Declaration | undefined
   /** Names its counters. A route's HEAD twin has the same place. */
   readonly place: string
   readonly isTwin: boolean
@@ -42,15 +48,23 @@ class Declaration {
     const original = config[DECLARATION]
     this.config = config
     this.handler = options.handler
-    this.wrapper = original?.wrapper ?? this.#wrap(options.handler.bind(app))
+    this.#original = original
+    this.wrapper = original?.wrapper ?? this.#wrap(app, options.handler)
     this.place = original?.place ?? placeOf(options)
     this.isTwin = isHeadTwin(options)
     if (!original) options.handler = this.wrapper
+    this.stopWatching = watchHandler(options, (handler) => {
+      this.handler = handler
+      this.wrapper = this.#wrap(app, handler)
+      return this.wrapper
+    })
   }
 
   /** Wrapping the handler puts the lookup after every hook, whenever and wherever that hook was added. */
-  #wrap(handler: OmitThisParameter<Handler>): Handler {
-    return (request: Request, reply) => {
+  #wrap(app: FastifyInstance, given: Handler): Handler {
+    const handler = given.bind(app)
+    const wrapper: Handler = (request: Request, reply) => {
+      this.isReached = true
       // @fastify/websocket calls a route's handler with a socket in the request's place.
       if (request[EXCHANGE] === undefined) return handler(request, reply)
       const config: MarkedConfig = configOf(request)
@@ -59,6 +73,24 @@ class Declaration {
       const exchange = request[EXCHANGE] ?? beginExchange(request, reply, config, route)
       return exchange.runHandler(route.handle, handler)
     }
+    return named(wrapper, given)
+  }
+
+  /** A hook has read the wrapper and set another function. Only a request can show whether that calls the wrapper. */
+  warnIfNeverReached(outer: Handler, label: string, logger: Logger): Handler {
+    const isSettled = (): boolean => this.isReached || this.#original?.isReached === true
+    const check = (status: number): void => {
+      if (isSettled() || status >= 300) return
+      this.isReached = true
+      logger.warn(
+        `${label} answered without calling the handler that it was declared with, so its cache, preconditions and ` +
+          'afterHooks limits did not run. If an onRoute hook replaces the handler, add that hook before Millpond.',
+      )
+    }
+    return named(function (request, reply) {
+      if (!isSettled()) reply.raw?.once('finish', () => check(reply.statusCode))
+      return outer.call(this, request, reply)
+    }, outer)
   }
 }
 
@@ -89,6 +121,25 @@ function optionOf(name: PluginName, config: MarkedConfig, own: Declaration, get?
   return followsGet ? get.options[name] : value
 }
 
+/** Another package may use the same name in `config`. Where our plugin is not wanted, what hooks put there is theirs. */
+function isLeftToOthers(name: PluginName, { plugins, declined }: Scope): boolean {
+  if (name === 'session') return !plugins.session?.manager
+  if (name === 'headers') return !plugins.headers?.isOn && declined.has(name)
+  return name === 'cache' && !plugins.cache?.responseCache && declined.has(name)
+}
+
+/** Adds the remedy to an error in an option that a hook has set. */
+function explain(error: unknown, label: string, { options, config }: Declaration): unknown {
+  if (!(error instanceof MillpondError)) return error
+  const names = Object.keys(options) as PluginName[]
+  const name = names.find((each) => error.path?.startsWith(`${label}.${each}`))
+  if (!name || options[name] === config[name]) return error
+  const { message } = error
+  error.message += ` An onRoute hook set it. If it is another package's, give Millpond \`${name}: false\`.`
+  if (error.stack) error.stack = error.stack.replace(message, () => error.message)
+  return error
+}
+
 export function millpondOnRoute(this: Host, options: RouteOptions): void {
   const declaration = new Declaration(this, options)
   declarations.set(options, declaration)
@@ -98,26 +149,42 @@ export function millpondOnRoute(this: Host, options: RouteOptions): void {
 
 function millpondOnRouteLast(this: Host, options: RouteOptions): void {
   const declaration = declarations.get(options) as Declaration
-  const { plugins, cachedPaths } = this[SCOPE] as Scope
+  declaration.stopWatching()
+  const scope = this[SCOPE] as Scope
+  const { plugins, cachedPaths, logger } = scope
   const config = (options.config ?? {}) as MarkedConfig
   const methods = [options.method].flat()
   const get = declaration.isTwin ? lastGet.get(this) : undefined
   if (methods.includes('GET')) lastGet.set(this, declaration)
   declaration.options = Object.fromEntries(
-    routePluginsOf(plugins).map((name) => [name, optionOf(name, config, declaration, get)]),
+    routePluginsOf(plugins).map((name) => [
+      name,
+      isLeftToOthers(name, scope) ? declaration.config[name] : optionOf(name, config, declaration, get),
+    ]),
   )
-  const route = compileRoute(plugins, declaration.options, {
-    label: `${methods} ${options.url} config`,
-    place: declaration.place,
-    constraints: constraintsOf(options),
-    readsOnly: methods.every(isRead),
-  })
+  const label = `${methods} ${options.url}`
+  let route: Route
+  try {
+    route = compileRoute(plugins, declaration.options, {
+      label: `${label} config`,
+      place: declaration.place,
+      constraints: constraintsOf(options),
+      readsOnly: methods.every(isRead),
+    })
+  } catch (error) {
+    throw explain(error, `${label} config`, declaration)
+  }
   declaration.route = route
   if (route.isIdle && options.handler === declaration.wrapper) options.handler = declaration.handler
   const isWrapped = !route.isIdle || options.handler !== declaration.handler
   const marks = { [ROUTE]: route, [DECLARATION]: isWrapped ? declaration : undefined }
   options.config = { ...config, ...marks } as RouteOptions['config']
   if (route.isIdle) return
-  if (route.isCached) cachedPaths.add(options.url)
+  if (options.handler !== declaration.wrapper && Object.values(declaration.options).some(Boolean))
+    options.handler = declaration.warnIfNeverReached(options.handler, label, logger)
+  if (route.isCached) {
+    cachedPaths.add(options.url)
+    options.onError = [millpondOnError, options.onError ?? []].flat()
+  }
   options.onSend = [millpondOnSendFirst, options.onSend ?? []].flat()
 }

@@ -17,6 +17,8 @@ export interface Scope {
   plugins: Plugins
   readonly cachedPaths: CachedPaths
   readonly logger: Logger
+  /** The plugins for which the suite was given `false`. */
+  readonly declined: Set<string>
 }
 
 export interface Config extends Partial<Record<PluginName, unknown>> {
@@ -50,6 +52,16 @@ function millpondOnSendLast(request: Request, _reply: FastifyReply, payload: unk
   const exchange = request[EXCHANGE]
   if (exchange) exchange.response.sender.last(payload, done)
   else done()
+}
+
+export function millpondOnError(
+  request: Request,
+  _reply: FastifyReply,
+  _error: Error,
+  done: () => void,
+): void {
+  request[EXCHANGE]?.response.sender.noteFailure()
+  done()
 }
 
 fixNames({ millpondOnRequest, millpondOnSendFirst, millpondOnSendBetween, millpondOnSendLast })

@@ -50,6 +50,10 @@ export class Sender {
   hasBegun = false
   isLeaving = false
   #isBusy = false
+  #isOwnAnswer = false
+  /** What copies the handler's stream for the cache, and whether the handler has failed since it sent that. */
+  #tap: BodyTap | undefined
+  #hasFailed = false
   #watchesHead = false
   /** There is one from the first time that the app's response has to wait. */
   hold: Hold | undefined
@@ -73,6 +77,7 @@ export class Sender {
     const { answer } = this
     this.answer = this.#lent = undefined
     this.hasBegun = true
+    this.#isOwnAnswer = answer !== undefined
     if (!answer && !exchange.pipeline.hasOutputStages) {
       done()
       return
@@ -86,6 +91,12 @@ export class Sender {
     const payload = answer ? undefined : isResponse(sent) ? this.#open(sent) : sent
     if (isStream(payload) && exchange.pipeline.gatherLimit > 0) this.#gather(payload, done)
     else this.#respond(answer, payload, done)
+  }
+
+  /** The app's code has failed. A stream that it had sent is incomplete, even if it is then ended in good order. */
+  noteFailure(): void {
+    this.#hasFailed = this.hasBegun
+    this.#tap?.abort()
   }
 
   #open(response: Response): unknown {
@@ -211,7 +222,10 @@ export class Sender {
   watchHead(): void {
     if (this.#watchesHead) return
     this.#watchesHead = true
-    beforeHead(this.#exchange.response.native.raw, (status) => this.#leave(status))
+    beforeHead(this.#exchange.response.native.raw, (status) => {
+      this.#leave(status)
+      return this.#isOwnAnswer || this.#exchange.pipeline.needsHandlersOutput
+    })
   }
 
   #gather(stream: StreamPayload, done: Done): void {
@@ -232,6 +246,8 @@ export class Sender {
     done: Done,
     isLast = false,
   ): void {
+    this.#tap ??= tap
+    if (this.#hasFailed) tap?.abort()
     if (isReplaced && isStream(payload)) {
       if (tap) {
         this.#beginHold(false)

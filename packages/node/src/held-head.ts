@@ -10,6 +10,8 @@ export class HeldHead {
   #reason = ''
   /** The app called `writeHead` itself, and that call is still to be passed on. */
   isExplicit = false
+  /** The handler failed after it had sent the head. */
+  hasFailed = false
   /** There is one from the first time that the app can see the head being held. */
   seal: Seal | undefined
 
@@ -17,9 +19,9 @@ export class HeldHead {
     this.#res = res
   }
 
-  /** An error handler that sets a status after the head was sent is ending a response that broke off. */
+  /** The response broke off. Where the host reports no errors, a status that is set after the head still shows it. */
   get isBroken(): boolean {
-    return this.status !== undefined && this.#res.statusCode !== this.status
+    return this.hasFailed || (this.status !== undefined && this.#res.statusCode !== this.status)
   }
 
   /** Changes the response as a call of `writeHead` with these arguments would. */
@@ -60,6 +62,6 @@ export class HeldHead {
   forget(): void {
     this.seal?.open()
     this.status = undefined
-    this.isExplicit = false
+    this.isExplicit = this.hasFailed = false
   }
 }

@@ -94,6 +94,12 @@ export class Interceptor {
     else this.#outgoing?.tap?.abort()
   }
 
+  /** The app's code has failed. If it had begun its response, the body is incomplete however it is ended. */
+  noteFailure(): void {
+    if (this.#state === 'idle') this.#head.hasFailed = this.#head.status !== undefined
+    else this.abortTap()
+  }
+
   /** compression diverts drain listeners to a stream of its own, so emitting the event would not reach them. */
   #onListen(event: unknown, listener: unknown): unknown {
     if (event === 'drain' && (this.#state === 'idle' || this.#state === 'held'))
@@ -211,7 +217,6 @@ export class Interceptor {
     if (this.#state === 'idle' && this.#gathered) {
       const whole = Buffer.concat([this.#gathered.bytes, copyOf(isChunk(chunk) ? chunk : '', encoding)])
       this.#gathered = undefined
-      // A change of status shows that the body broke off.
       if (this.#head.isBroken) return res.destroy()
       return this.#onEnd([whole, undefined, callbackIn(args)])
     }

@@ -93,6 +93,11 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
     if (this.exchange.pipeline.hasOutputStages) this.exchange.pipeline.watchAll()
   }
 
+  /** The app's code has thrown, or has passed an error on. A body that it had begun is not stored. */
+  noteFailure(): void {
+    this.interceptor?.noteFailure()
+  }
+
   send(outgoing: Outgoing): void {
     const { native, exchange } = this
     // Middleware such as a timeout has answered while this request waited.
@@ -103,7 +108,7 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
       andThen(exchange.pipeline.respond(outgoing), () => {
         native.statusCode = outgoing.status
         this.frame(outgoing)
-        if (!this.#isWithApp) beforeHead(native, (status) => exchange.pipeline.leave(status))
+        if (!this.#isWithApp) beforeHead(native, (status) => this.#leave(status))
         native.end(bodyFor(native, outgoing.body))
       }),
     )
@@ -198,7 +203,7 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
 
   protected intercept(): void {
     this.interceptor = new Interceptor(this.native, this)
-    beforeHead(this.native, (status) => this.exchange.pipeline.leave(status))
+    beforeHead(this.native, (status) => this.#leave(status))
   }
 
   /** Whatever has wrapped the response since we did then comes after us, as if it had been there first. */
@@ -207,6 +212,12 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
     if (!interceptor?.isIdle || interceptor.isOutermost) return
     interceptor.retire()
     this.interceptor = new Interceptor(this.native, this)
+  }
+
+  #leave(status: number): boolean {
+    const { pipeline } = this.exchange
+    pipeline.leave(status)
+    return this.hasSent || pipeline.needsHandlersOutput
   }
 
   #watchPipes(): void {

@@ -49,6 +49,18 @@ export function layersOf(owner: object): Layer[] {
   return (handle.lazyrouter ? handle._router : handle.router)?.stack ?? []
 }
 
+/** The steps of a route that a request with this method goes through. */
+export function stepsFor({ stack }: ExpressRoute, requestMethod: string): Layer[] {
+  const method = requestMethod.toLowerCase()
+  const wanted = method === 'head' && !stack.some((step) => step.method === 'head') ? 'get' : method
+  return stack.filter((step) => step.method === undefined || step.method === wanted)
+}
+
+/** A route such as `app.all('/api/*', authenticate)` usually passes its requests on, as middleware does. */
+export function isGuard({ path, methods }: ExpressRoute): boolean {
+  return Boolean(methods._all || (methods.get && methods.trace)) && String(path).includes('*')
+}
+
 function contentOfHandle(handle: Handle, name: string): Handle | Declared | undefined {
   const inner = handle.__original && contentOfHandle(handle.__original, name)
   return inner ?? declaredBy(handle, name) ?? (Array.isArray(handle.stack) || handle.set ? handle : undefined)

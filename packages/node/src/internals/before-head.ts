@@ -1,33 +1,21 @@
 import { ServerResponse, validateHeaderName, validateHeaderValue } from 'node:http'
 import { applyHeaders, fieldsIn, headersIn, isUnevenList, isValidStatus } from '../head-arguments.ts'
 import { patch } from '../patch.ts'
+import { keepingBytes } from './header-bytes.ts'
 import { callsStoreHeader } from './runtime.ts'
 
 export interface Internals {
   _storeHeader(...args: unknown[]): unknown
-  _contentLength: number | null
   getRawHeaderNames(): string[]
 }
 
-type HeadListener = (status: number) => void
+/** Gives true if the response is being stored or is Millpond's own. Its headers then leave byte for byte. */
+type HeadListener = (status: number) => boolean
 type WriteHead = (this: ServerResponse, ...args: unknown[]) => ServerResponse
 
 const LISTENER = Symbol('millpond.beforeHead')
 
 type Watched = ServerResponse & { [LISTENER]?: HeadListener }
-
-/**
- * Once it knows the body's length, Node decodes Content-Disposition as UTF-8 and writes it as Latin-1. That
- * garbles a file name, and can make a line break of one.
- */
-function protectDisposition(res: ServerResponse & Internals): void {
-  if (!/[^ -~]/.test(String(res.getHeader('content-disposition') ?? ''))) return
-  const length = res.getHeader('content-length') ?? res._contentLength
-  res._contentLength = null
-  if (length === null || res.hasHeader('transfer-encoding')) return
-  res.removeHeader('content-length')
-  res.setHeader('content-length', length)
-}
 
 function watchStoreHeader(res: ServerResponse & Internals, listener: HeadListener): void {
   const storeHeader = res._storeHeader
@@ -35,9 +23,7 @@ function watchStoreHeader(res: ServerResponse & Internals, listener: HeadListene
     _storeHeader(firstLine, headers) {
       // Once any header has been set, Node passes its live table, and so sees what the listener changes.
       if (res.hasHeader('content-type') || res.getHeaderNames().length > 0) {
-        listener(res.statusCode)
-        protectDisposition(res)
-        return storeHeader.call(res, firstLine, headers)
+        return keepingBytes(res, listener(res.statusCode), () => storeHeader.call(res, firstLine, headers))
       }
       // Otherwise it passes the argument of writeHead, and keeps none of it if that fails.
       if (isUnevenList(headers)) return storeHeader.call(res, firstLine, headers)
@@ -49,10 +35,10 @@ function watchStoreHeader(res: ServerResponse & Internals, listener: HeadListene
       try {
         for (const [name, value] of given)
           res.appendHeader(name, Array.isArray(value) ? [...value] : (value as string))
-        listener(res.statusCode)
-        protectDisposition(res)
-        const fields = res.getRawHeaderNames().map((name) => [name, res.getHeader(name)])
-        return storeHeader.call(res, firstLine, fields)
+        return keepingBytes(res, listener(res.statusCode), () => {
+          const fields = res.getRawHeaderNames().map((name) => [name, res.getHeader(name)])
+          storeHeader.call(res, firstLine, fields)
+        })
       } catch (error) {
         for (const name of res.getHeaderNames()) res.removeHeader(name)
         throw error
