@@ -17,6 +17,9 @@ importers:
       cookie:
         specifier: ^1.1.1
         version: 1.1.1
+      etag:
+        specifier: ^1.8.1
+        version: 1.8.1
       fastest-levenshtein:
         specifier: ^1.0.16
         version: 1.0.16
@@ -42,6 +45,9 @@ importers:
       '@biomejs/biome':
         specifier: ^2.6.11
         version: 2.6.11
+      '@types/etag':
+        specifier: ^1.8.4
+        version: 1.8.4
       '@types/express':
         specifier: ^5.0.6
         version: 5.0.6
@@ -237,6 +243,9 @@ importers:
       '@millpond/core':
         specifier: workspace:*
         version: link:../core
+      etag:
+        specifier: ^1.8.1
+        version: 1.8.1
 
   packages/memcached:
     dependencies:
@@ -1275,6 +1284,9 @@ packages:
 
   '@types/estree@1.0.11':
     resolution: {integrity: sha512-YBdNe5JcjYR0sPhJW1QIeRCmI11YhYvaRuGCs9+WCeTTb+Yhb2BE2XMe5/wAqF10FK5g3+q1PDhQABfT7aX0gg==}
+
+  '@types/etag@1.8.4':
+    resolution: {integrity: sha512-f1z/UMth8gQ6636NBqhFmJ3zES7EuDcUnV6K1gl1osHp+85KPKX+VixYWUpqLkw1fftCagyHJjJOZjZkEi2rHw==}
 
   '@types/express-serve-static-core@5.1.5':
     resolution: {integrity: sha512-vsgs5l0MlHl43fH/q0GQ4lBU0NigaeQG2ojxaxA4moG/bIUIR4MytMMUCZ+zopYF0DFJFLP1ZaIriUbym0674A==}
@@ -3601,6 +3613,10 @@ snapshots:
   '@types/deep-eql@4.0.2': {}
 
   '@types/estree@1.0.11': {}
+
+  '@types/etag@1.8.4':
+    dependencies:
+      '@types/node': 20.19.43
 
   '@types/express-serve-static-core@5.1.5':
     dependencies:
