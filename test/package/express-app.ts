@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import type { AddressInfo } from 'node:net'
 import express from 'express'
-import millpond from 'millpond/express'
+import millpond, { type CacheRouteOptions, type RateLimitRouteOptions } from 'millpond/express'
 
 const pond = millpond({ redis: process.argv[2], redisTimeout: '30s', cache: { staleIfError: '1h' } })
 const app = express()
@@ -21,6 +21,12 @@ declare module 'millpond' {
   interface SessionData {
     views: number
   }
+}
+
+export function namedOptions() {
+  const cache: CacheRouteOptions = { scope: (_req, res) => res.locals.user }
+  const rateLimit: RateLimitRouteOptions = { limit: 1, window: '1s', key: (req) => req.get('x-api-key') }
+  pond.route({ cache, rateLimit })
 }
 
 export function mistakes(req: express.Request) {

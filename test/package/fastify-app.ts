@@ -1,5 +1,5 @@
 import Fastify, { type FastifyRequest } from 'fastify'
-import millpond, { rateLimit } from 'millpond/fastify'
+import millpond, { type CacheRouteOptions, type HeadersRouteOptions, rateLimit } from 'millpond/fastify'
 
 const app = Fastify()
 await app.register(millpond, { redis: process.argv[2], redisTimeout: '30s', cache: { staleIfError: '1h' } })
@@ -19,6 +19,12 @@ app.get(
 export function usesThatCompile() {
   app.register(rateLimit, [{ limit: 1, window: '1s', key: (request) => request.headers['x-api-key'] }])
   app.get('/', { config: { cache: { scope: (request) => request.headers['x-user'] } } }, () => '')
+}
+
+export function namedOptions() {
+  const cache: CacheRouteOptions = { tags: (request) => [request.params.id ?? ''] }
+  const headers: HeadersRouteOptions = { etag: (request) => request.params.id }
+  app.get('/:id', { config: { cache, headers } }, () => '')
 }
 
 export function mistakes() {

@@ -7,12 +7,16 @@ export interface MetricsRegistry {
 }
 
 export interface AdminOptions {
-  /** Without one, here or in `MILLPOND_ADMIN_TOKEN`, the plugin is off. */
+  /**
+   * The secret that operators send as `Authorization: Bearer`, of 16 characters or more. It may come from
+   * `MILLPOND_ADMIN_TOKEN`. Default: none, which leaves the plugin off.
+   */
   token?: string
+  /** Where the dashboard, the API and the metrics are served. Default: `'/_millpond'`. */
   path?: string
-  /** Addresses and networks that may use the token. */
+  /** The addresses and networks that may use the plugin, such as `'10.0.0.0/8'`. Default: any. */
   allow?: readonly string[]
-  /** The app's own registry, for the metrics to join. */
+  /** The app's own prom-client registry, to which Millpond adds its metrics. Default: none. */
   registry?: MetricsRegistry
 }
 

@@ -5,6 +5,7 @@ export { type CacheSettings, cacheFields, cacheRouteFields } from './options/fie
 export { credentialRuleOf } from './options/policy.ts'
 export type {
   Cache,
+  CacheKeyOptions,
   CacheOptions,
   CacheRouteOptions,
   CacheStats,

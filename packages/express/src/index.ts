@@ -8,13 +8,26 @@ import { routeMiddleware, suiteMiddleware } from './middleware.ts'
 /** Express's request. A callback may annotate it with its route's own types. */
 type AppRequest = Request<Record<string, string>>
 
+/** The options of the whole suite. */
 export type MillpondOptions = suite.SuiteOptions<AppRequest, Response>
+/** A route's options, for `pond.route`. */
 export type MillpondRouteOptions = suite.SuiteRouteOptions<AppRequest, Response>
+/** The options of the separate `cache` middleware. */
 export type CacheOptions = suite.CacheOptions<AppRequest, Response> & suite.SharedOptions
+/** The options of the separate `rateLimit` middleware. */
 export type RateLimitOptions = suite.RateLimitOptions<AppRequest, Response> & suite.SharedOptions
+/** The options of the separate `session` middleware. */
 export type SessionOptions = suite.SessionOptions & suite.SharedOptions
+/** The options of the separate `admin` middleware. */
 export type AdminOptions = suite.AdminOptions & suite.SharedOptions
+/** The options of the separate `headers` middleware. */
 export type HeadersOptions = suite.HeadersOptions<AppRequest, Response> & suite.SharedOptions
+/** A route's `cache`. */
+export type CacheRouteOptions = suite.CacheRouteOptions<AppRequest, Response>
+/** One limit in a route's `rateLimit`. */
+export type RateLimitRouteOptions = suite.LimitOptions<AppRequest, Response>
+/** A route's `headers`. */
+export type HeadersRouteOptions = suite.HeadersOptions<AppRequest, Response>
 
 declare global {
   namespace Express {

@@ -6,13 +6,26 @@ import { bind } from './binding.ts'
 /** A callback may annotate it with narrower `Params`, and with its own `Querystring`, `Body` and `Headers`. */
 type Request = FastifyRequest<{ Params: Record<string, string> }>
 
+/** The options of the whole suite. */
 export type MillpondOptions = suite.SuiteOptions<Request, FastifyReply>
+/** A route's options, which go in its `config`. */
 export type MillpondRouteOptions = suite.SuiteRouteOptions<Request, FastifyReply>
+/** The options of the separate `cache` plugin. */
 export type CacheOptions = suite.CacheOptions<Request, FastifyReply> & suite.SharedOptions
+/** The options of the separate `rateLimit` plugin. */
 export type RateLimitOptions = suite.RateLimitOptions<Request, FastifyReply> & suite.SharedOptions
+/** The options of the separate `session` plugin. */
 export type SessionOptions = suite.SessionOptions & suite.SharedOptions
+/** The options of the separate `admin` plugin. */
 export type AdminOptions = suite.AdminOptions & suite.SharedOptions
+/** The options of the separate `headers` plugin. */
 export type HeadersOptions = suite.HeadersOptions<Request, FastifyReply> & suite.SharedOptions
+/** A route's `cache`. */
+export type CacheRouteOptions = suite.CacheRouteOptions<Request, FastifyReply>
+/** One limit in a route's `rateLimit`. */
+export type RateLimitRouteOptions = suite.LimitOptions<Request, FastifyReply>
+/** A route's `headers`. */
+export type HeadersRouteOptions = suite.HeadersOptions<Request, FastifyReply>
 
 declare module 'fastify' {
   interface FastifyInstance {

@@ -19,43 +19,88 @@ export interface Refusal extends LimitResult {
 }
 
 interface CounterOptions {
+  /** How requests are counted. Default: `'fixed-window'`. */
   algorithm?: AlgorithmName
-  /** For `concurrency`: how soon a dead instance's slots come back. */
+  /**
+   * The time that `limit` is for, such as `'1m'`. Required, except for `'concurrency'`: there it is how soon
+   * the slots of a dead instance come back, and the default is `'10s'`.
+   */
   window?: Duration
-  /** How many tokens a token bucket holds, or how many requests a leaky bucket delays. */
+  /** How many tokens a token bucket holds, or how many requests a leaky bucket delays. Default: `limit`. */
   burst?: number
-  /** Limits with one name share a counter. */
+  /**
+   * Limits with one name share a counter, and need the same algorithm and window. A route's limit replaces the
+   * suite's limit of the same name. Default: none.
+   */
   name?: string
-  /** Refuse a client for `duration`, once it has been refused `after` times `within` a time. */
-  ban?: { after: number; duration: Duration; within?: Duration }
+  /** Shuts a client out for a while once it has been refused too often. Default: no ban. */
+  ban?: {
+    /** How many refusals bring the ban. */
+    after: number
+    /** How long the ban lasts. */
+    duration: Duration
+    /** The time, from the first refusal, in which refusals add up. Default: the limit's `window`. */
+    within?: Duration
+  }
+  /**
+   * What to do while Redis is unreachable: count in this process (`'local'`), let all through (`'allow'`), or
+   * fail (`'deny'`), which for a request is a 503. Default: `'local'`.
+   */
   onStoreError?: 'local' | 'allow' | 'deny'
 }
 
 export interface LimiterOptions extends CounterOptions {
+  /** How much one key may consume in a `window`, or at once for `'concurrency'`. */
   limit: number
 }
 
+/**
+ * One rate limit. On a route it inherits the options of the suite's first limit, except `name`, `burst`,
+ * `cost`, `count` and `ban`.
+ */
 export interface LimitOptions<Request = unknown, Reply = unknown> extends CounterOptions {
+  /**
+   * How many requests a client may make in a `window`, or at once for `'concurrency'`. A function may give
+   * `Infinity` for no limit. Required, except where the suite's `rateLimit` only gives defaults to routes.
+   */
   limit?: number | Callback<number, Request, Reply>
+  /** How much of the limit one request uses, as a whole number. Default: `1`. */
   cost?: number | Callback<number, Request, Reply>
-  /** Who is counted. Without it, or without a value, the client's address. */
+  /** Says who is counted. Where it gives no value, the address is. Default: the client's address. */
   key?: Callback<string | readonly string[] | number | bigint | null | undefined, Request, Reply>
-  /** How many leading bits of an IPv6 address name one client. */
+  /** How many leading bits of an IPv6 address name one client. Default: `56`. */
   ipv6Subnet?: number
-  /** A predicate, or addresses and networks that are not counted. */
+  /**
+   * Requests that are not counted: a predicate, or addresses and networks such as `'10.0.0.0/8'`.
+   * Default: none.
+   */
   skip?: readonly string[] | Callback<unknown, Request, Reply>
-  /** Which requests stay counted once their response is known. */
+  /**
+   * Which requests stay counted once their response is known. A failure is a status of 400 or more. The others
+   * are charged first and then refunded. Default: `'all'`.
+   */
   count?: 'all' | 'failures' | 'successes' | Callback<unknown, Request, Reply>
-  /** Decide after the session and the app's authentication, still before the cache. */
+  /**
+   * Whether to decide after the session and the app's authentication, still before the cache.
+   * Default: `false`.
+   */
   afterHooks?: boolean
+  /**
+   * Which headers report the limit: `X-RateLimit-*`, the IETF draft's `RateLimit` and `RateLimit-Policy`, both
+   * or none. Default: `'x-ratelimit'`.
+   */
   headers?: 'x-ratelimit' | 'draft-8' | 'both' | 'none' | false
-  /** Sends its own refusal, or gives the body of one. */
+  /** Sends the refusal itself, or returns its body. Default: a 429 with an `application/problem+json` body. */
   onLimit?: (request: Request, reply: Reply, refusal: Refusal) => MaybePromise<unknown>
 }
 
 export interface RateLimitOptions<Request = unknown, Reply = unknown> extends LimitOptions<Request, Reply> {
+  /** A Redis for the counters alone. In a list, give it in the first limit. Default: the suite's. */
   redis?: RedisSource
-  /** The bound on this process's memory for counters. */
+  /**
+   * The most memory that counters use in this process. In a list, give it in the first limit.
+   * Default: `'64mb'`.
+   */
   maxSize?: Size
 }
 

@@ -39,41 +39,74 @@ export interface SessionMethods {
 export type Session = SessionMethods & Partial<SessionData>
 
 export interface SessionCookieOptions {
+  /** The cookie's name. Default: `'millpond.sid'`. */
   name?: string
+  /** The path beneath which the browser sends the cookie. Default: `'/'`. */
   path?: string
+  /** A domain whose subdomains all get the cookie. Default: only the host that set it. */
   domain?: string
-  /** `'auto'`: on HTTPS. */
+  /**
+   * Whether the browser sends the cookie over HTTPS only. `'auto'` says so where the request came over HTTPS.
+   * It is always on for a `__Host-` or `__Secure-` name, `sameSite: 'none'` and `partitioned`.
+   * Default: `'auto'`.
+   */
   secure?: boolean | 'auto'
+  /** Whether the cookie is hidden from the page's scripts. Default: `true`. */
   httpOnly?: boolean
+  /** Which requests from other sites carry the cookie. Default: `'lax'`. */
   sameSite?: 'lax' | 'strict' | 'none'
+  /** Whether the browser keeps a separate cookie for each site that embeds this one. Default: `false`. */
   partitioned?: boolean
-  /** `false` makes it last until the browser closes. */
+  /** How long the browser keeps the cookie. With `false`, until it closes. Default: `absoluteTimeout`. */
   maxAge?: Duration | false
 }
 
+/** Where to find the sessions that another package left in Redis through connect-redis. */
 export interface MigrateOptions {
+  /** The package that made the old sessions. */
   from: 'express-session' | '@fastify/session'
-  /** The old package's secret, if it differs. */
+  /** The secrets that signed the old cookies. Default: the session's `secret`. */
   secret?: string | readonly string[]
+  /**
+   * The old cookie's name. Default: `'connect.sid'` for express-session, `'sessionId'` for @fastify/session.
+   */
   cookieName?: string
-  /** The old store's key prefix. */
+  /** The old store's key prefix. Default: `'sess:'`. */
   prefix?: string
+  /** The Redis that holds the old sessions. Default: the one that holds the new ones. */
   redis?: RedisSource
 }
 
 export interface SessionOptions {
-  /** The first signs, and all verify. It may come from `MILLPOND_SESSION_SECRET` instead. */
+  /**
+   * Signs the cookie, and has 32 characters or more. Of a list of up to 8, the first signs and all verify.
+   * Required, here or in `MILLPOND_SESSION_SECRET`.
+   */
   secret?: string | readonly string[]
+  /**
+   * The cookie's name and attributes. Default: `millpond.sid`, `HttpOnly`, `SameSite=Lax`, and `Secure` on
+   * HTTPS.
+   */
   cookie?: SessionCookieOptions
+  /** A session ends once it has gone unused for this long. Default: `'1d'`. */
   idleTimeout?: Duration
+  /** A session ends this long after it was created or regenerated, even if it is in use. Default: `'30d'`. */
   absoluteTimeout?: Duration
-  /** Whose session it is, for `sessions.list` and `sessions.revoke`. */
+  /** Gives the id of the session's user, which `sessions.list` and `sessions.revoke` need. Default: none. */
   user?: (data: Partial<SessionData>) => string | number | null | undefined
-  /** The bound on one session. */
+  /** The most that one session may hold, as JSON. At most `'4mb'`. Default: `'64kb'`. */
   maxSize?: Size
-  /** The bound on all sessions, without Redis. */
+  /**
+   * Without Redis: the most memory for all sessions. Beyond it the least recently used ends.
+   * Default: `'64mb'`.
+   */
   memorySize?: Size
+  /**
+   * Takes over another package's sessions as their visitors return, so that they stay logged in.
+   * Default: none.
+   */
   migrate?: MigrateOptions | readonly MigrateOptions[]
+  /** A Redis for sessions alone, best one that does not evict. Default: the suite's. */
   redis?: RedisSource
 }
 
@@ -88,5 +121,11 @@ export interface SessionInfo {
 export interface Sessions {
   list(userId: string | number): Promise<SessionInfo[]>
   /** Ends all of a user's sessions, or all but one, and gives their number. */
-  revoke(userId: string | number, options?: { except?: string }): Promise<number>
+  revoke(
+    userId: string | number,
+    options?: {
+      /** The id of a session to keep, usually the current one. Default: none. */
+      except?: string
+    },
+  ): Promise<number>
 }

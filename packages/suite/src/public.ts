@@ -4,6 +4,7 @@ import type { Millpond, SuiteOptions } from './types.ts'
 
 export type {
   Cache,
+  CacheKeyOptions,
   CacheStats,
   EntryInfo,
   Outcome as CacheOutcome,
@@ -17,8 +18,17 @@ export type {
 export type { CacheStore } from '@millpond/cache-store'
 export type { CdnOptions } from '@millpond/cdn'
 export { type Duration, type ErrorCode, type Logger, MillpondError, type Size } from '@millpond/core'
+export type { CacheControl, HeaderRule } from '@millpond/headers'
 export type { Limiter, LimiterOptions, LimitResult, Refusal } from '@millpond/rate-limit'
-export type { Session, SessionData, SessionInfo, Sessions } from '@millpond/session'
+export type { RedisSource } from '@millpond/redis'
+export type {
+  MigrateOptions,
+  Session,
+  SessionCookieOptions,
+  SessionData,
+  SessionInfo,
+  Sessions,
+} from '@millpond/session'
 export type { DeadLetter, ValueOptions, Values, WriteBehind, WriteBehindOptions } from '@millpond/values'
 export type { Millpond, SuiteOptions as MillpondOptions }
 
