@@ -57,15 +57,15 @@ export class Admin {
     return (exchange) => {
       const { headers } = exchange.request
       if (headers.authorization === undefined || subrequestOf(exchange.request.raw)) return next(exchange)
-      const isAdmins = this.#isAdmins(exchange.request)
-      const wantsRefresh = !isAdmins && exchange.request.isRead && headers['x-cache-refresh'] === '1'
+      const isAdminRequest = this.#isAdminRequest(exchange.request)
+      const wantsRefresh = !isAdminRequest && exchange.request.isRead && headers['x-cache-refresh'] === '1'
       if (
-        !(isAdmins || wantsRefresh) ||
+        !(isAdminRequest || wantsRefresh) ||
         !this.#isAllowed(exchange.request) ||
         !this.#hasToken(exchange.request)
       )
         return next(exchange)
-      if (isAdmins) return exchange.attempt(() => this.#act(exchange))
+      if (isAdminRequest) return exchange.attempt(() => this.#act(exchange))
       // The page is made as for anyone, and the app never sees the token.
       delete headers.authorization
       forceRefresh(exchange)
@@ -76,7 +76,7 @@ export class Admin {
   /** The step for the rest, after rate limits. */
   guard(next: Step): Step {
     return (exchange) => {
-      if (!this.#isAdmins(exchange.request)) return next(exchange)
+      if (!this.#isAdminRequest(exchange.request)) return next(exchange)
       if (!this.#isAllowed(exchange.request))
         return exchange.response.send(
           problem(exchange.response, 403, 'This address may not use the admin plugin.'),
@@ -93,7 +93,7 @@ export class Admin {
     return this.#observer.close()
   }
 
-  #isAdmins({ method, url }: HostRequest): boolean {
+  #isAdminRequest({ method, url }: HostRequest): boolean {
     if (method === 'PURGE') return true
     return url.startsWith(this.#path) && /^(?:$|[/?])/.test(url.slice(this.#path.length))
   }

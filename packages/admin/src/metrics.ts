@@ -16,7 +16,7 @@ type Sample = [labels: string[], value: number]
 export async function createMetrics(
   tally: Tally,
   target: () => Target,
-  apps: MetricsRegistry | undefined,
+  appRegistry: MetricsRegistry | undefined,
 ): Promise<Metrics> {
   const prom = await import('prom-client')
   const registry = new prom.Registry()
@@ -86,14 +86,14 @@ export async function createMetrics(
   })
 
   const all = registry.getMetricsAsArray() as unknown as (Metric & { name: string })[]
-  // An OpenMetrics registry renames the counters that it is given, so it gets stand-ins.
+  // An OpenMetrics registry renames the counters that it is given, so the app's registry gets copies of them.
   for (const metric of all) {
-    const get = async (): Promise<object> => ({ ...(await metric.get()), name: standIn.name })
-    const standIn: { name: string } = Object.create(metric, { get: { value: get } })
-    apps?.registerMetric((String(metric.name).endsWith('_total') ? standIn : metric) as never)
+    const get = async (): Promise<object> => ({ ...(await metric.get()), name: copy.name })
+    const copy: { name: string } = Object.create(metric, { get: { value: get } })
+    appRegistry?.registerMetric((String(metric.name).endsWith('_total') ? copy : metric) as never)
   }
   const close = (): void => {
-    for (const { name } of all) apps?.removeSingleMetric(name)
+    for (const { name } of all) appRegistry?.removeSingleMetric(name)
   }
   return { registry, fills, calls, close }
 }

@@ -32,7 +32,7 @@ export class Observer {
   readonly #target: () => Target
   readonly #unsubscribe: (() => void)[] = []
   readonly #latencies = new Map<string, number>()
-  /** Senders that have been found to be ours. */
+  /** The event channels serve the whole process. These are the senders known to belong to this app. */
   readonly #ours = new WeakSet<object>()
   readonly ready: Promise<Metrics>
   metrics: Metrics | undefined
@@ -94,9 +94,9 @@ export class Observer {
     await this.#tally.close()
   }
 
-  #on<Name extends keyof Events>(name: Name, handle: (event: Events[Name]) => void): void {
+  #on<Name extends keyof Events>(name: Name, onEvent: (event: Events[Name]) => void): void {
     const listener = (event: unknown): void => {
-      if (this.#isOurs((event as Record<symbol, object>)[SENDER] as object)) handle(event as Events[Name])
+      if (this.#isOurs((event as Record<symbol, object>)[SENDER] as object)) onEvent(event as Events[Name])
     }
     channels[name].subscribe(listener)
     this.#unsubscribe.push(() => channels[name].unsubscribe(listener))
@@ -104,10 +104,10 @@ export class Observer {
 
   #isOurs(sender: object): boolean {
     if (this.#ours.has(sender)) return true
-    const { responseCache, limits, manager, adapters } = this.#target()
-    const isOurs = ([responseCache?.reporter, limits?.counters, manager, ...adapters] as unknown[]).includes(
-      sender,
-    )
+    const { responseCache, limits, sessionManager, adapters } = this.#target()
+    const isOurs = (
+      [responseCache?.reporter, limits?.counters, sessionManager, ...adapters] as unknown[]
+    ).includes(sender)
     if (isOurs) this.#ours.add(sender)
     return isOurs
   }

@@ -2,12 +2,27 @@ import { randomUUID } from 'node:crypto'
 import { DAY, noop, SECOND } from '@millpond/core'
 import { defineScript, type RedisAdapter } from '@millpond/redis'
 
+// Each instance counts its own events, and the dashboard shows the totals of all instances. Once a second an
+// instance adds what it has counted since its last report to a hash in Redis, so no request waits for
+// statistics.
+//
+// A count is marked as reported before the call and unmarked if the call fails. Otherwise two overlapping
+// reports would add it twice, or an outage would lose it. If Redis ran the call and only the reply was lost,
+// it is added twice, which statistics can bear.
+
 const FLUSH_INTERVAL = SECOND
 /** An instance counts as part of the fleet for this long after it last reported. */
 const PRESENCE = 15 * SECOND
 const FIELDS_PER_CALL = 500
 
-/** Arguments: the instance, whether to give the totals, and then each field with its increase. */
+/**
+ * Adds to the totals, notes that this instance is alive, and forgets the instances that have stopped
+ * reporting.
+ *
+ * Keys: the hash of totals, and the sorted set of instances.
+ * Arguments: the instance, 'read' to get the number of instances and the totals, and each field with its
+ * increase.
+ */
 const ADD = defineScript(`
 local function run(keys, args)
   local time = math.floor(now / 1000)

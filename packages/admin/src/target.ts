@@ -3,12 +3,15 @@ import type { Limits } from '@millpond/rate-limit'
 import type { RedisAdapter } from '@millpond/redis'
 import type { SessionManager, Sessions } from '@millpond/session'
 
-/** What the admin plugin works on. Separate plugins may join after it, so it asks each time. */
+/**
+ * The plugins that the admin plugin works on. More may be registered after it, so it asks for this on each
+ * use.
+ */
 export interface Target {
   readonly cache: Cache
   readonly sessions: Sessions
   readonly responseCache: ResponseCache | undefined
   readonly limits: Limits | undefined
-  readonly manager: SessionManager | undefined
+  readonly sessionManager: SessionManager | undefined
   readonly adapters: readonly RedisAdapter[]
 }

@@ -42,12 +42,14 @@ export interface Call {
   isDone?(status: number, body: string): boolean
 }
 
-/** Not fetch, which refuses to set Host and follows redirects with the token. */
+/**
+ * Makes one call. It avoids `fetch`, which refuses to set `Host` and would follow a redirect with the token.
+ */
 async function send({ method, url, headers, json, isDone }: Call, signal: AbortSignal): Promise<void> {
   const request = url.startsWith('https:') ? (await import('node:https')).request : overHttp
   const options = {
     method,
-    // A URL parser would respell it.
+    // The path is sent as written. A URL parser would normalise it, and the CDN would purge another URL.
     path: url.replace(/^https?:\/\/[^/]+/, ''),
     signal,
     timeout: CALL_LIMIT,

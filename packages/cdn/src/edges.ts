@@ -1,6 +1,13 @@
 import { type Exchange, KB, type Logger, MillpondError, messageOf, SECOND, within } from '@millpond/core'
 import { type Edge, edgeTag, type Purge, spellingsOf } from './edge.ts'
 
+// A CDN or proxy in front of the app keeps copies of its own, so a purge has to reach those too. Each such
+// layer is an `Edge`.
+//
+// Layers are purged one after another, starting with the one nearest the app. In any other order, an outer
+// layer could refill from an inner one that still has the old page. A layer that fails does not stop the
+// others, and the purge then rejects, naming it.
+
 /** Cloudflare's and Fastly's limit. They ignore the tags beyond it. */
 const LONGEST_TAG_HEADER = 16 * KB - 100
 const GRACE = 5 * SECOND
@@ -32,18 +39,21 @@ export class Edges {
         field.length <= LONGEST_TAG_HEADER &&
         sent.length <= most &&
         sent.every((tag) => tag.length <= longest)
-      // What could not be purged there must not be cached there.
+      // The layer would drop some tags, and a purge by those would miss its copy. So it must not keep one.
       if (fits) exchange.response.setHeader(name, field)
       else exchange.privacy.markPrivate('tags')
     }
   }
 
-  /** After a soft purge, a CDN would refill from a stale answer and keep it for a whole lifetime. */
+  /**
+   * Marks a stale answer as private. After a soft purge, a CDN would otherwise store it for a whole new
+   * lifetime.
+   */
   keepStaleOut({ privacy }: Exchange): void {
     privacy.markPrivate('stale')
   }
 
-  /** In order, from the innermost out, so that no layer refills from one that is still to be purged. */
+  /** Purges every layer, from the innermost out. */
   async purge(purge: Purge): Promise<void> {
     const failures = new Set<string>()
     for (const edge of this.#edges) {

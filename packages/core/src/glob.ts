@@ -1,4 +1,7 @@
-/** Whether `text` matches a pattern in which `*` is any run of characters and all else is literal. */
+/**
+ * Whether `text` matches a pattern in which `*` is any run of characters and all else is literal. Patterns are
+ * URLs and parameter names, whose `?`, `[`, `!` and `\` a glob library would read as syntax.
+ */
 export function matchesGlob(pattern: string, text: string): boolean {
   const [first = '', ...middle] = pattern.split('*')
   const last = middle.pop()

@@ -16,13 +16,23 @@ import { MemoryLimitStore } from './stores/memory.ts'
 import { RedisLimitStore } from './stores/redis.ts'
 import type { Decision, LimitStore } from './stores/store.ts'
 
+// An app's counters are in Redis, or in memory if it has none. When Redis fails, each limit's `onStoreError`
+// says whether it is counted in memory, let through or denied.
+//
+// Each decided charge becomes a reservation, which remembers the store that counted it and can be refunded
+// only once. Without that, a charge made in memory during an outage could be refunded to Redis, or one
+// refunded twice, and the client would get more than its limit.
+//
+// A concurrency slot expires after the limit's `window`, so that the slots of a dead instance come back. While
+// its request runs it is renewed, or a long request would stop counting.
+
 const DEFAULT_MAX_SIZE = 64 * MB
-const RENEWALS_PER_LEASE = 3
-/** Nobody knows when a running request will end. */
+const RENEWALS_PER_WINDOW = 3
+/** Nobody knows when a running request will free its slot, so a refused client is told to retry in a second. */
 const CONCURRENCY_RETRY = 1000
 
-/** What became of one charge. */
-export interface Ticket {
+/** The decision on one charge, with what is needed to refund it. Times are milliseconds. */
+export interface Reservation {
   readonly charge: LimitCharge
   readonly counters: Counters
   readonly store: LimitStore
@@ -30,15 +40,16 @@ export interface Ticket {
   readonly resetIn: number
   /** How long to hold the request. */
   readonly delay: number
+  /** How long the bucket would have taken to drain just before this charge. A refund needs it. */
   readonly queued: number
   remaining: number
-  /** 0 once there is nothing to give back. */
+  /** The store's receipt for the charge. It is 0 if nothing was counted, or once it has been refunded. */
   receipt: number
   renewal: NodeJS.Timeout | undefined
 }
 
-/** Redis failed, and a limit says `deny`. */
-export class Denial {
+/** Redis failed, and one of the limits has `onStoreError: 'deny'`. */
+export class StoreFailure {
   readonly cause: unknown
 
   constructor(cause: unknown) {
@@ -51,34 +62,34 @@ export class Counters {
   readonly logger: Logger
   /** Count and report, but never refuse or delay. */
   readonly observes: boolean
-  readonly #handle: RedisHandle | undefined
+  readonly #redisHandle: RedisHandle | undefined
   readonly #memory: MemoryLimitStore
   readonly #redis: RedisLimitStore | undefined
   readonly #named = new Map<string, Limit>()
   /** The suite's limits without a name, by what headers and metrics call them. */
   readonly labelled = new Map<string, Limit>()
-  readonly #held = new Set<Ticket>()
+  readonly #heldSlots = new Set<Reservation>()
   readonly #warnedAt = new Map<string, number>()
   #isClosed = false
 
   constructor(
-    handle: RedisHandle | undefined,
+    redisHandle: RedisHandle | undefined,
     prefix: string,
     maxSize: number | undefined,
     observes: boolean,
     logger: Logger,
   ) {
-    this.#handle = handle
-    this.#redis = handle && new RedisLimitStore(handle.adapter, prefix)
+    this.#redisHandle = redisHandle
+    this.#redis = redisHandle && new RedisLimitStore(redisHandle.adapter, prefix)
     this.#memory = new MemoryLimitStore(maxSize ?? DEFAULT_MAX_SIZE)
     this.observes = observes
     this.logger = logger
   }
 
-  /** For a method that a script may call first of all. */
+  /** Waits for the first attempt to connect. A script may use a limiter straight after creating it. */
   started(): MaybePromise<void> {
     if (this.#isClosed) throw closedError()
-    return this.#handle?.adapter.started()
+    return this.#redisHandle?.adapter.started()
   }
 
   /** Limits that share a name share a counter, and so have to count in the same way. */
@@ -94,29 +105,35 @@ export class Counters {
     return this.#named.get(name) ?? this.labelled.get(name)
   }
 
-  /** A charge that is let through uncounted, under `onStoreError: 'allow'`, has no ticket. */
-  decide(charges: readonly LimitCharge[], mode: 'consume' | 'peek'): MaybePromise<Ticket[] | Denial> {
+  /** A charge that is let through uncounted, under `onStoreError: 'allow'`, has no reservation. */
+  decide(
+    charges: readonly LimitCharge[],
+    mode: 'consume' | 'peek',
+  ): MaybePromise<Reservation[] | StoreFailure> {
     const redis = this.#redis
-    if (!redis) return this.#tickets(this.#memory, charges, this.#memory.decide(charges, mode))
+    if (!redis) return this.#reservations(this.#memory, charges, this.#memory.decide(charges, mode))
     return redis.decide(charges, mode).then(
-      (decisions) => this.#tickets(redis, charges, decisions),
+      (decisions) => this.#reservations(redis, charges, decisions),
       (error) => {
-        if (!this.observes && charges.some(({ of }) => of.onStoreError === 'deny')) return new Denial(error)
+        if (!this.observes && charges.some(({ of }) => of.onStoreError === 'deny'))
+          return new StoreFailure(error)
         const local = charges.filter(({ of }) => of.onStoreError === 'local')
-        return this.#tickets(this.#memory, local, this.#memory.decide(local, mode))
+        return this.#reservations(this.#memory, local, this.#memory.decide(local, mode))
       },
     )
   }
 
-  /** Gives back what a ticket took. One that Redis misses stays counted until its window ends. */
-  refund(ticket: Ticket): MaybePromise<unknown> {
-    const { receipt, charge, store } = ticket
+  /**
+   * Gives back what was charged. If Redis cannot be reached, the charge stays counted until its window ends.
+   */
+  refund(reservation: Reservation): MaybePromise<unknown> {
+    const { receipt, charge, store } = reservation
     if (receipt === 0) return
-    ticket.receipt = 0
-    ticket.remaining += charge.cost
-    clearInterval(ticket.renewal)
-    this.#held.delete(ticket)
-    const result = store.refund(charge, { receipt, delay: ticket.queued })
+    reservation.receipt = 0
+    reservation.remaining += charge.cost
+    clearInterval(reservation.renewal)
+    this.#heldSlots.delete(reservation)
+    const result = store.refund(charge, { receipt, delay: reservation.queued })
     return isPromise(result) ? result.then(undefined, noop) : undefined
   }
 
@@ -134,17 +151,17 @@ export class Counters {
 
   async close(): Promise<void> {
     this.#isClosed = true
-    await Promise.all([...this.#held].map((ticket) => this.refund(ticket)))
-    await this.#handle?.release()
+    await Promise.all([...this.#heldSlots].map((reservation) => this.refund(reservation)))
+    await this.#redisHandle?.release()
   }
 
-  #tickets(store: LimitStore, charges: readonly LimitCharge[], decisions: Decision[]): Ticket[] {
+  #reservations(store: LimitStore, charges: readonly LimitCharge[], decisions: Decision[]): Reservation[] {
     return decisions.map(({ retryAfter, resetIn, remaining, receipt, delay }, index) => {
       const charge = charges[index] as LimitCharge
       const isSlot = charge.algorithm === 'concurrency'
-      // With a ban in play, the wait may be the ban's own.
+      // If the limit has a ban, the wait may be the time that the ban has left, which must not be shortened.
       const longest = isSlot && !charge.ban ? CONCURRENCY_RETRY : Number.POSITIVE_INFINITY
-      const ticket: Ticket = {
+      const reservation: Reservation = {
         charge,
         counters: this,
         store,
@@ -156,14 +173,17 @@ export class Counters {
         receipt,
         renewal: undefined,
       }
-      if (isSlot && receipt !== 0) this.#hold(ticket)
-      return ticket
+      if (isSlot && receipt !== 0) this.#holdSlot(reservation)
+      return reservation
     })
   }
 
-  #hold(ticket: Ticket): void {
-    const renew = (): unknown => Promise.resolve(ticket.store.renew(ticket.charge)).catch(noop)
-    ticket.renewal = setInterval(renew, Math.min(ticket.charge.window / RENEWALS_PER_LEASE, MINUTE)).unref()
-    this.#held.add(ticket)
+  #holdSlot(reservation: Reservation): void {
+    const renew = (): unknown => Promise.resolve(reservation.store.renew(reservation.charge)).catch(noop)
+    reservation.renewal = setInterval(
+      renew,
+      Math.min(reservation.charge.window / RENEWALS_PER_WINDOW, MINUTE),
+    ).unref()
+    this.#heldSlots.add(reservation)
   }
 }

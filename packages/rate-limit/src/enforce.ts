@@ -14,15 +14,25 @@ import {
   subrequestOf,
 } from '@millpond/core'
 import { chargesFor } from './charges.ts'
-import { type Counters, Denial, type Ticket } from './counters.ts'
+import { type Counters, type Reservation, StoreFailure } from './counters.ts'
 import type { Limit, LimitCharge } from './limit.ts'
 import { report, seconds, tightest } from './report.ts'
 import { RequestCharges, refundEach } from './request-charges.ts'
 
-export const turnOf = (delay: number): Promise<void> =>
+// This is where a request meets its rate limits. It works out what the request owes to each (charges.ts), has
+// the counters decide on all of them at once (counters.ts), and then refuses, delays or passes the request on.
+//
+// A refused request consumes nothing, so whatever it was charged earlier on its way is refunded before the
+// refusal leaves. Otherwise a client that retries against one strict limit would use up all its other limits
+// too.
+
+export const waitFor = (delay: number): Promise<void> =>
   new Promise((resolve) => setTimeout(resolve, Math.min(delay, DAY)))
 
-function refuse(exchange: Exchange, { charge, retryAfter, remaining, resetIn }: Ticket): MaybePromise<void> {
+function refuse(
+  exchange: Exchange,
+  { charge, retryAfter, remaining, resetIn }: Reservation,
+): MaybePromise<void> {
   const { name, onLimit } = charge.of
   const wait = seconds(retryAfter)
   const standard = (status: number): void =>
@@ -49,22 +59,22 @@ function refuse(exchange: Exchange, { charge, retryAfter, remaining, resetIn }: 
   })
 }
 
-function announce(
+function publishDecisions(
   request: HostRequest,
   counters: Counters,
   limits: readonly Limit[],
-  tickets: Ticket[] | Denial,
+  reservations: Reservation[] | StoreFailure,
 ): void {
   const say = (name: string, decision: Events['rateLimit']['decision']): void =>
     publish('rateLimit', counters, { route: request.route || '*', name, decision })
-  if (tickets instanceof Denial) {
+  if (reservations instanceof StoreFailure) {
     for (const { name, onStoreError } of limits) if (onStoreError === 'deny') say(name, 'denied')
     return
   }
-  const refusing = tickets.filter(({ retryAfter }) => retryAfter > 0)
+  const refusing = reservations.filter(({ retryAfter }) => retryAfter > 0)
   for (const { charge } of refusing) say(charge.of.name, counters.observes ? 'observed' : 'refused')
   if (refusing.length === 0)
-    for (const { charge, delay } of tickets) say(charge.of.name, delay > 0 ? 'delayed' : 'allowed')
+    for (const { charge, delay } of reservations) say(charge.of.name, delay > 0 ? 'delayed' : 'allowed')
 }
 
 /** The step that charges a request to these limits, and refuses it, delays it or lets it through. */
@@ -72,54 +82,56 @@ export function enforcement(counters: Counters, limits: readonly Limit[], next: 
   if (limits.length === 0) return next
 
   function begin(exchange: Exchange): MaybePromise<void> {
-    // The visitor's own request has been charged for whatever Millpond requests on its behalf.
+    // Millpond's own requests, such as background refreshes and ESI fragments, are not charged.
     if (subrequestOf(exchange.request.raw)) return next(exchange)
-    const charged = RequestCharges.of(exchange)
-    const unmet = charged.meet(limits)
-    if (unmet.length === 0) return next(exchange)
-    const refunded = charged.giveWayTo(unmet)
+    const requestCharges = RequestCharges.of(exchange)
+    const unchecked = requestCharges.markChecked(limits)
+    if (unchecked.length === 0) return next(exchange)
+    const refunded = requestCharges.refundReplacedBy(unchecked)
     const charges = refunded
-      ? andThen(refunded, () => chargesFor(exchange, unmet, counters))
-      : chargesFor(exchange, unmet, counters)
+      ? andThen(refunded, () => chargesFor(exchange, unchecked, counters))
+      : chargesFor(exchange, unchecked, counters)
     return isPromise(charges) ? charges.then((known) => charge(exchange, known)) : charge(exchange, charges)
   }
 
   function charge(exchange: Exchange, charges: LimitCharge[]): MaybePromise<void> {
     if (charges.length === 0) return next(exchange)
-    const tickets = counters.decide(charges, 'consume')
-    return isPromise(tickets) ? tickets.then((known) => act(exchange, known)) : act(exchange, tickets)
+    const reservations = counters.decide(charges, 'consume')
+    return isPromise(reservations)
+      ? reservations.then((known) => act(exchange, known))
+      : act(exchange, reservations)
   }
 
-  function act(exchange: Exchange, tickets: Ticket[] | Denial): MaybePromise<void> {
-    const charged = RequestCharges.of(exchange)
-    if (channels.rateLimit.hasSubscribers) announce(exchange.request, counters, limits, tickets)
-    if (tickets instanceof Denial) {
+  function act(exchange: Exchange, reservations: Reservation[] | StoreFailure): MaybePromise<void> {
+    const requestCharges = RequestCharges.of(exchange)
+    if (channels.rateLimit.hasSubscribers) publishDecisions(exchange.request, counters, limits, reservations)
+    if (reservations instanceof StoreFailure) {
       exchange.response.setHeader('retry-after', '1')
-      return andThen(refundEach(charged.tickets), () =>
+      return andThen(refundEach(requestCharges.reservations), () =>
         exchange.response.send(problem(exchange.response, 503, 'The rate limit cannot be checked.')),
       )
     }
-    if (exchange.response.isAnswered) return andThen(refundEach(tickets), noop)
-    charged.add(exchange, tickets)
+    if (exchange.response.isAnswered) return andThen(refundEach(reservations), noop)
+    requestCharges.add(exchange, reservations)
 
-    const worst = tightest(tickets)
+    const worst = tightest(reservations)
     if (worst && worst.retryAfter > 0) {
       const { name } = worst.charge.of
       if (counters.observes)
         counters.warn(`observe ${name}`, `The limit "${name}" would have refused a request.`)
       // What was charged at an earlier point of the request goes back too.
       else {
-        return andThen(refundEach(charged.tickets), () => {
-          report(exchange.response, charged.tickets)
+        return andThen(refundEach(requestCharges.reservations), () => {
+          report(exchange.response, requestCharges.reservations)
           return refuse(exchange, worst)
         })
       }
     }
     let delay = 0
-    for (const ticket of tickets) delay = Math.max(delay, ticket.delay)
+    for (const reservation of reservations) delay = Math.max(delay, reservation.delay)
     return delay === 0
       ? next(exchange)
-      : turnOf(delay).then(() => (exchange.response.isGone ? undefined : next(exchange)))
+      : waitFor(delay).then(() => (exchange.response.isGone ? undefined : next(exchange)))
   }
 
   return (exchange) => exchange.attempt(begin)

@@ -6,11 +6,14 @@ import { type LimitSettings, MAX_LOG_LIMIT } from './options.ts'
 import type { Charge } from './stores/store.ts'
 import type { AlgorithmName } from './types.ts'
 
-const DEFAULT_LEASE = 10 * SECOND
-const SHORTEST_LEASE = SECOND
+const DEFAULT_CONCURRENCY_WINDOW = 10 * SECOND
+const SHORTEST_CONCURRENCY_WINDOW = SECOND
 const PLAIN = /^[\w.:/@-]{1,64}$/
 
-/** Text as it may stand in a key. No plain text starts with `#`, so none can pass for a hash. */
+/**
+ * Text for use in a key. Long or unusual text becomes `#` and its hash, which no plain text can be mistaken
+ * for.
+ */
 export const safe = (text: string): string => (PLAIN.test(text) ? text : `#${digest(text)}`)
 
 /** One limit, with every default filled in. */
@@ -18,7 +21,7 @@ export interface Limit extends Readonly<Pick<LimitSettings, 'burst' | 'key' | 's
   /** As clients, logs and metrics see it. */
   readonly name: string
   readonly isNamed: boolean
-  /** Names its counters. */
+  /** The part of a counter's key that says which limit it belongs to. */
   readonly counter: string
   readonly algorithm: AlgorithmName
   readonly limit: NonNullable<LimitSettings['limit']>
@@ -32,7 +35,11 @@ export interface Limit extends Readonly<Pick<LimitSettings, 'burst' | 'key' | 's
   readonly onStoreError: 'local' | 'allow' | 'deny'
 }
 
-/** What a route's limit takes from the suite's. The rest would make no sense under another limit. */
+/**
+ * A route's limit, with the options that it inherits from the suite's. Those that only make sense for one
+ * particular limit are left out. So is `window` when just one of the two limits is `'concurrency'`, since it
+ * means something else there.
+ */
 export function inheritedFrom(suite: LimitSettings, own: LimitSettings): LimitSettings {
   const { name, burst, cost, count, ban, window, ...shared } = suite
   const sameMeaning =
@@ -52,7 +59,7 @@ export function limitOf(settings: LimitSettings, path: string, label: string, pl
     count = 'all',
     headers = 'x-ratelimit',
   } = settings
-  const window = settings.window ?? (algorithm === 'concurrency' ? DEFAULT_LEASE : undefined)
+  const window = settings.window ?? (algorithm === 'concurrency' ? DEFAULT_CONCURRENCY_WINDOW : undefined)
   if (limit === undefined) throw invalid(`${path}.limit`, limit, 'the number of requests to allow')
   if (window === undefined)
     throw invalid(`${path}.window`, window, "the time that the limit is for, such as '1m'")
@@ -67,13 +74,13 @@ export function limitOf(settings: LimitSettings, path: string, label: string, pl
     throw invalid(`${path}.burst`, burst, 'room for 1 token or more')
   if (algorithm === 'concurrency' && count !== 'all')
     throw conflict(path, 'count has no meaning for concurrency')
-  if (algorithm === 'concurrency' && window < SHORTEST_LEASE)
+  if (algorithm === 'concurrency' && window < SHORTEST_CONCURRENCY_WINDOW)
     throw invalid(`${path}.window`, `${window}ms`, '1s or more for concurrency')
 
   return {
     name: name ?? label,
     isNamed: name !== undefined,
-    // No name holds a line break, so no place can be taken for one.
+    // A name cannot hold a line break, so an unnamed limit never shares a counter with a named one.
     counter: `${ALGORITHMS[algorithm].code}:${safe(name ?? `\n${place} ${window}`)}`,
     algorithm,
     limit,
@@ -107,6 +114,7 @@ function capacityOf({ algorithm, burst }: Limit, limit: number): number {
 }
 
 export interface LimitCharge extends Charge {
+  /** The limit that this charge counts against. */
   readonly of: Limit
 }
 

@@ -1,20 +1,22 @@
 import { isIPv6 } from 'node:net'
 import { argument, asArgumentError, clientOf, invalid, object } from '@millpond/core'
 import { keyText } from './charges.ts'
-import { type Counters, Denial, type Ticket } from './counters.ts'
-import { turnOf } from './enforce.ts'
+import { type Counters, type Reservation, StoreFailure } from './counters.ts'
+import { waitFor } from './enforce.ts'
 import { chargeOf, type Limit, limitOf } from './limit.ts'
 import { amount, type LimitSettings, limiterFields } from './options.ts'
 import type { Limiter, LimitResult } from './types.ts'
 
 const limiterOptions = object(limiterFields)
 
-/** Each result's ticket, or null where nothing was counted. */
-const tickets = new WeakMap<LimitResult, Ticket | null>()
+/** Each result's reservation, or null where nothing was counted. */
+const reservations = new WeakMap<LimitResult, Reservation | null>()
 
 /** A limit that code consults by itself. With no counters the plugin is off, and all is allowed. */
 function limiterOf(counters: Counters | undefined, of: Limit, limit: number): Limiter {
-  /** An address means what it does to the route's limit of this name. */
+  /**
+   * If a route's limit of this name counts by address, an IPv6 key is grouped into its network as it is there.
+   */
   function clientFor(key: unknown, path: string): string {
     const text = keyText(key, path)
     const byAddress = counters?.named(of.name)
@@ -30,17 +32,17 @@ function limiterOf(counters: Counters | undefined, of: Limit, limit: number): Li
     )
     await counters?.started()
     const outcome = (await counters?.decide([charge], mode)) ?? []
-    if (outcome instanceof Denial) throw outcome.cause
-    const [ticket] = outcome
-    const retryAfterMs = counters?.observes ? 0 : (ticket?.retryAfter ?? 0)
+    if (outcome instanceof StoreFailure) throw outcome.cause
+    const [reservation] = outcome
+    const retryAfterMs = counters?.observes ? 0 : (reservation?.retryAfter ?? 0)
     const result = {
       allowed: retryAfterMs === 0,
-      remaining: ticket?.remaining ?? charge.capacity,
-      resetMs: ticket?.resetIn ?? 0,
+      remaining: reservation?.remaining ?? charge.capacity,
+      resetMs: reservation?.resetIn ?? 0,
       retryAfterMs,
     }
-    tickets.set(result, ticket ?? null)
-    if (ticket?.delay) await turnOf(ticket.delay)
+    reservations.set(result, reservation ?? null)
+    if (reservation?.delay) await waitFor(reservation.delay)
     return result
   }
 
@@ -48,10 +50,10 @@ function limiterOf(counters: Counters | undefined, of: Limit, limit: number): Li
     consume: (key, cost = 1) => decide(key, cost, 'consume'),
     peek: (key) => decide(key, 1, 'peek'),
     async refund(result) {
-      const held = tickets.get(result)
-      if (held === undefined)
+      const reservation = reservations.get(result)
+      if (reservation === undefined)
         throw asArgumentError(invalid('refund(result)', result, 'the very object that consume gave'))
-      await held?.counters.refund(held)
+      await reservation?.counters.refund(reservation)
     },
     async reset(key) {
       const charge = chargeOf(of, clientFor(key, 'reset(key)'), limit, 0)

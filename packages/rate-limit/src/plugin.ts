@@ -17,15 +17,17 @@ type Wrap = (next: Step) => Step
 
 /** The limits of one route, as the steps that enforce them. */
 export interface LimitSteps {
+  /** No limit applies to the route. */
   readonly isIdle: boolean
+  /** One of its limits has `afterHooks`. */
   readonly hasLate: boolean
-  /** It drops or replaces some of the suite's. */
+  /** The route drops or replaces some of the suite's limits. */
   readonly optsOut: boolean
-  /** Those of the suite's that come first of all. */
+  /** Enforces the suite's limits that come before the app's hooks. */
   readonly suiteOnArrival: Wrap
-  /** The same, with the route's own. */
+  /** Enforces those, and the route's own that come before the hooks. */
   readonly onArrival: Wrap
-  /** All that the request has not met by then. */
+  /** Enforces every limit that the request has not been checked against yet. */
   readonly beforeLookup: Wrap
 }
 
@@ -38,7 +40,7 @@ function checkList(settings: readonly LimitSettings[], path: string): void {
 
 const isEarly = (limit: Limit): boolean => !limit.afterHooks
 
-/** A callback may read what the route's own middleware sets. */
+/** Whether a limit has to wait for its route, because a callback may read what the route's middleware sets. */
 const needsRoute = ({ key, skip, limit, cost, onLimit }: LimitSettings): boolean =>
   [key, skip, limit, cost, onLimit].some((option) => typeof option === 'function')
 
@@ -87,7 +89,7 @@ export class Limits {
     }
   }
 
-  /** A route's `rateLimit` may then be another package's. */
+  /** The app has turned all our limits off, so a route's `rateLimit` may be meant for another package. */
   get areAllDeclined(): boolean {
     return this.isDeclined && (this.outer?.areAllDeclined ?? true)
   }
@@ -107,7 +109,7 @@ export class Limits {
         optsOut,
         suiteOnArrival: none,
         onArrival: none,
-        beforeLookup: waiver(counters),
+        beforeLookup: exemption(counters),
       }
     }
     checkList(settings, path)
@@ -123,12 +125,13 @@ export class Limits {
       return limit
     })
     const kept = this.#suite.filter(({ counter }) => !own.some((limit) => limit.counter === counter))
-    // Until the route is reached, a limit of the suite's gives way only to one that can be decided in its place.
-    const standIns = own.filter(
+    // On Express the suite's limits are decided before the route's middleware has run. A route's limit can
+    // replace one of them at that point only if it has neither `afterHooks` nor a callback of its own.
+    const replacements = own.filter(
       (limit, index) => isEarly(limit) && !needsRoute(settings[index] as LimitSettings),
     )
     const ahead = this.#suite.map(
-      (limit) => standIns.find(({ counter }) => counter === limit.counter) ?? limit,
+      (limit) => replacements.find(({ counter }) => counter === limit.counter) ?? limit,
     )
     const all = counters ? [...kept, ...own] : []
     const outer = this.outer?.forRoute([], path, place)
@@ -141,7 +144,7 @@ export class Limits {
       hasLate: !all.every(isEarly) || outer?.hasLate === true,
       optsOut: ahead.some((limit) => own.includes(limit)),
       suiteOnArrival: enforce(ahead.filter(isEarly), outer?.suiteOnArrival),
-      // Given the very list that it has met, a request's meter has nothing to compare.
+      // Where it can, this passes the same array as `beforeLookup`, which `markChecked` then skips by identity.
       onArrival: enforce(all.every(isEarly) ? all : all.filter(isEarly), outer?.onArrival),
       beforeLookup: enforce(all, outer?.beforeLookup),
     }
@@ -149,10 +152,10 @@ export class Limits {
 }
 
 /** On Express, the suite's limits may have been charged before anyone could tell that the route has none. */
-function waiver(counters: Counters | undefined): Wrap {
+function exemption(counters: Counters | undefined): Wrap {
   return (next) => {
-    const waive = (exchange: Exchange): MaybePromise<void> =>
-      andThen(RequestCharges.of(exchange).waive(exchange, counters), () => next(exchange))
-    return (exchange) => (exchange.pipeline.stage(Phase.limit) ? exchange.attempt(waive) : next(exchange))
+    const exempt = (exchange: Exchange): MaybePromise<void> =>
+      andThen(RequestCharges.of(exchange).exempt(exchange, counters), () => next(exchange))
+    return (exchange) => (exchange.pipeline.stage(Phase.limit) ? exchange.attempt(exempt) : next(exchange))
   }
 }

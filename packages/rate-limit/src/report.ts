@@ -1,5 +1,5 @@
 import type { HostResponse } from '@millpond/core'
-import type { Ticket } from './counters.ts'
+import type { Reservation } from './counters.ts'
 
 const FIELDS = [
   'x-ratelimit-limit',
@@ -11,35 +11,35 @@ const FIELDS = [
 
 export const seconds = (milliseconds: number): number => Math.ceil(milliseconds / 1000)
 
-function isTighter(a: Ticket, b: Ticket): boolean {
+function isTighter(a: Reservation, b: Reservation): boolean {
   if (a.retryAfter !== b.retryAfter) return a.retryAfter > b.retryAfter
   return a.remaining === b.remaining ? a.resetIn > b.resetIn : a.remaining < b.remaining
 }
 
 /** The one that keeps the client waiting longest, or else has the least left. */
 export function tightest(
-  tickets: readonly Ticket[],
-  among?: (ticket: Ticket) => boolean,
-): Ticket | undefined {
-  let found: Ticket | undefined
-  for (const ticket of tickets)
-    if ((!among || among(ticket)) && (!found || isTighter(ticket, found))) found = ticket
-  return found
+  reservations: readonly Reservation[],
+  among?: (reservation: Reservation) => boolean,
+): Reservation | undefined {
+  let result: Reservation | undefined
+  for (const reservation of reservations)
+    if ((!among || among(reservation)) && (!result || isTighter(reservation, result))) result = reservation
+  return result
 }
 
-const isReported = (ticket: Ticket): boolean => ticket.charge.of.headers !== 'none'
+const isReported = (reservation: Reservation): boolean => reservation.charge.of.headers !== 'none'
 
 export function clearReport(response: HostResponse): void {
   for (const name of FIELDS) response.removeHeader(name)
 }
 
-export function report(response: HostResponse, tickets: readonly Ticket[]): void {
-  const ticket = tightest(tickets, isReported)
-  if (!ticket) return
-  const { charge, remaining } = ticket
+export function report(response: HostResponse, reservations: readonly Reservation[]): void {
+  const reservation = tightest(reservations, isReported)
+  if (!reservation) return
+  const { charge, remaining } = reservation
   const { headers, name } = charge.of
   // A refused client needs to know when to come back, and the two headers should agree on that.
-  const resetIn = ticket.retryAfter || ticket.resetIn
+  const resetIn = reservation.retryAfter || reservation.resetIn
   if (headers !== 'draft-8') {
     response.setHeader('x-ratelimit-limit', `${charge.capacity}`)
     response.setHeader('x-ratelimit-remaining', `${remaining}`)

@@ -9,120 +9,139 @@ import {
   Phase,
   type Stage,
 } from '@millpond/core'
-import type { Counters, Ticket } from './counters.ts'
+import type { Counters, Reservation } from './counters.ts'
 import type { Limit } from './limit.ts'
 import { clearReport, report } from './report.ts'
 
+// A request can reach the same limit at several points: on arrival, at its route, and after the app's hooks.
+// And with the `count` option, whether it counts at all is known only from its response.
+//
+// So each limit is charged once, at the first point and before the handler runs, and what turns out not to
+// count is refunded. If a request were charged only after its response, any number of parallel password
+// guesses would pass before the first was counted. A concurrency slot is refunded when the response closes,
+// however it ends, or the client would lose that slot for good.
+
 const NONE: readonly never[] = []
-const isUndecided = ({ charge, receipt }: Ticket): boolean => receipt !== 0 && charge.of.count !== 'all'
-const isSlot = ({ charge }: Ticket): boolean => charge.algorithm === 'concurrency'
-const needsResponse = (ticket: Ticket): boolean => isUndecided(ticket) || isSlot(ticket)
-const refund = (ticket: Ticket): MaybePromise<unknown> => ticket.counters.refund(ticket)
+const mayBeRefunded = ({ charge, receipt }: Reservation): boolean =>
+  receipt !== 0 && charge.of.count !== 'all'
+const isSlot = ({ charge }: Reservation): boolean => charge.algorithm === 'concurrency'
+const needsResponse = (reservation: Reservation): boolean => mayBeRefunded(reservation) || isSlot(reservation)
+const refund = (reservation: Reservation): MaybePromise<unknown> => reservation.counters.refund(reservation)
 
-export const refundEach = (tickets: readonly Ticket[]): MaybePromise<unknown> =>
-  all<unknown[]>(...tickets.map((ticket) => () => refund(ticket)))
+export const refundEach = (reservations: readonly Reservation[]): MaybePromise<unknown> =>
+  all<unknown[]>(...reservations.map((reservation) => () => refund(reservation)))
 
-/** What one request has been charged so far. It gives back what the response shows not to count. */
+/** What one request has been charged so far. */
 export class RequestCharges implements Stage {
-  /** Limits can be met at several points of a request, and each is charged at the first. */
-  #seen: readonly Limit[] = NONE
-  #tickets: readonly Ticket[] = NONE
-  #hasJudged = false
+  /** The limits that the request has already been checked against. */
+  #checked: readonly Limit[] = NONE
+  #reservations: readonly Reservation[] = NONE
+  #hasAppliedCount = false
   respond: Stage['respond']
   close: Stage['close']
 
   static of(exchange: Exchange): RequestCharges {
-    const found = exchange.pipeline.stage(Phase.limit)
-    if (found instanceof RequestCharges) return found
-    const charged = new RequestCharges()
-    exchange.pipeline.attach(Phase.limit, charged)
-    return charged
+    const existing = exchange.pipeline.stage(Phase.limit)
+    if (existing instanceof RequestCharges) return existing
+    const created = new RequestCharges()
+    exchange.pipeline.attach(Phase.limit, created)
+    return created
   }
 
-  get tickets(): readonly Ticket[] {
-    return this.#tickets
+  get reservations(): readonly Reservation[] {
+    return this.#reservations
   }
 
-  /** The limits among these that the request has not met. From now on it has. */
-  meet(limits: readonly Limit[]): readonly Limit[] {
-    const seen = this.#seen
-    if (seen === limits) return NONE
-    const unmet = seen === NONE ? limits : limits.filter((limit) => !seen.includes(limit))
-    this.#seen = seen === NONE ? limits : [...seen, ...unmet]
-    return unmet
+  /** Records that the request is being checked against these limits, and gives those that are new to it. */
+  markChecked(limits: readonly Limit[]): readonly Limit[] {
+    const checked = this.#checked
+    if (checked === limits) return NONE
+    const unchecked = checked === NONE ? limits : limits.filter((limit) => !checked.includes(limit))
+    this.#checked = checked === NONE ? limits : [...checked, ...unchecked]
+    return unchecked
   }
 
-  /** A later limit with the name of an earlier one takes its place, so that the counter is charged once. */
-  giveWayTo(limits: readonly Limit[]): MaybePromise<unknown> {
-    if (this.#tickets === NONE) return undefined
+  /**
+   * A route's limit replaces an earlier one of the same name. This refunds the earlier, so the request counts
+   * once.
+   */
+  refundReplacedBy(limits: readonly Limit[]): MaybePromise<unknown> {
+    if (this.#reservations === NONE) return undefined
     return this.#drop(
       ({ charge }) => charge.of.isNamed && limits.some(({ counter }) => counter === charge.counter),
     )
   }
 
-  add(exchange: Exchange, tickets: readonly Ticket[]): void {
-    if (this.#tickets === NONE) {
-      this.#tickets = tickets
-      report(exchange.response, tickets)
+  add(exchange: Exchange, reservations: readonly Reservation[]): void {
+    if (this.#reservations === NONE) {
+      this.#reservations = reservations
+      report(exchange.response, reservations)
     } else {
-      this.#tickets = [...this.#tickets, ...tickets]
+      this.#reservations = [...this.#reservations, ...reservations]
       this.#reportAgain(exchange)
     }
     // Most requests need nothing more, and the host need not watch their responses for us.
-    if (!tickets.some(needsResponse)) return
+    if (!reservations.some(needsResponse)) return
     this.respond = this.#onRespond
     this.close = this.#onClose
     exchange.pipeline.attach(Phase.limit, this)
     if (exchange.response.isGone) this.#onClose(exchange)
   }
 
-  /** The route turned out to have no limits. */
-  waive(exchange: Exchange, own: Counters | undefined): MaybePromise<unknown> {
+  /** Refunds what these counters charged, because the route turned out to have `rateLimit: false`. */
+  exempt(exchange: Exchange, own: Counters | undefined): MaybePromise<unknown> {
     const refunded = this.#drop(({ counters }) => counters === own)
     this.#reportAgain(exchange)
     return refunded
   }
 
-  #drop(isDropped: (ticket: Ticket) => boolean): MaybePromise<unknown> {
-    const dropped = this.#tickets.filter(isDropped)
+  #drop(isDropped: (reservation: Reservation) => boolean): MaybePromise<unknown> {
+    const dropped = this.#reservations.filter(isDropped)
     if (dropped.length === 0) return undefined
-    this.#tickets = this.#tickets.filter((ticket) => !isDropped(ticket))
+    this.#reservations = this.#reservations.filter((reservation) => !isDropped(reservation))
     return refundEach(dropped)
   }
 
   #reportAgain(exchange: Exchange): void {
     clearReport(exchange.response)
-    report(exchange.response, this.#tickets)
+    report(exchange.response, this.#reservations)
   }
 
   #onRespond(exchange: Exchange, { status }: Outgoing): MaybePromise<void> {
-    if (this.#hasJudged || !this.#tickets.some(isUndecided)) return
-    return andThen(this.#judge(exchange, status), () => this.#reportAgain(exchange))
+    if (this.#hasAppliedCount || !this.#reservations.some(mayBeRefunded)) return
+    return andThen(this.#refundUncounted(exchange, status), () => this.#reportAgain(exchange))
   }
 
   #onClose(exchange: Exchange): void {
-    refundEach(this.#tickets.filter(isSlot))
-    // A client that left before its response stays counted, or leaving would be a free guess.
-    if (!this.#hasJudged && exchange.response.isAnswered) this.#judge(exchange, exchange.response.status)
+    refundEach(this.#reservations.filter(isSlot))
+    // A client that left before its response stays counted. Otherwise it could guess for free by hanging up.
+    if (!this.#hasAppliedCount && exchange.response.isAnswered)
+      this.#refundUncounted(exchange, exchange.response.status)
   }
 
-  #judge(exchange: Exchange, status: number): MaybePromise<unknown> {
-    this.#hasJudged = true
+  #refundUncounted(exchange: Exchange, status: number): MaybePromise<unknown> {
+    this.#hasAppliedCount = true
     return all<unknown[]>(
-      ...this.#tickets.filter(isUndecided).map((ticket) => () => settle(exchange, status, ticket)),
+      ...this.#reservations
+        .filter(mayBeRefunded)
+        .map((reservation) => () => refundUnlessCounted(exchange, status, reservation)),
     )
   }
 }
 
-function settle(exchange: Exchange, status: number, ticket: Ticket): MaybePromise<unknown> {
-  const { count } = ticket.charge.of
+function refundUnlessCounted(
+  exchange: Exchange,
+  status: number,
+  reservation: Reservation,
+): MaybePromise<unknown> {
+  const { count } = reservation.charge.of
   if (typeof count !== 'function')
-    return status >= 400 === (count === 'failures') ? undefined : refund(ticket)
+    return status >= 400 === (count === 'failures') ? undefined : refund(reservation)
   // The handler has done its work, so a faulty predicate is logged and the request stays counted.
   const failed = (error: unknown): void =>
-    ticket.counters.warn('count', `rateLimit.count() failed: ${messageOf(error)}`)
+    reservation.counters.warn('count', `rateLimit.count() failed: ${messageOf(error)}`)
   return orElse(
-    () => andThen(exchange.call(count), (counts) => (counts ? undefined : refund(ticket))),
+    () => andThen(exchange.call(count), (counts) => (counts ? undefined : refund(reservation))),
     failed,
   )
 }

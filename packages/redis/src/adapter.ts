@@ -20,11 +20,26 @@ import { type Argument, defineScript, type Reply, type Script } from './script.t
 import { Server } from './server.ts'
 import type { RedisTarget } from './target.ts'
 
+// Every plugin reaches Redis through this adapter, often once for each request. Redis may be slow, frozen or
+// gone at any moment, and a request must not hang on it. Three things see to that.
+//
+// Batching. Calls of one script that are made in one turn of the event loop go out as one command (batch.ts).
+// Each caller still gets its own reply or error. Without it, every request would pay for a command of its own.
+//
+// The deadline. Each batch is answered or rejected within `redisTimeout`, not counting time in which this
+// process was stalled. The batch also carries that deadline in Redis's own time, and Redis runs nothing that
+// arrives later (script.ts). Without that, a write that we had reported as failed could take effect when a
+// frozen server wakes. A call that ran just in time, and whose reply was late or lost, is still rejected.
+//
+// The circuit breaker. If a batch times out and its server has answered nothing since the batch began, further
+// calls to that server are rejected at once. Only probes are sent, and the first answer lets calls through
+// again. Without it, every request would wait out the whole timeout for as long as the outage lasts.
+
 const PROBE = defineScript('local function run() end')
 const PROBE_INTERVAL = SECOND / 4
 const PROBES_BEFORE_RECONNECTING = 20
 
-/** The one way to Redis: batched scripts, each under a deadline, behind a circuit breaker per server. */
+/** Runs scripts on one Redis: a single server, a Sentinel's master or a Cluster. */
 export class RedisAdapter {
   readonly #connection: Connection
   readonly #target: RedisTarget
@@ -33,8 +48,11 @@ export class RedisAdapter {
   /** When a connection was last lost, in monotonic time. */
   lostAt = Number.NEGATIVE_INFINITY
   readonly #servers = new Map<string, Server>()
-  /** The batches that still take calls, by script and slot. Replaced, since a cleared Map keeps its entries alive. */
-  #open = new Map<string, Batch>()
+  /**
+   * The batches that still take calls, by script and slot. Each flush makes a new Map, because one that is
+   * cleared keeps its old entries from being collected.
+   */
+  #fillingBatches = new Map<string, Batch>()
   #unsent: Batch[] = []
   #generation = 0
   readonly #inFlight = new Map<Batch, Deadline>()
@@ -82,7 +100,7 @@ export class RedisAdapter {
     return channelOf(this.#target, name)
   }
 
-  /** For work that is not a request and can afford it: waits out the first attempt to connect. */
+  /** Waits until the first attempt to connect has succeeded or failed. It is for work outside a request. */
   started(): Promise<void> {
     return this.#connection.firstAttempt
   }
@@ -95,10 +113,10 @@ export class RedisAdapter {
 
     // Until there is a client, there is no telling which keys share a slot.
     const group = this.isSharded ? `${script.sha}${connection.client ? this.#slotOf(key) : key}` : script.sha
-    let batch = this.#open.get(group)
+    let batch = this.#fillingBatches.get(group)
     if (!batch || batch.isFull) {
       batch = new Batch(script)
-      this.#open.set(group, batch)
+      this.#fillingBatches.set(group, batch)
       if (this.#unsent.push(batch) === 1) setImmediate(() => this.#flush())
     }
     return batch.add(keys, args)
@@ -156,7 +174,7 @@ export class RedisAdapter {
   #flush(): void {
     const batches = this.#unsent
     this.#unsent = []
-    this.#open = new Map()
+    this.#fillingBatches = new Map()
     for (const batch of batches) void this.#send(batch)
   }
 
@@ -167,13 +185,14 @@ export class RedisAdapter {
     const deadline = new Deadline(this.#timeout, () => {
       this.#inFlight.delete(batch)
       const server = this.#serverOf(key)
-      if (server.heardAt < beganAt) this.#trip(server, key)
+      if (server.heardAt < beganAt) this.#openBreaker(server, key)
       batch.fail(this.#timedOut())
     })
     this.#inFlight.set(batch, deadline)
     try {
       if (connection.isStarting) await connection.firstAttempt
-      // A script that ran nothing either came too late or showed that we had its server's clock wrong.
+      // An empty reply means that nothing ran: the server had lost the script, or by its clock the deadline had
+      // passed. Our estimate of that clock may have been wrong, so we send again until our own deadline.
       while (!batch.isSettled) {
         if (!this.#canReach(key)) return batch.fail(connection.unavailable())
         const server = this.#serverOf(key)
@@ -214,7 +233,7 @@ export class RedisAdapter {
         args,
       )
       server.heard(Number(replies.shift()), sentAt, monotonic())
-      this.#recover(server)
+      this.#closeBreaker(server)
       return replies
     } catch (error) {
       if (!known || !messageOf(error).startsWith('NOSCRIPT')) throw error
@@ -224,7 +243,7 @@ export class RedisAdapter {
     }
   }
 
-  #trip(server: Server, key: string): void {
+  #openBreaker(server: Server, key: string): void {
     this.#connection.down(`no answer within ${this.#timeout} ms`)
     if (server.probing || !this.#connection.isReady) return
     let probes = 0
@@ -241,7 +260,7 @@ export class RedisAdapter {
     this.#evaluate(server, { script: PROBE, keys: key ? [key] : [], args: [] }, 0).catch(noop)
   }
 
-  #recover(server: Server): void {
+  #closeBreaker(server: Server): void {
     clearInterval(server.probing)
     server.probing = undefined
     for (const other of this.#servers.values()) if (other.probing) return

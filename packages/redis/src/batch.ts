@@ -4,18 +4,24 @@ import type { Argument, Reply, Script } from './script.ts'
 /** Bounds on how long one script may keep Redis from its other clients. */
 const MOST_CALLS = 128
 const MOST_BYTES = MB
-/** A run starts with its numbers of calls, of keys for each, and of arguments. */
+/** Each run starts with three numbers: its calls, the keys of each call, and the arguments that they share. */
 const RUN_HEAD = 3
 
 /**
- * Calls of one script, on one slot, made in one turn of the event loop. A run of calls with the same arguments
- * sends them once, since ioredis and Lua both pay for each argument.
+ * Calls of one script that were made in one turn of the event loop, to be sent as one command. On a Cluster,
+ * their keys all lie in one slot. Replies come back in the order of the calls, which is how each finds its
+ * caller.
+ *
+ * Consecutive calls often have the same arguments and differ only in their keys. Such calls form a "run",
+ * whose arguments are sent once, because each argument costs time in ioredis and in Lua. script.ts unpacks the
+ * runs.
  */
 export class Batch {
   readonly script: Script
   readonly keys: string[] = []
   readonly args: Argument[] = []
-  // Emptied, not replaced: V8 may have put them in the old generation, where even dead they would keep requests alive.
+  // These lists are emptied once the batch is settled. V8 may have put them in the old generation, where an
+  // abandoned list would keep its callers' requests alive until the next full collection.
   readonly #resolvers: ((reply: Reply) => void)[] = []
   readonly #rejecters: ((error: Error) => void)[] = []
   /** Where in `args` the last run starts. */

@@ -1,6 +1,17 @@
 import { noop } from '@millpond/core'
 import { type Client, isCluster, openSubscriber } from './client.ts'
 
+// Instances tell each other of purges and finished fills through Redis pub/sub. Redis does not keep messages,
+// so whatever is published while our subscription is down never reaches us.
+//
+// The bus therefore tells subscribers when they may be missing messages. `isListening` is true only after
+// Redis has confirmed the subscription on the current connection, and `lost` is called as soon as that
+// connection closes or is replaced. Without this, a subscriber would take silence to mean that nothing had
+// happened.
+//
+// A connection can also die without closing. The bus cannot see that, so a subscriber that notices calls
+// `restart`.
+
 export interface Subscriber {
   message(text: string): void
   /** Messages may be missed from now until `isListening` again. */
@@ -88,7 +99,7 @@ export class Bus {
       if (isCurrent())
         for (const subscriber of this.#channels.get(name)?.subscribers ?? []) subscriber.message(text)
     })
-    // A Cluster client listens through one node, and says only this when it loses that one.
+    // A Cluster client listens through one node. When it loses that node it emits '-node', but not 'close'.
     if (isCluster(connection))
       connection.on('-node', () => isCurrent() && setImmediate(() => isCurrent() && this.restart()))
   }

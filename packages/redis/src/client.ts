@@ -13,7 +13,10 @@ const DEFAULTS: RedisOptions = {
   reconnectOnError: (error) => error.message.includes('READONLY'),
 }
 
-/** A call is sent once or not at all, whatever the app's options say. */
+/**
+ * ioredis can queue commands while it is disconnected, and resend those that got no reply. A resent call could
+ * be counted twice, so both are turned off, whatever the app's options say.
+ */
 const NO_QUEUES = { enableOfflineQueue: false, autoResendUnfulfilledCommands: false, lazyConnect: false }
 
 /** ioredis is loaded here, so that an app without Redis never pays for it. */
@@ -38,7 +41,10 @@ export function openSubscriber(client: Client): Client {
   return client.duplicate([], { lazyConnect: false, clusterRetryStrategy: retrySoon, redisOptions })
 }
 
-/** Channels know nothing of databases and key prefixes, so their names have to. */
+/**
+ * Redis shares channels among all databases, and ioredis does not apply `keyPrefix` to them. Both go into the
+ * channel's name, so that apps that are kept apart by either do not hear each other.
+ */
 export function channelOf(target: RedisTarget, name: string): string {
   const { keyPrefix = '', db = 0 } =
     target.kind === 'client' ? (target.client as Redis).options : target.options

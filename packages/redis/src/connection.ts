@@ -35,7 +35,7 @@ export class Connection {
   #endFirstAttempt: (() => void) | undefined
   #outage: string | undefined
   #lastError = 'the connection closed'
-  #complainedAt = Number.NEGATIVE_INFINITY
+  #errorLoggedAt = Number.NEGATIVE_INFINITY
   #closed = false
   #detach: () => void = noop
   readonly #owned: boolean
@@ -120,11 +120,13 @@ export class Connection {
     return new MillpondError('MILLPOND_REDIS_UNAVAILABLE', `${this.address} is unavailable: ${cause}.`)
   }
 
-  /** ioredis's own error is left out, because it carries the command's arguments. */
+  /**
+   * The error for a call that Redis rejected. It omits ioredis's error, which holds the command's arguments.
+   */
   refused(error: unknown): MillpondError {
     const message = `${this.address} refused a call: ${messageOf(error)}`
-    if (!this.#closed && monotonic() - this.#complainedAt > MINUTE) {
-      this.#complainedAt = monotonic()
+    if (!this.#closed && monotonic() - this.#errorLoggedAt > MINUTE) {
+      this.#errorLoggedAt = monotonic()
       this.#log('error', message)
     }
     return new MillpondError('MILLPOND_REDIS_ERROR', message)

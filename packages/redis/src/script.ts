@@ -10,11 +10,17 @@ export interface Script {
 }
 
 /**
- * Makes a script of Lua that defines `local function run(keys, args)` and may read `now`, Redis's time in
- * microseconds. Calls may share `args`, so `run` must not change it.
+ * Wraps Lua that defines `local function run(keys, args)` in the frame that all our scripts share. The Lua may
+ * read `now`, which is Redis's time in microseconds. Calls may share one `args` table, so `run` must not
+ * change it.
  *
- * The frame around it runs many calls in one round trip, and runs none once their callers have given up:
- * a command that sat in a frozen server's socket would otherwise take effect when the server wakes.
+ * The frame receives a whole batch (batch.ts). ARGV[1] is the deadline, and the runs of calls follow it. It
+ * replies with `now`, and then one reply for each call. It guarantees two things:
+ *
+ * - Nothing runs after the deadline. Otherwise a command that sat in a frozen server's socket would take
+ *   effect when the server wakes, long after its callers were told that it had failed.
+ * - An error in one call becomes that call's reply. Otherwise one bad key would fail every request in the
+ *   batch.
  */
 export function defineScript(lua: string): Script {
   const source = `

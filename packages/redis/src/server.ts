@@ -1,3 +1,9 @@
+// Redis checks our deadlines against its own clock, which may differ from ours by any amount. Every reply
+// carries the server's time, and from those we estimate the difference.
+//
+// The estimate always errs early. A deadline that is too early only makes us send the batch again. One that is
+// too late would let a script run after its caller had given up.
+
 /** What is known of one Redis server: the only one, or one master of a Cluster. */
 export class Server {
   /** The scripts that it is believed to hold. */
@@ -6,7 +12,7 @@ export class Server {
   heardAt = 0
   /** Set while its breaker is open: calls fail at once, and only this timer's probes are sent. */
   probing: NodeJS.Timeout | undefined
-  /** Its clock less our monotonic one, in microseconds. Never more than the true difference. */
+  /** The server's clock minus our monotonic one, in microseconds. It is never more than the true difference. */
   #offset = Number.NEGATIVE_INFINITY
 
   /** Takes a reading of its clock, made at some moment between `sentAt` and `heardAt`. */

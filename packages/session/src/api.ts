@@ -7,7 +7,10 @@ import type { SessionInfo, Sessions } from './types.ts'
 
 const revokeOptions = object({ except: text('a session id', /./) })
 
-/** Where sessions are to be found. A script needs no secret for this. */
+/**
+ * What `sessions.list` and `sessions.revoke` work on. A script can have one without knowing the cookie's
+ * secret.
+ */
 export interface Directory {
   readonly store: SessionStore
   /** Waits for the store to connect, and rejects once Millpond is closed. */
@@ -16,16 +19,19 @@ export interface Directory {
   readonly manager: SessionManager | undefined
 }
 
-const NEVER = { idle: 100 * YEAR, absolute: 100 * YEAR, touchAfter: 100 * YEAR }
+const NO_TIMEOUTS = { idle: 100 * YEAR, absolute: 100 * YEAR, touchAfter: 100 * YEAR }
 
-/** On Redis it goes by the keys' own expiry: with shorter timeouts than the app's, it would overlook live sessions. */
+/**
+ * A script may not have the app's timeouts, and with shorter ones it would overlook live sessions. So on Redis
+ * the directory applies no timeouts of its own, and relies on the keys' expiry.
+ */
 export function directoryOf(
   redis: RedisAdapter | undefined,
   prefix: string,
   manager: SessionManager | undefined,
   isClosed: () => boolean,
 ): Directory | undefined {
-  const store = redis ? new RedisSessionStore(redis, prefix, NEVER) : manager?.store
+  const store = redis ? new RedisSessionStore(redis, prefix, NO_TIMEOUTS) : manager?.store
   async function started(): Promise<void> {
     if (isClosed()) throw closedError()
     await redis?.started()
@@ -48,10 +54,10 @@ export function sessionsApi(directory: Directory | undefined): Sessions {
       )
     await directory.started()
     const user = String(userId)
-    const found = await Promise.all(
+    const indexed = await Promise.all(
       (await store.idsOf(user)).map(async (id) => ({ id, stored: await store.load(id) })),
     )
-    const sessions = found.flatMap(({ id, stored }) => {
+    const sessions = indexed.flatMap(({ id, stored }) => {
       if (stored?.user !== user) return []
       const { createdAt, touchedAt, expiresAt } = stored
       return {
@@ -69,9 +75,10 @@ export function sessionsApi(directory: Directory | undefined): Sessions {
     async revoke(userId, options = {}) {
       const { except } = argument(revokeOptions, options, 'revoke(options)')
       await directory?.started()
-      await directory?.manager?.barOldSessions(String(userId))
-      const doomed = (await list(userId)).filter(({ id }) => id !== except)
-      return (await Promise.all(doomed.map(({ id }) => directory?.store.destroy(id)))).filter(Boolean).length
+      await directory?.manager?.revokeOldSessions(String(userId))
+      const toRevoke = (await list(userId)).filter(({ id }) => id !== except)
+      return (await Promise.all(toRevoke.map(({ id }) => directory?.store.destroy(id)))).filter(Boolean)
+        .length
     },
   }
 }

@@ -27,7 +27,7 @@ export function cookieValues(header: string | undefined, name: string): string[]
 
 export interface SignedId {
   readonly id: string
-  /** It was signed with a secret that is on its way out. */
+  /** It was signed with one of the older secrets, so the cookie should be sent again under the first. */
   readonly isOutdated: boolean
 }
 

@@ -12,7 +12,7 @@ function invalidValue(field: string, why: string): MillpondError {
 }
 
 /** What JSON would drop or turn into something else. An object with `toJSON` has said what it wants. */
-function flawOf(original: unknown, value: unknown, isItem: boolean): string | undefined {
+function whyNotJson(original: unknown, value: unknown, isItem: boolean): string | undefined {
   if (typeof value === 'number') return Number.isFinite(value) ? undefined : String(value)
   if (value === undefined) return isItem ? 'undefined in a list' : undefined
   if (typeof value !== 'object')
@@ -26,7 +26,7 @@ function flawOf(original: unknown, value: unknown, isItem: boolean): string | un
 export function jsonOf(field: string, value: unknown): string | undefined {
   const depths = new Map<unknown, number>()
   function strictly(this: Record<string, unknown>, name: string, part: unknown): unknown {
-    const flaw = flawOf(this[name], part, Array.isArray(this))
+    const flaw = whyNotJson(this[name], part, Array.isArray(this))
     if (flaw) throw new TypeError(`JSON cannot hold ${flaw}`)
     const depth = (depths.get(this) ?? 0) + 1
     if (depth > MAX_DEPTH) throw new TypeError(`it is nested more than ${MAX_DEPTH} deep`)

@@ -20,7 +20,7 @@ import { RedisSessionStore } from './stores/redis.ts'
 import type { SessionStore, Stored } from './stores/store.ts'
 
 /** The session that a request's cookies name. */
-export interface FoundSession {
+export interface LoadedSession {
   readonly id: string
   readonly stored: Stored
   /** The client should be sent our cookie: it has an old package's, or one under an old secret. */
@@ -28,7 +28,10 @@ export interface FoundSession {
   readonly old?: OldSession
 }
 
-/** Finds the sessions of an app's requests. */
+/**
+ * What all of an app's requests share for sessions: the options, the cookie and the store. It loads the
+ * session that a request's cookies name, converting another package's if need be (migrate.ts).
+ */
 export class SessionManager {
   readonly policy: SessionPolicy
   readonly store: SessionStore
@@ -60,13 +63,13 @@ export class SessionManager {
     }
   }
 
-  find({ headers }: HostRequest): MaybePromise<FoundSession | undefined> {
+  find({ headers }: HostRequest): MaybePromise<LoadedSession | undefined> {
     return headers.cookie === undefined
       ? undefined
       : this.#firstLive(this.cookie.idsIn(headers.cookie), headers.cookie)
   }
 
-  /** Whose session these fields make it. Null is nobody's. */
+  /** The id of the user whom the app's `user` option finds in these fields, or null for nobody. */
   userOf(fields: ReadonlyMap<string, string>): string | null {
     const user = this.policy.user?.(JSON.parse(objectOf(fields)))
     if (user === undefined || user === null || user === '' || user === false) return null
@@ -78,19 +81,19 @@ export class SessionManager {
     if (channels.session.hasSubscribers) publish('session', this, { operation })
   }
 
-  barOldSessions(user: string): Promise<unknown> {
-    return Promise.all(this.#old.map((each) => each.bar(user, this.policy.absolute)))
+  revokeOldSessions(user: string): Promise<unknown> {
+    return Promise.all(this.#old.map((each) => each.revoke(user, this.policy.absolute)))
   }
 
   async #touch(id: string, { json, user }: Stored): Promise<void> {
     await this.store.touch(id, user)
-    // It may date from before the app had the `user` option.
+    // A session from before the app had the `user` option is in no user's index, so add it now.
     const owner = user === undefined && this.policy.user ? this.userOf(fieldsOf(json)) : null
     if (owner !== null)
       await this.store.write(id, { creates: false, changes: new Map(), maxSize: 0, user: owner })
   }
 
-  #firstLive([signed, ...rest]: SignedId[], header: string): MaybePromise<FoundSession | undefined> {
+  #firstLive([signed, ...rest]: SignedId[], header: string): MaybePromise<LoadedSession | undefined> {
     if (!signed) return this.#old.length > 0 ? this.#migrate(header) : undefined
     return andThen(this.store.load(signed.id), (stored) => {
       if (!stored) return this.#firstLive(rest, header)
@@ -100,7 +103,7 @@ export class SessionManager {
     })
   }
 
-  async #migrate(header: string): Promise<FoundSession | undefined> {
+  async #migrate(header: string): Promise<LoadedSession | undefined> {
     for (const old of this.#old.flatMap((each) => each.find(header) ?? [])) {
       await this.#convert(old)
       const stored = await this.store.load(old.id)
@@ -114,15 +117,16 @@ export class SessionManager {
     if (!entries) return
     const changes = changesBetween(new Map(), entries)
     const user = this.userOf(applyChanges(new Map(), changes))
-    if (user !== null && (await old.isBarred(user))) return void (await old.remove())
-    // Nobody is logged out for a session that the old package let grow.
+    if (user !== null && (await old.isRevoked(user))) return void (await old.remove())
+    // The old package had no size limit. Applying ours here would log out visitors with large sessions.
     const written = await this.store.write(old.id, {
       creates: true,
       changes,
       user,
       maxSize: Number.MAX_SAFE_INTEGER,
     })
-    // If the old record is gone already, another request has converted it and has since logged out.
+    // We created the session, yet the old record is gone. So another request converted it after we read it,
+    // and that session has since ended. Our copy would undo the logout.
     if (written === 'written' && !(await old.remove())) await this.store.destroy(old.id)
   }
 }

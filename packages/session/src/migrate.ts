@@ -5,10 +5,23 @@ import { defineScript, type RedisAdapter } from '@millpond/redis'
 import { cookieValues, isSameText } from './cookie.ts'
 import type { MigrateSettings } from './options.ts'
 
+// An app that moves to Millpond has visitors whose sessions express-session or @fastify/session left in Redis.
+// When such a visitor returns, the manager copies the old record into a session of ours, deletes the record,
+// and sends our cookie. Nobody may be logged out by this, and no ended session may come back.
+//
+// - Parallel first requests all derive the same new id from the old one. With random ids each would make its
+//   own session, and the changes to all but one would be lost.
+// - The old record is deleted once it is copied. Otherwise the old cookie would log the visitor in again after
+//   a logout.
+// - Old records cannot be found by user, so `sessions.revoke` cannot delete them. It stores a "revoked" key
+//   for the user, and a record of a user with that key is deleted without being copied.
+
 const READ = defineScript("local function run(keys) return redis.call('GET', keys[1]) end")
 const DELETE = defineScript("local function run(keys) return redis.call('DEL', keys[1]) end")
 
-const MARK = defineScript("local function run(keys, args) redis.call('SET', keys[1], 1, 'PX', args[1]) end")
+const SET_REVOKED = defineScript(
+  "local function run(keys, args) redis.call('SET', keys[1], 1, 'PX', args[1]) end",
+)
 
 const COOKIE_NAMES = { 'express-session': 'connect.sid', '@fastify/session': 'sessionId' }
 /** What the old packages keep in a record beside the app's fields. */
@@ -16,12 +29,12 @@ const BOOKKEEPING = ['cookie', 'sessionId', 'encryptedSessionId']
 
 export interface OldSession {
   readonly cookieName: string
-  /** The id that it has, or will have, with us. Parallel first requests all arrive at the same one. */
+  /** The id that the session has, or will have, in our store. */
   readonly id: string
   read(): Promise<[string, unknown][] | undefined>
   /** Whether its user has been logged out everywhere. */
-  isBarred(user: string): Promise<boolean>
-  /** Gives whether it was still there. */
+  isRevoked(user: string): Promise<boolean>
+  /** Deletes the old record, and says whether it was still there. */
   remove(): Promise<boolean>
 }
 
@@ -78,12 +91,12 @@ export class OldSessions {
     return undefined
   }
 
-  /** The old records cannot be found by user, so a mark keeps them from being converted. */
-  bar(user: string, milliseconds: number): Promise<unknown> {
-    return this.#redis.run(MARK, [this.#markOf(user)], [milliseconds])
+  /** Keeps this user's old records from being converted, for the given time. */
+  revoke(user: string, milliseconds: number): Promise<unknown> {
+    return this.#redis.run(SET_REVOKED, [this.#revokedKeyOf(user)], [milliseconds])
   }
 
-  #markOf(user: string): string {
+  #revokedKeyOf(user: string): string {
     return `${this.#namespace}:session:revoked:${digest(user)}`
   }
 
@@ -93,7 +106,7 @@ export class OldSessions {
       cookieName: this.#cookieName,
       id: createHmac('sha512', secret).update(`millpond ${id}`).digest('base64url').slice(0, 32),
       read: async () => fieldsIn(String(await this.#redis.run(READ, keys, []))),
-      isBarred: async (user) => (await this.#redis.run(READ, [this.#markOf(user)], [])) !== null,
+      isRevoked: async (user) => (await this.#redis.run(READ, [this.#revokedKeyOf(user)], [])) !== null,
       remove: async () => Number(await this.#redis.run(DELETE, keys, [])) === 1,
     }
   }

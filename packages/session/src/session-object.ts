@@ -17,10 +17,13 @@ const RESERVED = new Set<string>([...METHODS, 'id', 'update', 'get', 'set', 'toJ
 
 type Fields = Record<string, unknown>
 
-/** Its own properties are the fields, and nothing else. Fields with a method's name are kept aside. */
+/**
+ * `request.session`. Its own properties are exactly the app's fields, so that it can be spread and serialised.
+ * A field that has the name of a method would hide that method, so it is kept in `#reservedFields`.
+ */
 export class SessionObject {
   readonly #operations: Operations
-  #aside: Map<string, unknown> | undefined
+  #reservedFields: Map<string, unknown> | undefined
 
   constructor(operations: Operations, json: string) {
     this.#operations = operations
@@ -29,17 +32,21 @@ export class SessionObject {
 
   static fill(session: SessionObject, json: string): void {
     for (const field of Object.keys(session)) delete (session as unknown as Fields)[field]
-    session.#aside = undefined
+    session.#reservedFields = undefined
     Object.assign(session, JSON.parse(json))
   }
 
   static entriesOf(session: SessionObject): [string, unknown][] {
-    return session.#aside ? [...Object.entries(session), ...session.#aside] : Object.entries(session)
+    return session.#reservedFields
+      ? [...Object.entries(session), ...session.#reservedFields]
+      : Object.entries(session)
   }
 
   /**
-   * Makes writes to a retired object go to its successor, while it goes on showing its own values, as Passport
-   * expects. With `withValues`, the fields that it has gained since the last call are passed on too.
+   * After `regenerate`, code such as Passport still holds the old object. It expects to read the old values
+   * there, and that what it writes there reaches the new session. This turns each of the old object's fields
+   * into an accessor that does both. With `withValues`, fields that were added since the last call are copied
+   * over too.
    */
   static forward(retired: SessionObject, successor: () => SessionObject, withValues: boolean): void {
     for (const [field, own] of Object.entries(Object.getOwnPropertyDescriptors(retired))) {
@@ -56,7 +63,7 @@ export class SessionObject {
 
   /** A quick way to see that nothing has changed. It may say no though nothing has. */
   static holds(session: SessionObject, json: string): boolean {
-    return !session.#aside && isSame(session, JSON.parse(json))
+    return !session.#reservedFields && isSame(session, JSON.parse(json))
   }
 
   static {
@@ -66,7 +73,7 @@ export class SessionObject {
       ['__proto__']: () => undefined,
       get: (session) => (field: string) =>
         RESERVED.has(field)
-          ? session.#aside?.get(field)
+          ? session.#reservedFields?.get(field)
           : Object.hasOwn(session, field)
             ? (session as unknown as Fields)[field]
             : undefined,
@@ -82,7 +89,7 @@ export class SessionObject {
           return get(this)
         },
         set(this: SessionObject, value: unknown) {
-          this.#aside = (this.#aside ?? new Map()).set(name, value)
+          this.#reservedFields = (this.#reservedFields ?? new Map()).set(name, value)
         },
       })
     }
@@ -114,7 +121,7 @@ function withCallback(
       result.then(() => done(), done)
       return undefined
     }
-    // Apps written for express-session call these and walk away. The response reports a failure for them.
+    // Apps written for express-session do not await these. If the store fails, the response reports it.
     result.catch(() => {})
     return result
   }

@@ -11,41 +11,56 @@ import {
   type Stage,
   type Step,
 } from '@millpond/core'
-import type { FoundSession, SessionManager } from './manager.ts'
+import type { LoadedSession, SessionManager } from './manager.ts'
 import { asSession, SessionObject } from './session-object.ts'
 import { SessionState } from './state.ts'
 import type { Session } from './types.ts'
 
-/** Holds a request's session, and commits it before the response's headers leave. */
+// A session is loaded before the handler runs, and the app changes it as a plain object. The client may send
+// its next request, to any instance, as soon as it sees this response's headers.
+//
+// So the response is held until the changes are stored, and a cookie is only ever sent for a stored session.
+// If they cannot be stored, the response becomes an error and loses its `Location`. Without this, a login
+// could redirect to a page that does not know the user yet, or report a success that was never saved.
+//
+// Changes that the app makes after the headers have left are stored when the response closes. state.ts does
+// the writing.
+
+/** One request's session, as a stage of the response pipeline. */
 class SessionStage implements Stage {
   readonly #manager: SessionManager | undefined
-  readonly #session: FoundSession | undefined
+  readonly #loaded: LoadedSession | undefined
   readonly #failure: unknown
   #state: SessionState | undefined
   #hasResponded = false
   #hasFailed = false
   close: Stage['close']
 
-  constructor(manager: SessionManager | undefined, session?: FoundSession, failure?: unknown) {
+  constructor(manager: SessionManager | undefined, loaded?: LoadedSession, failure?: unknown) {
     this.#manager = manager
-    this.#session = session
+    this.#loaded = loaded
     this.#failure = failure
   }
 
-  /** False for the stand-in that a request gets if it looks before its session is loaded. */
-  get isLoaded(): boolean {
+  /**
+   * False for the empty placeholder that the app gets if it reads `request.session` before the session is
+   * loaded.
+   */
+  get hasManager(): boolean {
     return this.#manager !== undefined
   }
 
   get ignoresPlainHits(): boolean {
-    return !this.#state && !this.#session?.needsCookie
+    return !this.#state && !this.#loaded?.needsCookie
   }
 
-  /** Nothing is parsed, and nothing has to be watched, until the app looks. */
+  /**
+   * The state is made when the app first reads `request.session`, so other requests never parse the session.
+   */
   stateFor(exchange: Exchange): SessionState {
     if (this.#state) return this.#state
     try {
-      this.#state = new SessionState(this.#manager, this.#session, this.#failure)
+      this.#state = new SessionState(this.#manager, this.#loaded, this.#failure)
     } catch {
       // A record that is not JSON is no session.
       this.#state = new SessionState(this.#manager, undefined)
@@ -63,20 +78,21 @@ class SessionStage implements Stage {
     this.#hasResponded = true
     const isUntouched = !state || (state.isSettled && !state.failure)
     if (state && (!isUntouched || state.isStored)) exchange.privacy.noteSession(true)
-    // A background refresh borrows a visitor's session, and has no client to give a cookie to.
+    // A background refresh runs with a visitor's cookies. It must not change their session, and has no client.
     if (exchange.request.subrequest) return
-    if (isUntouched && !this.#session?.needsCookie) return this.#sendCookie(exchange, false)
+    if (isUntouched && !this.#loaded?.needsCookie) return this.#sendCookie(exchange, false)
     return this.#commit(exchange, outgoing)
   }
 
   async #commit(exchange: Exchange, outgoing: Outgoing): Promise<void> {
-    const session = this.#session
+    const loaded = this.#loaded
     try {
       await this.#state?.finish()
-      // A slow response must not put a dead session's cookie over the one from a later login.
+      // The visitor may have logged in again while this request ran. Sending the ended session's cookie would
+      // overwrite the new one, so check that the session still exists.
       const isLive =
-        session?.needsCookie &&
-        (await Promise.resolve(this.#manager?.store.load(session.id)).catch(() => undefined))
+        loaded?.needsCookie &&
+        (await Promise.resolve(this.#manager?.store.load(loaded.id)).catch(() => undefined))
       this.#sendCookie(exchange, !!isLive)
     } catch (error) {
       this.#hasFailed = true
@@ -91,16 +107,17 @@ class SessionStage implements Stage {
     }
   }
 
-  #sendCookie(exchange: Exchange, renews: boolean): void {
+  #sendCookie(exchange: Exchange, resendsCookie: boolean): void {
     const { cookie } = this.#manager as SessionManager
     const state = this.#state
-    const session = this.#session
-    const id = state ? (state.isStored ? state.id : undefined) : session?.id
-    if (id !== undefined && (renews || id !== session?.id)) cookie.set(exchange, id)
+    const loaded = this.#loaded
+    const id = state ? (state.isStored ? state.id : undefined) : loaded?.id
+    if (id !== undefined && (resendsCookie || id !== loaded?.id)) cookie.set(exchange, id)
     else if (state?.hasEnded && exchange.request.headers.cookie?.includes(cookie.name))
       cookie.expire(exchange)
-    const oldName = session?.old?.cookieName
-    if (oldName && oldName !== cookie.name && (renews || state?.hasEnded)) cookie.expire(exchange, oldName)
+    const oldName = loaded?.old?.cookieName
+    if (oldName && oldName !== cookie.name && (resendsCookie || state?.hasEnded))
+      cookie.expire(exchange, oldName)
   }
 
   /** For changes made after the headers left, or with no response at all. It is too late for a new cookie. */
@@ -139,26 +156,26 @@ export function assignSession(exchange: Exchange, value: unknown): void {
 
 /** The step that loads a request's session, unless an earlier one has. */
 export function sessionStep(manager: SessionManager, next: Step): Step {
-  function begin(exchange: Exchange, session: FoundSession | undefined, failure?: unknown): void {
-    exchange.privacy.noteSession(session !== undefined || failure !== undefined)
-    exchange.pipeline.attach(Phase.session, new SessionStage(manager, session, failure))
+  function begin(exchange: Exchange, loaded: LoadedSession | undefined, failure?: unknown): void {
+    exchange.privacy.noteSession(loaded !== undefined || failure !== undefined)
+    exchange.pipeline.attach(Phase.session, new SessionStage(manager, loaded, failure))
     next(exchange)
   }
 
   function load(exchange: Exchange): MaybePromise<void> {
-    const found = manager.find(exchange.request)
-    if (!isPromise(found)) return begin(exchange, found)
-    // A request that never looks at its session does not mind.
+    const loading = manager.find(exchange.request)
+    if (!isPromise(loading)) return begin(exchange, loading)
+    // In an outage the request goes on. It fails with a 503 only if the app reads its session.
     const failed = (error: unknown): void => {
       if (!isOutage(error)) throw error
       begin(exchange, undefined, Object.assign(error, { statusCode: 503 }))
     }
-    return found.then((session) => begin(exchange, session), failed)
+    return loading.then((loaded) => begin(exchange, loaded), failed)
   }
 
   return (exchange) => {
     const stage = exchange.pipeline.stage(Phase.session) as SessionStage | undefined
-    if (stage?.isLoaded) next(exchange)
+    if (stage?.hasManager) next(exchange)
     else exchange.attempt(load)
   }
 }

@@ -1,9 +1,23 @@
 import { argument, callback, isOutage, MillpondError, noop, text } from '@millpond/core'
 import { newId } from './cookie.ts'
 import { applyChanges, type Changes, changesBetween, fieldsOf, jsonOf, objectOf, tooLarge } from './fields.ts'
-import type { FoundSession, SessionManager } from './manager.ts'
+import type { LoadedSession, SessionManager } from './manager.ts'
 import { type Operations, SessionObject } from './session-object.ts'
 import type { Write, Written } from './stores/store.ts'
+
+// A browser sends requests in parallel, and each works on its own copy of the session. Three rules keep them
+// from undoing one another.
+//
+// 1. A commit writes only the fields that this request changed. If it wrote the whole session, a slow request
+//    would put back the old values of fields that others had changed. Where two change the same field, the
+//    later write wins, unless they use `update`, which writes only if the field still has the value that it
+//    read.
+// 2. A write never recreates a session that has ended. Otherwise a slow request would undo a logout.
+// 3. `regenerate` stores the fields that it keeps under the new id first, and only then ends the old session.
+//    In the other order, `sessions.revoke` could run in between, find neither, and leave the user logged in.
+//
+// Within one request, operations run in the order in which they were called, whether or not the app awaits
+// them.
 
 const MOST_UPDATE_ATTEMPTS = 1000
 const EMPTY = '{}'
@@ -11,11 +25,13 @@ const NEVER_STORED = ''
 
 const fieldName = text('the name of a field', /^/)
 
-/** One request's session: what is stored, what the app has made of it, and the operations between the two. */
+/**
+ * One request's session: what is stored, the app's copy of it, and the operations that bring the two in line.
+ */
 export class SessionState implements Operations {
-  /** Without a keeper, sessions are off and nothing is stored. */
+  /** Undefined where sessions are off. Nothing is stored then. */
   readonly #manager: SessionManager | undefined
-  readonly #old: FoundSession['old']
+  readonly #old: LoadedSession['old']
   object: SessionObject
   isStored: boolean
   /** A session has been ended in this request. */
@@ -26,19 +42,19 @@ export class SessionState implements Operations {
   /** What this request believes to be stored. */
   #json: string
   /** The app may still hold the object from before `regenerate`, and what it writes there counts too. */
-  #retired: SessionObject | undefined
+  #beforeRegenerate: SessionObject | undefined
   /** The user that the store has for it. */
   #user: string | null
   readonly #updates = new Set<Promise<unknown>>()
   #queue: Promise<unknown> | undefined
 
-  constructor(manager: SessionManager | undefined, found: FoundSession | undefined, failure?: unknown) {
+  constructor(manager: SessionManager | undefined, loaded: LoadedSession | undefined, failure?: unknown) {
     this.#manager = manager
-    this.#old = found?.old
-    this.#id = found?.id
-    this.#json = found?.stored.json ?? EMPTY
-    this.#user = found?.stored.user ?? null
-    this.isStored = found !== undefined
+    this.#old = loaded?.old
+    this.#id = loaded?.id
+    this.#json = loaded?.stored.json ?? EMPTY
+    this.#user = loaded?.stored.user ?? null
+    this.isStored = loaded !== undefined
     this.failure = failure
     this.object = new SessionObject(this, this.#json)
   }
@@ -52,14 +68,14 @@ export class SessionState implements Operations {
   get isSettled(): boolean {
     return (
       !this.#queue &&
-      !this.#retired &&
+      !this.#beforeRegenerate &&
       this.#updates.size === 0 &&
       SessionObject.holds(this.object, this.#json)
     )
   }
 
   save(): Promise<void> {
-    return this.#inTurn(() => this.#commit())
+    return this.#enqueue(() => this.#commit())
   }
 
   /** The session is emptied at once, so that what the app writes next belongs to the new one. */
@@ -67,25 +83,29 @@ export class SessionState implements Operations {
     const previous = this.object
     const kept = SessionObject.entriesOf(previous).filter(([field]) => keep.includes(field))
     this.object = Object.assign(new SessionObject(this, EMPTY), Object.fromEntries(kept))
-    this.#retired = previous
+    this.#beforeRegenerate = previous
     SessionObject.forward(previous, () => this.object, false)
-    return this.#inTurn(() => this.#succeed(keep, changesBetween(new Map(), kept)))
+    return this.#enqueue(() => this.#replaceStored(keep, changesBetween(new Map(), kept)))
   }
 
-  /** The successor is written before the old session ends, so that a revoke always finds one of the two. */
-  async #succeed(keep: readonly string[], kept: Changes): Promise<void> {
+  /**
+   * The store's part of `regenerate`: writes the new session, ends the old one, and updates the kept fields.
+   */
+  async #replaceStored(keep: readonly string[], kept: Changes): Promise<void> {
     const manager = this.#manager
-    const loaded = fieldsOf(this.#json)
+    const before = fieldsOf(this.#json)
     const endOld = this.#detach()
     await this.#write(kept)
     const last = await endOld()
     if (!manager || last === NEVER_STORED) return
 
-    // Other requests may have changed the kept fields. If the visitor has logged out, no login may carry on.
+    // Other requests may have changed the kept fields since we loaded them, so take the values that the old
+    // session ended with. If it had already ended, the visitor may have logged out, and fields that could hold
+    // their login are dropped.
     const mayHoldLogin = !manager.policy.user || this.#user !== null
-    const latest = last === undefined ? (mayHoldLogin ? new Map() : loaded) : fieldsOf(last)
+    const latest = last === undefined ? (mayHoldLogin ? new Map() : before) : fieldsOf(last)
     const outdated = keep.filter(
-      (field) => kept.get(field) === loaded.get(field) && latest.get(field) !== loaded.get(field),
+      (field) => kept.get(field) === before.get(field) && latest.get(field) !== before.get(field),
     )
     const changes: Changes = new Map(outdated.map((field) => [field, latest.get(field)]))
     for (const [field, json] of changes) Reflect.set(this.object, field, json && JSON.parse(json))
@@ -94,20 +114,20 @@ export class SessionState implements Operations {
 
   destroy(): Promise<void> {
     SessionObject.fill(this.object, EMPTY)
-    this.#retired = undefined
-    return this.#inTurn(async () => void (await this.#detach()()))
+    this.#beforeRegenerate = undefined
+    return this.#enqueue(async () => void (await this.#detach()()))
   }
 
   reload(): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       if (this.isStored) this.#json = (await this.#manager?.store.load(this.id))?.json ?? EMPTY
-      this.#retired = undefined
+      this.#beforeRegenerate = undefined
       SessionObject.fill(this.object, this.#json)
     })
   }
 
   touch(): Promise<void> {
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       const stored = this.isStored ? await this.#manager?.store.load(this.id) : undefined
       if (stored) await this.#manager?.store.touch(this.id, stored.user)
     })
@@ -135,7 +155,7 @@ export class SessionState implements Operations {
     for (let attempt = 0; attempt < MOST_UPDATE_ATTEMPTS; attempt++) {
       const value = await change(current === undefined ? undefined : JSON.parse(current))
       const changes = new Map([[field, jsonOf(field, value)]])
-      const written = await this.#inTurn(async () => {
+      const written = await this.#enqueue(async () => {
         const outcome = await this.#write(changes, [field, current])
         if (typeof outcome === 'string') Reflect.set(this.object, field, value)
         return outcome
@@ -148,7 +168,7 @@ export class SessionState implements Operations {
   }
 
   /** Runs operations one after another. After a failure of the store, none may claim success. */
-  #inTurn<T>(operation: () => Promise<T>): Promise<T> {
+  #enqueue<T>(operation: () => Promise<T>): Promise<T> {
     const result = (this.#queue ?? Promise.resolve()).then(async () => {
       if (this.failure) throw this.failure
       try {
@@ -167,20 +187,23 @@ export class SessionState implements Operations {
 
   async #commit(): Promise<void> {
     if (!this.#manager) return
-    if (this.#retired) SessionObject.forward(this.#retired, () => this.object, true)
+    if (this.#beforeRegenerate) SessionObject.forward(this.#beforeRegenerate, () => this.object, true)
     const changes = changesBetween(fieldsOf(this.#json), SessionObject.entriesOf(this.object))
     if (changes.size > 0) await this.#write(changes)
   }
 
-  /** A write to a session that has ended is dropped, as if it had come just before the end. */
+  /**
+   * Writes changes to the store. If the session has ended they are dropped, as if they had come just before
+   * that.
+   */
   async #write(changes: Changes, expects?: Write['expects']): Promise<Written> {
     const manager = this.#manager
     const after = applyChanges(fieldsOf(this.#json), changes)
     let written: Written = 'gone'
     if (manager && (this.isStored || after.size > 0)) {
       const { maxSize } = manager.policy
-      const now = manager.userOf(after)
-      const user = now === this.#user ? undefined : now
+      const owner = manager.userOf(after)
+      const user = owner === this.#user ? undefined : owner
       written = await manager.store.write(this.id, {
         creates: !this.isStored,
         changes,
@@ -192,14 +215,17 @@ export class SessionState implements Operations {
       if (written === 'written') {
         manager.note(this.isStored ? 'write' : 'create')
         this.isStored = true
-        this.#user = now
+        this.#user = owner
       }
     }
     if (typeof written === 'string') this.#json = objectOf(after)
     return written
   }
 
-  /** Makes this a new, empty session. The function that it gives ends the old one, and gives its last fields. */
+  /**
+   * Makes this a new, empty session. Returns a function that ends the old one in the store and gives its last
+   * fields: undefined if it had already ended, or `NEVER_STORED`.
+   */
   #detach(): () => Promise<string | undefined> {
     const id = this.isStored ? this.id : undefined
     this.isStored = false

@@ -21,7 +21,7 @@ export function targetOf(plugins: Plugins, suites: readonly Registration[]): Tar
     adapters,
     responseCache: plugins.cache?.responseCache,
     limits: plugins.rateLimit,
-    manager: plugins.session?.manager,
+    sessionManager: plugins.session?.manager,
   }
 }
 

@@ -25,25 +25,29 @@ interface Shared extends Identity {
 
 const shared = new Set<Shared>()
 
-export function alone<T extends Closable>(_identity: Identity, open: () => T): Held<T> {
+/** Opens state that belongs to one registration. */
+export function holdAlone<T extends Closable>(_identity: Identity, open: () => T): Held<T> {
   const value = open()
   return { value, release: () => value.close() }
 }
 
-/** Separate middleware with one `redis` and `prefix` have one state, so that any can purge for the others. */
-export function together<T extends Closable>(identity: Identity, open: () => T): Held<T> {
+/**
+ * Separate middleware with the same `redis` and `prefix` share one state, so that any of them can purge for
+ * the others. The first opens it, and it is closed when the last releases it.
+ */
+export function holdShared<T extends Closable>(identity: Identity, open: () => T): Held<T> {
   const { plugin, redis, prefix } = identity
-  const found = [...shared].find(
+  const existing = [...shared].find(
     (other) => other.plugin === plugin && other.redis === redis && other.prefix === prefix,
   )
   for (const name of ['maxSize', 'store'] as const) {
-    if (found && identity[name] !== undefined && identity[name] !== found[name])
+    if (existing && identity[name] !== undefined && identity[name] !== existing[name])
       throw conflict(
         `${plugin}.${name}`,
         `an earlier ${plugin}() with this prefix has settled it; give it there, or use another prefix`,
       )
   }
-  const entry = found ?? { ...identity, value: open(), holders: 0 }
+  const entry = existing ?? { ...identity, value: open(), holders: 0 }
   shared.add(entry)
   entry.holders++
   return {

@@ -11,7 +11,7 @@ import { keepOneTick } from './internals/ticks.ts'
 import { targetOf } from './members.ts'
 import type { Plugins } from './plugins.ts'
 import { type PluginName, readSettings, type Settings } from './settings.ts'
-import { alone, type Closable, together } from './sharing.ts'
+import { type Closable, holdAlone, holdShared } from './sharing.ts'
 
 export interface SuiteContext {
   /** Set where one plugin is used on its own. */
@@ -93,37 +93,37 @@ export class Suite {
   #hold<T extends Closable>(
     plugin: PluginName,
     own: Placement,
-    open: (handle: RedisHandle | undefined) => T,
+    open: (redisHandle: RedisHandle | undefined) => T,
   ): T {
     const { prefix, redis } = this.#settings
     const target = own.redis ?? redis
     const identity = { plugin, redis: target?.identity, prefix, maxSize: own.maxSize, store: own.store }
-    const held = (this.#context.shared ? together : alone)(identity, () =>
-      open(target && this.#handle(target)),
+    const held = (this.#context.shared ? holdShared : holdAlone)(identity, () =>
+      open(target && this.#acquireRedis(target)),
     )
     this.#held.push(held)
     return held.value
   }
 
-  #handle(target: RedisTarget): RedisHandle {
-    const handle = acquireRedis(target, this.#settings.redisTimeout, this.logger)
-    this.adapters.push(handle.adapter)
-    return handle
+  #acquireRedis(target: RedisTarget): RedisHandle {
+    const redisHandle = acquireRedis(target, this.#settings.redisTimeout, this.logger)
+    this.adapters.push(redisHandle.adapter)
+    return redisHandle
   }
 
   #openAdmin(): Plugins['admin'] {
     const { admin, redis, prefix, logger } = this.#settings
     const { token } = admin.settings
     if (!admin.isOn || !token) return undefined
-    const handle = redis && this.#handle(redis)
+    const redisHandle = redis && this.#acquireRedis(redis)
     const plugin = new Admin(
       { ...admin.settings, token },
       () => targetOf(this.plugins, [this]),
-      handle?.adapter,
+      redisHandle?.adapter,
       prefix,
       logger,
     )
-    this.#held.push({ release: () => plugin.close().then(() => handle?.release()) })
+    this.#held.push({ release: () => plugin.close().then(() => redisHandle?.release()) })
     return plugin
   }
 
@@ -142,9 +142,13 @@ export class Suite {
     return {
       settings,
       logger,
-      queues: new Queues(() => target && this.#handle(target), prefix, logger),
+      queues: new Queues(() => target && this.#acquireRedis(target), prefix, logger),
       responseCache: isOn
-        ? this.#hold('cache', settings, (handle) => new ResponseCache(settings, handle, prefix, logger))
+        ? this.#hold(
+            'cache',
+            settings,
+            (redisHandle) => new ResponseCache(settings, redisHandle, prefix, logger),
+          )
         : undefined,
     }
   }
@@ -153,9 +157,9 @@ export class Suite {
     const { session, prefix, logger, redis } = this.#settings
     const connect = (own?: Placement): RedisAdapter | undefined => {
       const target = own?.redis ?? session?.settings.redis ?? redis
-      const handle = target && this.#handle(target)
-      if (handle) this.#held.push(handle)
-      return handle?.adapter
+      const redisHandle = target && this.#acquireRedis(target)
+      if (redisHandle) this.#held.push(redisHandle)
+      return redisHandle?.adapter
     }
     if (session && !session.isOn) return { isProvided: true, manager: undefined, directory: undefined }
     const manager = session && new SessionManager(session.settings, connect, prefix, logger)
@@ -167,7 +171,8 @@ export class Suite {
     const { rateLimit, prefix, logger, redis } = this.#settings
     const { shared, place = '' } = this.#context
     const [first = {}] = rateLimit.settings
-    // Separate middleware do not know where they stand. On Redis, those with the same options count together.
+    // A separate middleware cannot tell where in the app it is mounted. On Redis its counters need the same name
+    // on every instance, so they are named after its options, and middleware with equal options count together.
     const own = !shared
       ? place
       : (first.redis ?? redis)
@@ -177,8 +182,8 @@ export class Suite {
       throw invalid('rateLimit.limit', undefined, 'the number of requests to allow')
     const limits = new Limits(rateLimit.settings, `suite ${own}`)
     limits.isDeclined = rateLimit.isDeclined
-    const open = (handle: RedisHandle | undefined): Counters =>
-      new Counters(handle, prefix, first.maxSize, rateLimit.observes, logger)
+    const open = (redisHandle: RedisHandle | undefined): Counters =>
+      new Counters(redisHandle, prefix, first.maxSize, rateLimit.observes, logger)
     if (rateLimit.isOn) limits.start(this.#hold('rateLimit', first, open))
     return limits
   }

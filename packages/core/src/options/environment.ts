@@ -10,7 +10,7 @@ function clean(raw: string): string {
   return (QUOTED.exec(trimmed)?.slice(1).join('') ?? trimmed).trim()
 }
 
-const shout = (name: string): string => name.replace(/[A-Z]/g, '_$&').toUpperCase()
+const upperSnakeCase = (name: string): string => name.replace(/[A-Z]/g, '_$&').toUpperCase()
 
 /** The `MILLPOND_` variables. It remembers which names were asked for, so that it can name the rest. */
 export class Environment {
@@ -29,7 +29,7 @@ export class Environment {
   /** Reads the variable for an option's path: `['cache', 'maxSize']` is `MILLPOND_CACHE_MAX_SIZE`. */
   read<T>(path: string[], option: Option<T>): T | undefined {
     if (!option.fromText) return undefined
-    const name = PREFIX + path.map(shout).join('_')
+    const name = PREFIX + path.map(upperSnakeCase).join('_')
     this.#known.add(name)
     const text = this.#values.get(name)
     return text === undefined ? undefined : option.parse(option.fromText(text), name)

@@ -13,7 +13,7 @@ export interface Terms {
 /**
  * One client's count under one algorithm. Times are whole milliseconds.
  *
- * Each algorithm has a twin in Lua: a table with the same methods, which take the counter first, and with
+ * Each algorithm is also written in Lua, as a table with the same methods, which take the counter first, and with
  * `load` and `save` besides. There, `time` is the present and `t` the terms.
  */
 export interface Counter {
@@ -33,7 +33,11 @@ export interface Counter {
   readonly length?: number
 }
 
-/** A counter of three numbers is the string "1 a b c", where 1 is the format. Anything else is an empty counter. */
+/**
+ * Most counters are three numbers, stored as the string "1 a b c", where 1 is the format. Any other value
+ * reads as an empty counter, so that a damaged key cannot fail every request of its client. A key expires when
+ * its count no longer matters, or Redis would keep one for every client that it has ever seen.
+ */
 export const NUMBERS_LUA = `
 local function loadNumbers(key)
   local text = redis.pcall('GET', key)

@@ -28,6 +28,10 @@ export class Ban {
   }
 }
 
+/**
+ * The same in Lua. The stored numbers are the time of the first refusal, the refusals since, and the ban's
+ * end. The script adds no refusal during a ban, so retrying does not make a ban longer.
+ */
 export const BAN_LUA = `
 local ban = {}
 

@@ -1,8 +1,10 @@
 import type { Counter, Terms } from './algorithm.ts'
 
 /**
- * Both the token bucket and the leaky bucket: a level that each request raises and that drains steadily.
- * A unit of cost is `window` of level and a millisecond drains `limit`, which keeps all of it in integers.
+ * Both the token bucket and the leaky bucket: a level that each request raises, and that drains steadily.
+ *
+ * The level is scaled so that it stays a whole number: one unit of cost adds `window`, and each millisecond
+ * drains `limit`. With fractions, rounding errors would add up, and TypeScript and Lua could disagree.
  */
 export class Bucket implements Counter {
   #at = 0
@@ -29,7 +31,10 @@ export class Bucket implements Counter {
     return now
   }
 
-  /** From its turn on the request's own share has been draining, and only the rest comes back. */
+  /**
+   * A request's share starts to drain once all that was ahead of it has. Only the part that has not drained is
+   * given back, or the refund would come out of later requests' shares.
+   */
   refund({ limit, window, cost }: Terms, takenAt: number, queued: number, now: number): void {
     if (takenAt < this.#since) return
     const share = Math.max(0, cost * window - Math.max(0, now - takenAt - queued) * limit)
@@ -45,6 +50,9 @@ export class Bucket implements Counter {
   }
 }
 
+/**
+ * The same in Lua. The stored numbers are the time of the last change, the level, and when it was last empty.
+ */
 export const BUCKET_LUA = `
 local bucket = {}
 

@@ -1,6 +1,11 @@
 import type { Counter, Terms } from './algorithm.ts'
 
-/** A count that starts again one window after its first request. */
+/**
+ * A count that starts again one window after its first request.
+ *
+ * The receipt is the window's start, and a refund counts only while that window lasts. Otherwise a slow
+ * request would be refunded from the next window, which it was never charged to.
+ */
 export class FixedWindow implements Counter {
   #start = 0
   #used = 0
@@ -33,6 +38,7 @@ export class FixedWindow implements Counter {
   }
 }
 
+/** The same in Lua. The stored numbers are the window's start and its count. */
 export const FIXED_WINDOW_LUA = `
 local fixedWindow = {}
 

@@ -9,7 +9,7 @@ export interface Algorithm {
   /** Part of each Redis key, so that a change of algorithm never meets the old one's record. */
   readonly code: string
   readonly Counter: new () => Counter
-  /** Its twin's name in Lua. */
+  /** The name of its table in the Lua script. */
   readonly lua: string
 }
 

@@ -72,7 +72,13 @@ export class Log implements Counter {
   }
 }
 
-/** A sorted set of "cost id", scored by time. The member "v1" gives the format, and has the total, negated, as its score. */
+/**
+ * The same in Lua, on a sorted set whose members are "cost id", scored by time.
+ *
+ * Adding up the costs on each call would take as long as the log is. So one more member, "v1", names the
+ * format and has the total as its score, negated so that it sorts first. Every change to the entries must
+ * update that total too, or the limit would drift.
+ */
 export const LOG_LUA = `
 local log = {}
 

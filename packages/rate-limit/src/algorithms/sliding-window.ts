@@ -1,6 +1,12 @@
 import type { Counter, Terms } from './algorithm.ts'
 
-/** This window's count, plus the last one's weighted by how much of it still lies within one window of now. */
+/**
+ * Estimates the requests of the last `window` from two fixed windows: the current count, plus the previous
+ * count weighted by how much of the previous window is still that recent.
+ *
+ * The receipt is the start of the window that was charged, so a refund comes off that window's count and no
+ * other.
+ */
 export class SlidingWindow implements Counter {
   #start = 0
   #used = 0
@@ -44,6 +50,10 @@ export class SlidingWindow implements Counter {
   }
 }
 
+/**
+ * The same in Lua. The stored numbers are the window's start, its count and the previous count. The key
+ * outlives its window by another, because the next window's estimate needs the count.
+ */
 export const SLIDING_WINDOW_LUA = `
 local slidingWindow = {}
 

@@ -5,29 +5,31 @@ import { ALGORITHMS } from '../algorithms/index.ts'
 import { Log } from '../algorithms/log.ts'
 import type { Charge, Decision, LimitStore } from './store.ts'
 
-const BYTES_PER_SLOT = 330
+const BYTES_PER_RECORD = 330
 const BYTES_PER_LOG_ENTRY = 130
 /** The part of the memory that is kept for clients who are being refused. */
 const REFUSED_SHARE = 1 / 4
 
-interface Slot {
+interface ClientRecord {
   readonly id: string
   readonly counter: Counter
   ban: Ban | undefined
-  home: LRUCache<string, Slot> | undefined
-  /** The bytes that its home has been told of. */
+  /** The list that holds it, or undefined while it is not stored. */
+  lru: LRUCache<string, ClientRecord> | undefined
+  /** The bytes that it counts for in that list. */
   size: number
-  /** Of the decision that is being made. */
+  /** How long this counter would make the request that is now being decided wait. */
   wait: number
 }
 
 const idOf = ({ counter, client }: Charge): string => `${counter} ${client}`
 
-/** Counters in this process, bounded in bytes. Its twin in Lua is in redis-script.ts. */
+/** Counters in this process, bounded in bytes. redis-script.ts makes the same decisions in Lua. */
 export class MemoryLimitStore implements LimitStore {
-  // A flood of new keys goes through the first, and so cannot push a refused client out of the second.
-  readonly #admitted: LRUCache<string, Slot>
-  readonly #refused: LRUCache<string, Slot>
+  // Clients who are being refused have a list of their own. In one list, a flood of new keys would evict their
+  // counters and so let them in again.
+  readonly #admitted: LRUCache<string, ClientRecord>
+  readonly #refused: LRUCache<string, ClientRecord>
 
   constructor(maxSize: number) {
     this.#admitted = new LRUCache({ maxSize: Math.ceil(maxSize * (1 - REFUSED_SHARE)) })
@@ -37,16 +39,20 @@ export class MemoryLimitStore implements LimitStore {
   decide(charges: readonly Charge[], mode: 'consume' | 'peek'): Decision[] {
     const now = Date.now()
     let hasRoom = true
-    const slots = charges.map((charge) => {
-      const slot = this.#open(charge, now)
+    const records = charges.map((charge) => {
+      const record = this.#open(charge, now)
       const wait =
-        charge.cost > charge.capacity ? charge.window : charge.cost === 0 ? 0 : slot.counter.wait(charge, now)
-      slot.wait = Math.max(wait, slot.ban?.wait(now) ?? 0)
-      hasRoom &&= slot.wait === 0
-      return slot
+        charge.cost > charge.capacity
+          ? charge.window
+          : charge.cost === 0
+            ? 0
+            : record.counter.wait(charge, now)
+      record.wait = Math.max(wait, record.ban?.wait(now) ?? 0)
+      hasRoom &&= record.wait === 0
+      return record
     })
-    return slots.map((slot, index) =>
-      this.#settle(slot, charges[index] as Charge, mode === 'consume', hasRoom, now),
+    return records.map((record, index) =>
+      this.#settle(record, charges[index] as Charge, mode === 'consume', hasRoom, now),
     )
   }
 
@@ -66,29 +72,29 @@ export class MemoryLimitStore implements LimitStore {
     this.#refused.delete(idOf(charge))
   }
 
-  #open(charge: Charge, now: number): Slot {
+  #open(charge: Charge, now: number): ClientRecord {
     const id = idOf(charge)
-    const slot = this.#admitted.get(id) ?? this.#refused.get(id) ?? newSlot(id, charge)
-    slot.counter.advance(charge, now)
-    return slot
+    const record = this.#admitted.get(id) ?? this.#refused.get(id) ?? newRecord(id, charge)
+    record.counter.advance(charge, now)
+    return record
   }
 
-  #settle(slot: Slot, charge: Charge, consumes: boolean, hasRoom: boolean, now: number): Decision {
-    const { counter } = slot
+  #settle(record: ClientRecord, charge: Charge, consumes: boolean, hasRoom: boolean, now: number): Decision {
+    const { counter } = record
     const takes = consumes && hasRoom && charge.cost > 0
     const delay = takes && counter.queue ? counter.queue(charge) : 0
     const receipt = takes ? counter.take(charge, now) : 0
-    if (takes) this.#keep(slot, this.#admitted)
-    else if (consumes && slot.wait > 0) {
-      if (charge.ban && !slot.ban?.wait(now)) {
-        slot.ban ??= new Ban()
-        slot.ban.strike(charge.ban, now)
+    if (takes) this.#keep(record, this.#admitted)
+    else if (consumes && record.wait > 0) {
+      if (charge.ban && !record.ban?.wait(now)) {
+        record.ban ??= new Ban()
+        record.ban.strike(charge.ban, now)
       }
-      if (slot.home || slot.ban) this.#keep(slot, this.#refused)
+      if (record.lru || record.ban) this.#keep(record, this.#refused)
     }
-    const banned = slot.ban?.wait(now) ?? 0
+    const banned = record.ban?.wait(now) ?? 0
     return {
-      retryAfter: Math.max(slot.wait, banned),
+      retryAfter: Math.max(record.wait, banned),
       remaining: banned > 0 ? 0 : Math.max(0, counter.remaining(charge, now)),
       resetIn: Math.max(banned, counter.resetIn(charge, now)),
       receipt,
@@ -96,25 +102,28 @@ export class MemoryLimitStore implements LimitStore {
     }
   }
 
-  #keep(slot: Slot, home: LRUCache<string, Slot>): void {
+  #keep(record: ClientRecord, lru: LRUCache<string, ClientRecord>): void {
     // Rounded up, so that a growing log is seldom measured again.
-    const entries = slot.counter.length ? 2 ** Math.ceil(Math.log2(slot.counter.length)) : 0
-    // A counter too large for its home still has to be counted.
-    const size = Math.min(BYTES_PER_SLOT + 2 * slot.id.length + BYTES_PER_LOG_ENTRY * entries, home.maxSize)
-    if (slot.home === home && slot.size === size) return
-    slot.home?.delete(slot.id)
-    slot.home = home
-    slot.size = size
-    home.set(slot.id, slot, { size })
+    const entries = record.counter.length ? 2 ** Math.ceil(Math.log2(record.counter.length)) : 0
+    // A counter larger than the whole list still has to be counted.
+    const size = Math.min(
+      BYTES_PER_RECORD + 2 * record.id.length + BYTES_PER_LOG_ENTRY * entries,
+      lru.maxSize,
+    )
+    if (record.lru === lru && record.size === size) return
+    record.lru?.delete(record.id)
+    record.lru = lru
+    record.size = size
+    lru.set(record.id, record, { size })
   }
 }
 
-function newSlot(id: string, { algorithm }: Charge): Slot {
+function newRecord(id: string, { algorithm }: Charge): ClientRecord {
   return {
     id,
     counter: new ALGORITHMS[algorithm].Counter(),
     ban: undefined,
-    home: undefined,
+    lru: undefined,
     size: 0,
     wait: 0,
   }

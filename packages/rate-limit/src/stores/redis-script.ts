@@ -7,17 +7,29 @@ import { LOG_LUA } from '../algorithms/log.ts'
 import { SLIDING_WINDOW_LUA } from '../algorithms/sliding-window.ts'
 import type { Charge } from './store.ts'
 
+// Many instances charge the same counters at once, and a request may have several limits. One script decides
+// them all, in two passes: the first asks each counter whether it has room, and the second charges them only
+// if all have. The time is Redis's.
+//
+// So the fleet admits exactly `limit`, and a refused request consumes nothing. With a read and a write as
+// separate commands, two instances could both take the last place. memory.ts must make the same decisions, and
+// each algorithm's Lua lies beside its TypeScript in algorithms/.
+
 export type Operation = 'consume' | 'peek' | 'refund' | 'renew' | 'reset'
 
-/** One argument for a whole charge: the client spends more on each argument than Lua does on taking it apart. */
+/**
+ * Packs a charge into one argument, because ioredis spends more on each argument than Lua does on splitting
+ * it.
+ */
 export function pack({ algorithm, limit, window, capacity, cost, id, ban }: Charge): string {
   const terms = `${ALGORITHMS[algorithm].code} ${limit} ${window} ${capacity} ${cost} ${id}`
   return ban ? `${terms};${ban.after} ${ban.within} ${ban.duration}` : terms
 }
 
 /**
- * Arguments: the operation, and each packed charge; for a refund, then the receipt and the delay. Keys: each charge's counter,
- * followed by its ban if it can have one. A decision is five numbers for each charge, in the order of `Decision`.
+ * Keys: each charge's counter, followed by its ban key if the limit has a ban.
+ * Arguments: the operation, and then each packed charge. A refund adds the receipt and the delay.
+ * Reply to 'consume' and 'peek': five numbers for each charge, in the order of the fields of `Decision`.
  */
 export const LIMIT_LUA = `
 local time = math.floor(now / 1000)

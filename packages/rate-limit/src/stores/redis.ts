@@ -50,7 +50,10 @@ export class RedisLimitStore implements LimitStore {
     return this.#redis.run(this.#script, [key, `${key}:ban`], ['reset'])
   }
 
-  /** On Cluster, limits with different clients lie in different slots. What one took goes back if another refuses. */
+  /**
+   * On a Cluster, charges for different clients lie in different slots, so one script cannot decide them all.
+   * Each is decided by itself, and if any is refused or fails, the others are refunded.
+   */
   async #decideApart(charges: readonly Charge[], mode: 'consume' | 'peek'): Promise<Decision[]> {
     const results = await Promise.allSettled(
       charges.map((charge) => this.#run(mode, [charge]).then(decisionsOf)),

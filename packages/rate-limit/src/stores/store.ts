@@ -3,7 +3,7 @@ import type { Terms } from '../algorithms/algorithm.ts'
 import type { BanTerms } from '../algorithms/ban.ts'
 import type { AlgorithmName } from '../types.ts'
 
-/** One request's claim on one counter. */
+/** What one request asks of one counter, and which counter that is. */
 export interface Charge extends Terms {
   readonly algorithm: AlgorithmName
   /** Which limit, and which client. Both are short, and safe in a Redis key. */

@@ -5,20 +5,20 @@ import type { SessionStore, Stored, Timeouts, Write, Written } from './store.ts'
 
 const BYTES_PER_SESSION = 600
 
-interface Held extends Omit<Stored, 'isDue' | 'expiresAt'> {
+interface MemorySession extends Omit<Stored, 'isDue' | 'expiresAt'> {
   touchedAt: number
 }
 
-const expiryOf = ({ createdAt, touchedAt }: Held, { idle, absolute }: Timeouts): number =>
+const expiryOf = ({ createdAt, touchedAt }: MemorySession, { idle, absolute }: Timeouts): number =>
   Math.min(touchedAt + idle, createdAt + absolute)
 
 const sizeOfAll = (fields: Map<string, string>): number =>
   [...fields].reduce((total, pair) => total + sizeOf(...pair), 0)
 
-/** Sessions in this process, bounded in bytes. The least recently used gives way. */
+/** Sessions in this process, bounded in bytes. When it is full, the least recently used is dropped. */
 export class MemorySessionStore implements SessionStore {
   readonly #timeouts: Timeouts
-  readonly #sessions: LRUCache<string, Held>
+  readonly #sessions: LRUCache<string, MemorySession>
   readonly #byUser = new Map<string, Set<string>>()
 
   constructor(timeouts: Timeouts, maxSize: number) {
@@ -35,30 +35,30 @@ export class MemorySessionStore implements SessionStore {
   }
 
   load(id: string): Stored | undefined {
-    const held = this.#live(id)
-    if (!held) return undefined
-    const { json, user, createdAt, touchedAt } = held
+    const session = this.#live(id)
+    if (!session) return undefined
+    const { json, user, createdAt, touchedAt } = session
     return {
       json,
       user,
       createdAt,
       touchedAt,
-      expiresAt: expiryOf(held, this.#timeouts),
+      expiresAt: expiryOf(session, this.#timeouts),
       isDue: Date.now() - touchedAt >= this.#timeouts.touchAfter,
     }
   }
 
   write(id: string, { creates, changes, maxSize, user: given, expects }: Write): Written {
-    const held = this.#live(id)
-    if (creates === (held !== undefined)) return creates ? 'exists' : 'gone'
-    const fields = fieldsOf(held?.json ?? '{}')
+    const session = this.#live(id)
+    if (creates === (session !== undefined)) return creates ? 'exists' : 'gone'
+    const fields = fieldsOf(session?.json ?? '{}')
     if (expects && fields.get(expects[0]) !== expects[1]) return { current: fields.get(expects[0]) }
     const before = sizeOfAll(fields)
     if (sizeOfAll(applyChanges(fields, changes)) > Math.max(maxSize, before) || fields.size > MAX_FIELDS)
       return 'too-large'
 
-    const { createdAt, touchedAt } = held ?? { createdAt: Date.now(), touchedAt: Date.now() }
-    const user = given === undefined ? held?.user : (given ?? undefined)
+    const { createdAt, touchedAt } = session ?? { createdAt: Date.now(), touchedAt: Date.now() }
+    const user = given === undefined ? session?.user : (given ?? undefined)
     const own = detached(id)
     this.#sessions.set(own, { json: objectOf(fields), user, createdAt, touchedAt })
     if (user !== undefined) this.#byUser.set(user, (this.#byUser.get(user) ?? new Set<string>()).add(own))
@@ -66,8 +66,8 @@ export class MemorySessionStore implements SessionStore {
   }
 
   touch(id: string): void {
-    const held = this.#live(id)
-    if (held) held.touchedAt = Date.now()
+    const session = this.#live(id)
+    if (session) session.touchedAt = Date.now()
   }
 
   destroy(id: string): string | undefined {
@@ -80,9 +80,9 @@ export class MemorySessionStore implements SessionStore {
     return [...(this.#byUser.get(user) ?? [])]
   }
 
-  #live(id: string): Held | undefined {
-    const held = this.#sessions.get(id)
-    if (!held || expiryOf(held, this.#timeouts) > Date.now()) return held
+  #live(id: string): MemorySession | undefined {
+    const session = this.#sessions.get(id)
+    if (!session || expiryOf(session, this.#timeouts) > Date.now()) return session
     this.#sessions.delete(id)
     return undefined
   }

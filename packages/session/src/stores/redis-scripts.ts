@@ -1,10 +1,18 @@
 import { defineScript, type Script } from '@millpond/redis'
 import { MAX_FIELDS } from '../fields.ts'
 
+// Requests on several instances read and write one session at the same time. Each operation is therefore one
+// script, which checks that the session is live and changes it in the same step. With separate commands, a
+// write could follow another request's logout and bring the session back. All times are Redis's, so that
+// instances agree on when a session ends.
+//
+// A session is a hash. Each of the app's fields is stored under its name as a JSON string, with the quotes.
+// That keeps it apart from our own fields: `v` (the format, 1), `created`, `touched`, `expires`, `size` and
+// `user`.
+
 /**
- * A session is a hash. Each of the app's fields is there under its name as a JSON string, quotes and all, beside
- * `v` (the format, 1), `created`, `touched`, `expires`, `size` and `user`. Every script's first two arguments are the idle
- * and the absolute timeout.
+ * The functions that the scripts on a session share. Their first two arguments are the idle and absolute
+ * timeouts.
  */
 const SESSION = `
 local time = math.floor(now / 1000)
@@ -29,7 +37,10 @@ end
 
 const withSession = (lua: string): Script => defineScript(SESSION + lua)
 
-/** Gives one string of lines: the time, created, touched, expires, the user as JSON or nothing, and the fields as JSON. */
+/**
+ * Gives nil unless the session is live. Otherwise it gives one string with six lines: the present time,
+ * `created`, `touched`, `expires`, the user as JSON (or nothing), and the app's fields as a JSON object.
+ */
 const READ = `
 local function read(keys, args)
   local all, meta, fields = redis.pcall('HGETALL', keys[1]), {}, {}
@@ -46,9 +57,17 @@ end
 export const LOAD = withSession(`${READ}local run = read`)
 
 /**
- * Further arguments: 'create' or 'change', the size limit, the new user ('' for no change, 'null' for nobody), a
- * field and the JSON that it must have, and then each changed field with its JSON. '' stands for no value.
- * Gives the outcome, and then the former user or the field's current JSON.
+ * Creates a session, or changes some of its fields. Every check comes before the first change to a live
+ * session, because Redis does not roll a script back: a refused write must leave the session as it was.
+ *
+ * Arguments, after the timeouts (an empty string stands for no value):
+ * - 'create' or 'change'
+ * - the size limit
+ * - the new user: empty for no change, 'null' for nobody
+ * - for `update`, a field and the JSON that it must still have
+ * - each changed field, followed by its JSON
+ *
+ * Gives the outcome. After 'written' comes the former user, and after 'conflict' the field's current JSON.
  */
 export const WRITE = withSession(`
 local function run(keys, args)
@@ -82,6 +101,10 @@ local function run(keys, args)
   return { 'written', session.user or '' }
 end`)
 
+/**
+ * Restarts the idle timeout. It leaves an ended session alone, and never extends one past the absolute
+ * timeout.
+ */
 export const TOUCH = withSession(`
 local function run(keys, args)
   local session = open(keys[1], args)
@@ -90,7 +113,10 @@ local function run(keys, args)
   setExpiry(keys[1], session, args)
 end`)
 
-/** Gives what LOAD would have. */
+/**
+ * Deletes a session and gives what LOAD would have. As that is one step, `regenerate` sees every write that
+ * reached the old session.
+ */
 export const DESTROY = withSession(`${READ}
 local function run(keys, args)
   local last = read(keys, args)
@@ -99,8 +125,11 @@ local function run(keys, args)
 end`)
 
 /**
- * A user's sessions: a sorted set of ids, each scored by a time by which it will have ended unless it is listed
- * again. Arguments: 'add', 'remove' or 'list', an id, and for 'add' the milliseconds to list it for.
+ * Keeps the index of one user's sessions: a sorted set of ids. A session that expires cannot remove its own
+ * id, so each id is scored with a time by which the session will have ended unless it is added again. Every
+ * call drops the ids whose time has passed, or the index would grow for ever.
+ *
+ * Arguments: 'add', 'remove' or 'list'; an id; and for 'add', how many milliseconds to keep it.
  */
 export const INDEX = defineScript(`
 local function run(keys, args)

@@ -4,8 +4,12 @@ import { DESTROY, INDEX, LOAD, TOUCH, WRITE } from './redis-scripts.ts'
 import type { SessionStore, Stored, Timeouts, Write, Written } from './store.ts'
 
 /**
- * Sessions that all instances share. A user's index lies in another Cluster slot than the sessions, so an id is
- * always listed first, and for a little longer: the index may name a dead session, but never misses a live one.
+ * Sessions that all instances share, with an index of each user's sessions for `sessions.revoke`.
+ *
+ * On a Cluster the index and the session lie in different slots, so no script can write both. An id is
+ * therefore added to the index before its session is written or extended, and stays there a little longer than
+ * the session lives. The index may name a session that has ended, but never misses a live one, which would
+ * survive a revoke.
  */
 export class RedisSessionStore implements SessionStore {
   readonly #redis: RedisAdapter
