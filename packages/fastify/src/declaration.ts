@@ -1,7 +1,6 @@
 import { type Logger, MillpondError } from '@millpond/core'
 import { compileRoute, type PluginName, type Route } from '@millpond/suite'
 import type { FastifyInstance, RouteOptions } from 'fastify'
-import { type Handler, named, watchHandler } from './handler-slot.ts'
 import {
   beginExchange,
   type Config,
@@ -15,6 +14,7 @@ import {
   SCOPE,
   type Scope,
 } from './hooks.ts'
+import { type Handler, named, watchHandler } from './internals/handler-slot.ts'
 import { isHeadTwin, runLast } from './internals/route-hooks.ts'
 import { configOf } from './internals/symbols.ts'
 

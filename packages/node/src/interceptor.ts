@@ -4,9 +4,9 @@ import { bodyFor } from './ending.ts'
 import { headersIn, isUnevenList } from './head-arguments.ts'
 import { HeldHead } from './held-head.ts'
 import { declaresImpossibleTrailers, isValidStatusLine } from './internals/head-check.ts'
+import { patch } from './internals/patch.ts'
 import { headersSentError, type Seal } from './internals/seal.ts'
 import { putOffDestroying } from './internals/socket.ts'
-import { patch } from './patch.ts'
 import { bodyOf, callbackIn, copyOf, type Finished, isChunk } from './write-arguments.ts'
 
 /** How much a stream may write, while the response is held, before it is told to wait. */

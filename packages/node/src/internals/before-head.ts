@@ -1,7 +1,7 @@
 import { ServerResponse, validateHeaderName, validateHeaderValue } from 'node:http'
 import { applyHeaders, fieldsIn, headersIn, isUnevenList, isValidStatus } from '../head-arguments.ts'
-import { patch } from '../patch.ts'
 import { keepingBytes } from './header-bytes.ts'
+import { patch } from './patch.ts'
 import { callsStoreHeader } from './runtime.ts'
 
 export interface Internals {

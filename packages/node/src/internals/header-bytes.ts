@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http'
-import { patch } from '../patch.ts'
+import { patch } from './patch.ts'
 
 // The bytes that Node sends for a header outside ASCII depend on how the body is written. It writes the head as UTF-8
 // if the body begins with a string, and otherwise keeps the low byte of each character. Before that, if it knows the

@@ -1,5 +1,5 @@
 import { OutgoingMessage, ServerResponse } from 'node:http'
-import { patch } from '../patch.ts'
+import { patch } from './patch.ts'
 
 type Method = (...args: unknown[]) => unknown
 

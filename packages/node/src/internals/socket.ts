@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http'
-import { patch } from '../patch.ts'
+import { patch } from './patch.ts'
 
 /**
  * Express answers an error after a response has been sent by destroying the socket. A response that we still
