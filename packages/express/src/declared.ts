@@ -8,7 +8,7 @@ const SWITCHES = Object.keys(Off) as (keyof typeof Off)[]
 
 /** What makes route middleware: one pond, or all the separate middleware together. */
 export class Source {
-  /** How many of its middleware cache. If the router shows fewer, the rest are out of sight. */
+  /** How many of its middleware cache. If the router shows fewer, the rest are hidden inside the app's functions. */
   cachedCount = 0
   /** A request has reached one that caches, in a place where the router does not show it. */
   hasHiddenCache = false
@@ -18,7 +18,7 @@ export class Source {
   suite: Declared | undefined
 }
 
-export interface Recipe {
+export interface Definition {
   readonly source: Source
   readonly plugins: Plugins
   readonly options: object
@@ -35,7 +35,7 @@ function copyOf<T>(value: T): T {
 
 /** The options of one `pond.route(…)` or separate middleware, compiled. */
 export class Declared {
-  /** Goes up whenever one is made or closed, which outdates what is known of an app. */
+  /** Goes up whenever middleware is made, mounted or closed. An app's layers then have to be read again. */
   static changes = 0
   readonly route: Route
   readonly source: Source
@@ -44,16 +44,16 @@ export class Declared {
   /** Its id in each Express route that holds it, and under its own key where it is mounted with `use`. */
   readonly ids = new WeakMap<object, string>()
   isClosed = false
-  readonly #recipe: Recipe
+  readonly #definition: Definition
   readonly #variants = new Map<number, Route>()
   readonly #parts = new Map<number, Route>()
 
-  constructor(recipe: Recipe) {
-    this.route = recipe.compile(recipe.plugins, recipe.options)
-    this.source = recipe.source
-    this.logger = recipe.logger
-    this.#recipe = { ...recipe, options: copyOf(recipe.options) }
-    const options = recipe.options as Record<string, unknown>
+  constructor(definition: Definition) {
+    this.route = definition.compile(definition.plugins, definition.options)
+    this.source = definition.source
+    this.logger = definition.logger
+    this.#definition = { ...definition, options: copyOf(definition.options) }
+    const options = definition.options as Record<string, unknown>
     this.off = SWITCHES.reduce((off, name) => (options[name] === false ? off | Off[name] : off), 0)
     if (this.route.isCached) this.source.cachedCount++
     Declared.changes++
@@ -82,7 +82,7 @@ export class Declared {
   }
 
   #compileOnly(wanted: number): Route {
-    const { plugins, options, compile } = this.#recipe
+    const { plugins, options, compile } = this.#definition
     const { headers, rateLimit, session } = plugins
     return compile(
       {
@@ -95,7 +95,7 @@ export class Declared {
   }
 
   #compileWithout(off: number): Route {
-    const { plugins, options, compile } = this.#recipe
+    const { plugins, options, compile } = this.#definition
     const { cache } = plugins
     const others = SWITCHES.filter((name) => name !== 'cache' && off & Off[name])
     // The cache is gone but its options stay, so Edge Side Includes are still assembled.
@@ -107,29 +107,4 @@ export class Declared {
       },
     )
   }
-}
-
-// Instrumentation puts its own function in a layer. Some of it copies the properties of ours, and some leaves only
-// the name that the layer took from it, so each of our middleware can be found by either.
-
-const MARK = 'millpondRoute'
-const byName = new Map<string, WeakRef<Declared>>()
-const names = new FinalizationRegistry<string>((name) => byName.delete(name))
-let marked = 0
-
-export function mark(middleware: object, declared: Declared): void {
-  const name = `${MARK}${++marked}`
-  Object.defineProperties(middleware, {
-    name: { value: name },
-    [MARK]: { value: declared, enumerable: true },
-  })
-  byName.set(name, new WeakRef(declared))
-  names.register(declared, name)
-}
-
-/** What a function does, if it is our middleware or was given its properties or its name. */
-export function declaredBy(handle: object, name: string): Declared | undefined {
-  const found = (handle as { [MARK]?: unknown })[MARK] ?? byName.get(name)?.deref()
-  // A second copy of Millpond in the process uses the same mark.
-  return found instanceof Declared ? found : undefined
 }

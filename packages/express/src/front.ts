@@ -50,8 +50,8 @@ class FrontExchange extends ExpressExchange {
     return super.call(callback)
   }
 
-  /** `isForGood` says that Express itself is about to take over. */
-  becomeExpress(isForGood: boolean): void {
+  /** `isHandingOver` says that Express itself is about to take over. */
+  becomeExpress(isHandingOver: boolean): void {
     const { request, response } = this
     if (!request.hasGetters) {
       request.hasGetters = true
@@ -59,7 +59,7 @@ class FrontExchange extends ExpressExchange {
       addPrototypes(this.#app, request.native, response.native, (error?: unknown) => this.fail(error))
       if (this.#providesSession) provideSession(request.native)
     }
-    if (!isForGood) return
+    if (!isHandingOver) return
     removeLateQuery(request.native)
     makeDictionary(request.native)
     makeDictionary(response.native)

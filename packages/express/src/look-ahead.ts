@@ -102,7 +102,7 @@ export function offAhead(req: Request, declared: Declared, { route, index, isWra
   if (isWrapped) return route ? 0 : offOn(walkOf(req), req, source) & Off.cache
   if (!route)
     return offAfter(req, source, (layer, rest) => declaredIn(layer) === declared && rest === req.path)
-  const later = stepsFor(route, req.method).filter((step) => route.stack.indexOf(step) > index)
+  const later = stepsFor(route, req.method, index + 1)
   if (later.length === 0) return offBeyond(req, source, route) & Off.cache
   return later.some((step) => declaredIn(step)?.route.declinesCache) ? Off.cache : 0
 }

@@ -1,21 +1,23 @@
-import { argument, noop, option } from '@millpond/core'
+import { argument, option } from '@millpond/core'
 import { provideSession } from '@millpond/node'
 import { compileRoute, type Suite } from '@millpond/suite'
 import type { Application, RequestHandler } from 'express'
-import { Declared, mark, Source } from './declared.ts'
+import { Declared, Source } from './declared.ts'
 import { EarlyPaths } from './early.ts'
 import { ExpressExchange } from './exchange.ts'
 import { frontOf } from './front.ts'
+import { rootOf, subAppMembers } from './internals/app.ts'
 import { watchErrors } from './internals/errors.ts'
 import { followRoute } from './internals/follow-route.ts'
 import { watchMounts } from './internals/layers.ts'
-import { Place, patternOf } from './internals/patterns.ts'
+import { mark } from './internals/marks.ts'
+import { patternOf, ReachedRoute } from './internals/patterns.ts'
 import { type Position, positionOf } from './internals/position.ts'
 import { hasPrototypes } from './internals/prototypes.ts'
 import { noteSource, surveyOf, topOf } from './internals/survey.ts'
 import { offAhead, routeAhead } from './look-ahead.ts'
 import { restoreOnExit } from './pass-on.ts'
-import { idOf, rootOf } from './routing.ts'
+import { idOf } from './routing.ts'
 
 const expressApp = option(
   'an Express app',
@@ -25,13 +27,13 @@ const expressApp = option(
 
 const warned = new WeakSet<object>()
 
-/** An option that turns something off is read before the route is reached, which takes a route in plain sight. */
+/** What a route turns off has to be known before the route is reached. This warns if the router does not show the route. */
 function warnIfHidden(exchange: ExpressExchange, declared: Declared, { route, isWrapped }: Position): void {
   const request = exchange.request.native
   const { optsOut, declinesCache } = declared.route
   const app =
     (optsOut && declared.source.entry) ||
-    (declinesCache && exchange.request.place instanceof Place && exchange.request.place.app)
+    (declinesCache && exchange.request.place instanceof ReachedRoute && exchange.request.place.app)
   if (!app || warned.has(route ?? declared.source)) return
   // A pond may serve several apps, and have been met last in another.
   if (topOf(app) !== topOf(request.app)) return
@@ -57,7 +59,12 @@ export function routeMiddleware(declared: Declared, early?: EarlyPaths): Request
     restoreOnExit(declared, position)
     if (route.isCached) {
       if (position.isWrapped) declared.source.hasHiddenCache = true
-      exchange.request.place = new Place(req, position.route, declared, idOf(req.app, position, declared))
+      exchange.request.place = new ReachedRoute(
+        req,
+        position.route,
+        declared,
+        idOf(req.app, position, declared),
+      )
       exchange.request.hasLeftRoute = false
       watchErrors(req.app, ExpressExchange.noteFailure)
       followRoute(req, position, ExpressExchange.follow)
@@ -67,6 +74,7 @@ export function routeMiddleware(declared: Declared, early?: EarlyPaths): Request
     } else if (route.declinesCache && req.method === 'GET') early?.forget(req)
     route.prepare(exchange, !position.route)
     if (route.isCached === declared.route.isCached) return exchange.run(route.handle, next)
+    // A later route has turned this cache off, but a write still has to purge what it has stored.
     exchange.run(route.handle, (error?: unknown) => {
       declared.route.watchWrites(exchange)
       next(error)
@@ -129,12 +137,9 @@ export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?
   return Object.assign(millpond, {
     route,
     front: (app: Application) => frontOf(argument(expressApp, app, 'front(app)'), early, suite.logger),
-    // With these three, `app.use` takes us for a sub-app and hands us the app, which `cache.warm` needs.
-    handle: millpond,
-    set: noop,
-    emit(_event: 'mount', app: Application): void {
+    ...subAppMembers(millpond, (app) => {
       watchMounts(app)
       suite.serve({ app: (req, res) => rootOf(app)(req, res), origin: () => undefined })
-    },
+    }),
   })
 }

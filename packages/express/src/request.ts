@@ -1,8 +1,9 @@
-import type { RequestListener, Server } from 'node:http'
+import type { RequestListener } from 'node:http'
 import { fieldOf, HostRequest } from '@millpond/core'
 import type { Request } from 'express'
+import { listenerOf, rootOf, trustsForwardedHost } from './internals/app.ts'
 import { patternOf } from './internals/patterns.ts'
-import { mayReachCache, rootOf } from './routing.ts'
+import { mayReachCache } from './routing.ts'
 
 /** A request whose route, address and origin are Express's to tell. */
 export class ExpressRequest extends HostRequest<Request> {
@@ -46,16 +47,14 @@ export class ExpressRequest extends HostRequest<Request> {
   override get host(): string {
     const { native } = this
     const forwarded = this.hasGetters && fieldOf(native.headers['x-forwarded-host'])
-    if (!forwarded || !native.app.get('trust proxy fn')(native.socket.remoteAddress, 0)) return super.host
-    return forwarded.split(',', 1)[0]?.trim() ?? ''
+    if (!forwarded) return super.host
+    const first = forwarded.split(',', 1)[0]?.trim() ?? ''
+    return trustsForwardedHost(native, first) ? first : super.host
   }
 
   /** The server knows the whole of the app, where `req.app` may be only a part. */
   get app(): RequestListener {
-    const { server } = this.raw.socket as { server?: Server }
-    return server?.listenerCount('request')
-      ? (req, res) => server.emit('request', req, res)
-      : rootOf(this.expressApp)
+    return listenerOf(this.raw, this.expressApp)
   }
 
   protected get expressApp(): Request['app'] {

@@ -1,6 +1,7 @@
 import type { Body, Outgoing } from '@millpond/core'
 import { NodeResponse, patch } from '@millpond/node'
 import type { Response } from 'express'
+import { routerNextOf } from './internals/app.ts'
 import { withoutFreshness } from './internals/fresh.ts'
 import type { ExpressRequest } from './request.ts'
 
@@ -57,7 +58,9 @@ export class ExpressResponse extends NodeResponse<Response> {
   }
 
   protected override report(error: unknown): void {
-    this.#request.native.next?.(error)
+    const next = routerNextOf(this.#request.native)
+    if (next) next(error)
+    else super.report(error)
   }
 
   protected override intercept(): void {

@@ -1,16 +1,10 @@
 import type { Application } from 'express'
 import type { Declared } from './declared.ts'
-import { allLayers, declaredIn, isMountedApp, type Layer, layersOn } from './internals/layers.ts'
+import { allLayers, declaredIn, isMountedApp, type Layer, layersOn, stepsOf } from './internals/layers.ts'
 import type { Position } from './internals/position.ts'
 import { hasHiddenCache } from './internals/survey.ts'
 
-export function rootOf(app: Application): Application {
-  const { parent } = app as { parent?: Application }
-  return parent ? rootOf(parent) : app
-}
-
-const isCached = (layer: Layer): boolean =>
-  (layer.route?.stack ?? [layer]).some((step) => declaredIn(step)?.route.isCached)
+const isCached = (layer: Layer): boolean => stepsOf(layer).some((step) => declaredIn(step)?.route.isCached)
 
 /** Express has no way to ask which route a path would reach, so this walks its router. It errs towards yes. */
 export function mayReachCache(app: Application, path: string): boolean {

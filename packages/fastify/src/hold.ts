@@ -1,53 +1,41 @@
-import { OutgoingMessage, ServerResponse } from 'node:http'
-import { headersSentError, patch, Seal } from '@millpond/node'
+import type { Seal } from '@millpond/node'
 import type { FastifyReply } from 'fastify'
+import { deferReplyCalls, sealRaw } from './internals/deferred-calls.ts'
 
-type Methods = Record<string, ((...args: unknown[]) => unknown) | undefined>
+// Without Millpond, `reply.send` writes the response before it returns. A plugin may make it wait instead, for example
+// to save a session, and the app's code runs on in the meantime.
+//
+// The invariant: a reply that waits counts as sent, and nothing that the app does to it afterwards reaches the client.
+// Such calls are queued, and made once the response has been passed on, where they do what they would have done.
+//
+// Without this, Fastify would run the handler after a hook had answered 401, and a cookie that is set after a
+// forgotten `return` would leave with that answer.
 
-/** What changes a reply, and throws nothing once it is sent. The last three are @fastify/cookie's. */
-const REPLY_METHODS = [
-  'header',
-  'removeHeader',
-  'type',
-  'trailer',
-  'removeTrailer',
-  'hijack',
-  'setCookie',
-  'clearCookie',
-  'cookie',
-]
-
-/**
- * Without Millpond, `reply.send` writes the response before it returns. While a plugin makes it wait instead, the
- * app's later calls must not get into it, and Fastify must not go on to the next hook or the handler. So the reply
- * counts as sent, and calls that would change it are made after it has been passed on.
- */
 export class Hold {
   readonly #reply: FastifyReply
   #seal: Seal | undefined
+  /** The app's calls that are waiting. It is undefined while nothing is held. */
   #calls: (() => void)[] | undefined
   #isWhole = false
   #reason: string | undefined
 
   constructor(reply: FastifyReply) {
     this.#reply = reply
-    for (const name of REPLY_METHODS) this.#defer(reply, name, reply)
-    // An async handler or hook that returns the reply waits for it to be really sent.
-    this.#defer(reply, 'then', undefined)
+    deferReplyCalls(reply, () => this.#calls)
   }
 
   get isOn(): boolean {
     return this.#calls !== undefined
   }
 
-  /** Fastify writes the head of a stream only with its first chunk, so until then the raw response stays open. */
+  /** `isWhole` is false for a stream. Fastify writes its head only with the first chunk, so it does not look sent yet. */
   begin(isWhole: boolean): void {
     const { raw } = this.#reply
     this.#calls = []
     this.#isWhole = isWhole
     if (!isWhole) return
     if (raw.req.httpVersionMajor !== 2) this.#reason = raw.statusMessage
-    this.#seal ??= this.#sealOf(raw)
+    this.#seal ??= sealRaw(raw, () => this.#calls)
     this.#seal.end()
   }
 
@@ -59,7 +47,8 @@ export class Hold {
     this.#calls = undefined
     this.#seal?.open()
     passOn()
-    // For a stream, the reply and the raw response now share one list of cookies, which a later call would add to.
+    // For a stream, Fastify has put the reply's own list of cookies on the raw response. A waiting call would add to
+    // that list and reach the client, so the raw response gets a copy.
     const cookies = calls.length > 0 && !raw.headersSent && raw.getHeader('set-cookie')
     if (Array.isArray(cookies)) raw.setHeader('set-cookie', [...cookies])
     for (const call of calls) {
@@ -80,43 +69,5 @@ export class Hold {
     } finally {
       this.#calls = calls
     }
-  }
-
-  #sealOf(raw: ServerResponse): Seal {
-    const seal = new Seal(raw)
-    const writeHead = raw.writeHead as (...args: unknown[]) => ServerResponse
-    patch(raw, {
-      writeHead: (...args: unknown[]) => {
-        if (seal.isOn) throw headersSentError(raw, 'write')
-        return writeHead.apply(raw, args)
-      },
-    })
-    this.#defer(raw, 'write', false, seal)
-    const write = raw.write as (...args: unknown[]) => boolean
-    patch(raw, {
-      write: (chunk: unknown, ...rest: unknown[]) => {
-        // Node throws at a chunk of the wrong type before it looks at anything else.
-        const isChunk = typeof chunk === 'string' || chunk instanceof Uint8Array
-        if (seal.isOn && !isChunk && raw instanceof ServerResponse)
-          OutgoingMessage.prototype.write.call(raw, chunk, 'utf8')
-        return write.call(raw, chunk, ...rest)
-      },
-    })
-    this.#defer(raw, 'end', raw, seal)
-    this.#defer(raw, 'flushHeaders', undefined, seal)
-    return seal
-  }
-
-  #defer(owner: object, name: string, result: unknown, seal?: Seal): void {
-    const methods = owner as Methods
-    const method = methods[name]
-    if (typeof method !== 'function') return
-    patch(methods, {
-      [name]: (...args: unknown[]) => {
-        if (!this.#calls || seal?.isOn === false) return method.apply(owner, args)
-        this.#calls.push(() => methods[name]?.(...args))
-        return result
-      },
-    })
   }
 }

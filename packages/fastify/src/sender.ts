@@ -9,11 +9,21 @@ import {
 } from '@millpond/core'
 import { beforeHead } from '@millpond/node'
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { CompressedCopy } from './compressed-copy.ts'
 import { Hold } from './hold.ts'
+import { HookRun } from './hook-run.ts'
 import { dropTrailers, type HookLayout } from './internals/symbols.ts'
 import { discard, drain, gather, isStream, outgoingOf, type StreamPayload, tapped } from './payload.ts'
-import { closeResponse, isResponse, openResponse, ResponseForm, takeForm } from './web-response.ts'
+import { isResponse, openResponse, ResponseForm } from './web-response.ts'
+
+// Fastify passes a response through a list of onSend hooks, and the app's hooks there may compress, redact or sign it.
+// They run on hits too. Millpond puts its own hooks around them: `first`, `between` and `last` below.
+//
+// The invariant: the cache stores what the handler sent, before any hook of the app's, and a hit reaches those hooks in
+// the same form as its miss did. ETags and conditions are judged after them, on the body that the client gets. Each
+// `done` is called once, however long a plugin waits.
+//
+// Without this, a hit would be compressed or wrapped twice, one visitor's stamp would be stored for all, and a 304
+// could confirm a body that a hook has since changed.
 
 export type Done = (error?: Error | null, payload?: unknown) => void
 
@@ -21,27 +31,13 @@ type FastifyViews = Exchange<HostRequest<FastifyRequest>, HostResponse<FastifyRe
 
 const NO_BYTES = Buffer.alloc(0)
 
-/** For a stream further down the line: it wants bytes for as long as the tap upstream does. */
-const following = (tap: BodyTap): BodyTap => ({ chunk: () => tap.chunk(NO_BYTES), end() {}, abort() {} })
+/** The cache taps a stream before the app's hooks. This tap keeps their output flowing for as long as that one wants bytes. */
+const pacedBy = (tap: BodyTap): BodyTap => ({ chunk: () => tap.chunk(NO_BYTES), end() {}, abort() {} })
 
 /** An empty body may have become a 304, so the status counts too. */
 const differs = (outgoing: Outgoing, status: number, body: unknown): boolean =>
   outgoing.body !== body || outgoing.status !== status
 
-/** A response while the app's hooks run. */
-interface Lent {
-  readonly outgoing: Outgoing
-  /** What they were given, and in what coding. */
-  readonly payload: unknown
-  readonly coding: string | undefined
-  /** The body inside `payload`, where that is a web Response. */
-  readonly body: unknown
-  /** Their latest body in that coding. */
-  latest: unknown
-  copy: CompressedCopy | undefined
-}
-
-/** Takes a reply through the plugins' stages, and through the app's onSend hooks among them. */
 export class Sender {
   readonly #exchange: FastifyViews
   readonly #layout: HookLayout
@@ -49,7 +45,8 @@ export class Sender {
   answer: Outgoing | undefined
   hasBegun = false
   isLeaving = false
-  #isBusy = false
+  /** A plugin is making the response wait. */
+  #isWaiting = false
   #isOwnAnswer = false
   /** What copies the handler's stream for the cache, and whether the handler has failed since it sent that. */
   #tap: BodyTap | undefined
@@ -57,7 +54,8 @@ export class Sender {
   #watchesHead = false
   /** There is one from the first time that the app's response has to wait. */
   hold: Hold | undefined
-  #lent: Lent | undefined
+  /** Set while the app's onSend hooks run. */
+  #hookRun: HookRun | undefined
   /** Set where the handler sent a web Response, and the app has hooks to show it to. */
   #form: ResponseForm | undefined
   /** Millpond has made a 304 of the response, and that can have no trailers. */
@@ -70,12 +68,13 @@ export class Sender {
     this.#layout = layout
   }
 
+  /** The onSend hook before the app's. */
   first(sent: unknown, done: Done): void {
     // When an async handler calls reply.send and returns nothing, Fastify sends again if we have not finished.
-    if (this.#isBusy) return
+    if (this.#isWaiting) return
     const exchange = this.#exchange
     const { answer } = this
-    this.answer = this.#lent = undefined
+    this.answer = this.#hookRun = undefined
     this.hasBegun = true
     this.#isOwnAnswer = answer !== undefined
     if (!answer && !exchange.pipeline.hasOutputStages) {
@@ -165,11 +164,11 @@ export class Sender {
           fail(error)
         }
       }
-      this.#isBusy = false
+      this.#isWaiting = false
       if (this.hold?.isOn) this.hold.end(attempt)
       else attempt()
     }
-    this.#isBusy = true
+    this.#isWaiting = true
     pending
       .then(
         (value) => resume(() => next(value)),
@@ -178,20 +177,16 @@ export class Sender {
       .then(undefined, (error) => this.#exchange.response.native.raw.destroy(error))
   }
 
+  /** The onSend hook between each two of the app's. */
   between(payload: unknown): void {
-    const lent = this.#lent
-    if (!lent) return
-    const isRecoded = this.#exchange.response.getField('content-encoding') !== lent.coding
-    if (!isRecoded) lent.latest = payload
-    if (!lent.copy || (payload === lent.payload && !isRecoded)) return
-    lent.copy.discard()
-    lent.copy = undefined
+    this.#hookRun?.notePayload(payload)
   }
 
+  /** The onSend hook after the app's. It runs the stages that have to see the final body. */
   last(sent: unknown, done: Done): void {
     const exchange = this.#exchange
-    const lent = this.#lent
-    if (!lent || exchange.response.native.raw.headersSent) {
+    const run = this.#hookRun
+    if (!run || exchange.response.native.raw.headersSent) {
       done()
       return
     }
@@ -199,26 +194,23 @@ export class Sender {
     let payload = sent
     if (isResponse(sent)) {
       payload = openResponse(sent, exchange.response.native)
-      if (sent === lent.payload && Buffer.isBuffer(lent.body)) payload = lent.body
+      if (sent === run.payload && Buffer.isBuffer(run.body)) payload = run.body
     }
     const made = outgoingOf(payload, exchange.response.status)
     if (!made) {
       done()
       return
     }
-    const { stored, tap } = lent.outgoing
-    const recoded = exchange.response.getField('content-encoding') !== lent.coding
-    const rewritten = lent.latest === lent.payload ? undefined : (outgoingOf(lent.latest, 0)?.body ?? null)
-    const outgoing: Outgoing = { ...made, stored, recoded, rewritten }
-    if (made.status === lent.outgoing.status) lent.copy?.applyTo(outgoing)
-    this.#lent = undefined
+    const { tap } = run.outgoing
+    const outgoing = run.finish(made)
+    this.#hookRun = undefined
     exchange.pipeline.respondAfterHooks(outgoing)
     if (this.#isBodiless && outgoing.status === 304) dropTrailers(exchange.response.native)
     if (!differs(outgoing, made.status, made.body)) done(null, payload)
-    else this.#pass(outgoing, true, payload, tap && following(tap), done, true)
+    else this.#pass(outgoing, true, payload, tap && pacedBy(tap), done, true)
   }
 
-  /** This also catches a handler that writes to the raw response, which no hook sees. */
+  /** Runs the plugins' `leave` as Node takes the head. That also covers a handler that writes to `reply.raw`. */
   watchHead(): void {
     if (this.#watchesHead) return
     this.#watchesHead = true
@@ -270,6 +262,7 @@ export class Sender {
 
     if (isHead && isReplaced && body?.length === 0)
       this.#lengthWithoutBody = exchange.response.getField('content-length') ?? null
+    // If nothing can change the head after this hook, there is no need to watch for Node taking it.
     const isFinal =
       !surrounds && body !== undefined && !isHead && !this.#watchesHead && !Object.hasOwn(raw, 'writeHead')
     if (isFinal) exchange.pipeline.leave(status)
@@ -280,22 +273,13 @@ export class Sender {
       : tap
         ? tapped(payload as StreamPayload, tap)
         : payload
-    done(null, surrounds && !isLast ? this.#lend(outgoing, next) : next)
+    done(null, surrounds && !isLast ? this.#beginHookRun(outgoing, next) : next)
   }
 
-  /** Gives the payload for the app's hooks, in the form that the handler sent it in. */
-  #lend(outgoing: Outgoing, body: unknown): unknown {
-    const exchange = this.#exchange
-    const recorded = takeForm(exchange.response)
-    const coding = exchange.response.getField('content-encoding')
-    const isWrapped = recorded !== undefined || (this.#form && !outgoing.stored)
-    const payload = isWrapped ? closeResponse(exchange.response, body, recorded, this.#form) : body
-    const copy =
-      outgoing.compressed && outgoing.status < 400
-        ? new CompressedCopy(exchange, outgoing.compressed)
-        : undefined
-    this.#lent = { outgoing, payload, coding, body, latest: payload, copy }
-    return payload
+  /** Gives the payload for the app's hooks. */
+  #beginHookRun(outgoing: Outgoing, body: unknown): unknown {
+    this.#hookRun = new HookRun(this.#exchange, outgoing, body, this.#form)
+    return this.#hookRun.payload
   }
 
   /** A condition has been answered in place of the handler's response. */

@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http'
-import { type Body, Gathered, isPromise, KB, type MaybePromise, noop, type Outgoing } from '@millpond/core'
+import { type Body, Gathered, isPromise, KB, noop, type Outgoing } from '@millpond/core'
 import { bodyFor } from './ending.ts'
 import { headersIn, isUnevenList } from './head-arguments.ts'
 import { HeldHead } from './held-head.ts'
@@ -7,7 +7,19 @@ import { declaresImpossibleTrailers, isValidStatusLine } from './internals/head-
 import { patch } from './internals/patch.ts'
 import { headersSentError, type Seal } from './internals/seal.ts'
 import { putOffDestroying } from './internals/socket.ts'
+import type { Listener } from './listener.ts'
 import { bodyOf, callbackIn, copyOf, type Finished, isChunk } from './write-arguments.ts'
+
+// A handler writes to Node's response directly, and Node sends the head with the first write. The plugins have to see
+// the response before that, and some of them wait, for example to save a session. So the interceptor wraps the public
+// write methods of one response, as compression middleware does, and queues the app's calls until the plugins finish.
+//
+// The invariant: no byte reaches Node before the plugins have finished, and the app cannot tell that it was held. Its
+// calls arrive in order, the head looks sent once it has sent it, and a wrong call throws where Node would throw.
+//
+// Without the hold, a client could use its cookie before the session is saved, or read a page that its own write has
+// yet to purge. Without the rest, a header set too late would be sent, and Node's errors would come after the app's
+// error handler had gone, and end the process. `test/hosts/differential` compares all this with the bare host.
 
 /** How much a stream may write, while the response is held, before it is told to wait. */
 const HELD_BYTES = 64 * KB
@@ -15,28 +27,19 @@ const HELD_BYTES = 64 * KB
 type Method = (this: ServerResponse, ...args: unknown[]) => unknown
 type Methods = Record<'writeHead' | 'write' | 'end' | 'flushHeaders' | 'on', Method>
 
-export interface Listener {
-  readonly gatherLimit: number
-  /** Describes the response that the handler has begun. */
-  describe(body: Body | undefined): Outgoing
-  /** Runs the plugins' stages on it. */
-  respond(outgoing: Outgoing): MaybePromise<void>
-  /** Sets the headers for a body that takes the place of the handler's. */
-  frame(outgoing: Outgoing): void
-  /** Gives a response to send at once, where the app's error handler cannot make one. */
-  failed(error: unknown, isStillWriting: boolean): Outgoing | undefined
-}
+type State =
+  | 'idle' // The plugins have not been given a response yet.
+  | 'held' // They are working on it, and the app's calls are queued.
+  | 'flowing' // Calls go through to Node, and the body is copied to the cache's tap if there is one.
+  | 'replaced' // A plugin has given another response, which is sent when the app ends its own.
+  | 'over' // An error has been sent in place of the app's stream, and further calls are dropped.
 
-/**
- * Stands between a handler and its response's write methods. It holds the response back until the plugins
- * have had their say, and then forwards it, copies it to a tap, or drops it for another.
- */
 export class Interceptor {
   readonly #res: ServerResponse
   readonly #listener: Listener
   readonly #inner: Methods
   readonly #end: Method
-  #state: 'idle' | 'held' | 'flowing' | 'replaced' | 'over' = 'idle'
+  #state: State = 'idle'
   #outgoing: Outgoing | undefined
   readonly #head: HeldHead
   /** The calls made while held. */
@@ -46,7 +49,7 @@ export class Interceptor {
   /** The start of a streamed body that a stage needs whole. */
   #gathered: Gathered | undefined
   #isStream = false
-  #whenOver: (() => void) | undefined
+  #allowDestroying: (() => void) | undefined
 
   constructor(res: ServerResponse, listener: Listener) {
     const methods = res as unknown as Methods
@@ -100,7 +103,10 @@ export class Interceptor {
     else this.abortTap()
   }
 
-  /** compression diverts drain listeners to a stream of its own, so emitting the event would not reach them. */
+  /**
+   * A stream that was told to wait has to be woken later. The compression package moves drain listeners to a stream
+   * of its own, where emitting the event would not reach them, so they are noted here and called directly.
+   */
   #onListen(event: unknown, listener: unknown): unknown {
     if (event === 'drain' && (this.#state === 'idle' || this.#state === 'held'))
       this.#drainListeners.push(listener as () => void)
@@ -124,7 +130,7 @@ export class Interceptor {
     return res
   }
 
-  /** Node will throw at the head that the app is about to send, or has been given one behind our back. */
+  /** The head cannot be held: either Node would refuse it, or other code has already given Node one. */
   get #isUnsendable(): boolean {
     if (!this.isIdle) return false
     const res = this.#res
@@ -187,7 +193,7 @@ export class Interceptor {
     return true
   }
 
-  /** Past the limit the body is a stream again, which the stage that wanted it whole refuses. */
+  /** Collects a chunk for a stage that needs the whole body. Past the limit it gives false, and that stage fails. */
   #gather(chunk: string | Uint8Array, encoding: unknown): boolean {
     const limit = this.#gathered ? 0 : this.#listener.gatherLimit
     if (limit > 0) {
@@ -224,7 +230,7 @@ export class Interceptor {
 
     const outgoing = this.#outgoing
     if (this.#state === 'held') {
-      this.#whenOver ??= putOffDestroying(res)
+      this.#allowDestroying ??= putOffDestroying(res)
       if (this.#isStream && this.#head.isBroken) this.abortTap()
       this.#head.seal?.end()
       this.#queue.push(() => this.#onEnd(args))
@@ -251,6 +257,7 @@ export class Interceptor {
     )
   }
 
+  /** Gives the response to the plugins. `body` is undefined for a stream. */
   #begin(body: Body | undefined): void {
     const { isBroken } = this.#head
     this.#head.open(this.#head.note())
@@ -269,27 +276,28 @@ export class Interceptor {
       this.#head.close()
       pending.then(() => this.#decide(outgoing, original)).then(undefined, (error) => this.#fail(error))
     } catch (error) {
-      // The call that began this response is dropped with the rest of it.
+      // Stay held until the app's call has returned, so that it is queued and then dropped by `#fail`.
       this.#state = 'held'
       this.#head.close()
       queueMicrotask(() => this.#fail(error))
     }
   }
 
+  /** The plugins have finished. Sends the app's response or theirs, and replays the queued calls. */
   #decide(outgoing: Outgoing, original: Body | undefined): void {
     this.#head.open(outgoing.status)
     if (outgoing.body === original && outgoing.status === this.#head.status) {
       this.#release()
       // Node picks the framing as it gets the head, and only a chunked body can have trailers.
       if (this.#head.isExplicit) this.#inner.writeHead.call(this.#res, outgoing.status)
-    } else if (this.#isStream && outgoing.status >= 500) this.#cutShort(outgoing)
+    } else if (this.#isStream && outgoing.status >= 500) this.#sendInsteadOfStream(outgoing)
     else {
-      // A stream is read to its end first: cut short, it would fail the app's pipeline.
+      // The app's stream is read to its end before the replacement is sent. Ending early would fail its `pipeline`.
       this.#state = 'replaced'
       if (original === undefined) this.#head.close()
     }
     while (this.#queue.length > 0) this.#queue.shift()?.()
-    this.#whenOver?.()
+    this.#allowDestroying?.()
   }
 
   #fail(error: unknown): void {
@@ -297,13 +305,13 @@ export class Interceptor {
     this.#state = 'idle'
     this.#outgoing = undefined
     this.#queue = []
-    this.#whenOver?.()
+    this.#allowDestroying?.()
     const answer = this.#listener.failed(error, this.#isStream)
-    if (answer) this.#cutShort(answer)
+    if (answer) this.#sendInsteadOfStream(answer)
   }
 
   /** Sends an error in place of a stream, which may never end. The rest of the stream is dropped. */
-  #cutShort(outgoing: Outgoing): void {
+  #sendInsteadOfStream(outgoing: Outgoing): void {
     this.#release()
     this.#listener.frame(outgoing)
     this.#inner.end.call(this.#res, bodyFor(this.#res, outgoing.body))

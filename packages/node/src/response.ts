@@ -13,10 +13,11 @@ import {
   type Stage,
 } from '@millpond/core'
 import { bodyFor, onceClosed } from './ending.ts'
-import { Interceptor, type Listener } from './interceptor.ts'
+import { Interceptor } from './interceptor.ts'
 import { beforeHead } from './internals/before-head.ts'
 import { canCarryTrailers } from './internals/head-check.ts'
 import { sendReady, takesReadyHead } from './internals/ready-head.ts'
+import type { Listener } from './listener.ts'
 
 const BODY_HEADERS = [
   'content-length',
@@ -133,7 +134,7 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
     this.handOver()
   }
 
-  /** The app may have wrapped any of the response's methods once it has had it. */
+  /** Once the app's code has had the response, it may have wrapped methods that a ready head would skip. */
   override get takesReadyHead(): boolean {
     return !this.#isWithApp && this.exchange.pipeline.ignoresPlainHits && takesReadyHead(this.native)
   }
@@ -190,7 +191,8 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
     for (const name of BODY_HEADERS) this.removeHeader(name)
     native.statusCode = 500
     native.statusMessage = ''
-    // The error handler's writes could not be told from the handler's, so it is only told afterwards.
+    // While the handler is still writing, an error handler's writes would mix with its own. So Millpond sends the
+    // error response, and the error handler hears of the error once that is over.
     if (isStillWriting) onceClosed(native, () => this.report(error))
     else this.report(error)
     return isStillWriting ? problem(this, 500, 'The response could not be completed.') : undefined
@@ -206,7 +208,7 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
     beforeHead(this.native, (status) => this.#leave(status))
   }
 
-  /** Whatever has wrapped the response since we did then comes after us, as if it had been there first. */
+  /** Other middleware may have wrapped the response since we did. Wrapping it again shows us the body before they change it. */
   protected becomeOutermost(): void {
     const { interceptor } = this
     if (!interceptor?.isIdle || interceptor.isOutermost) return
@@ -214,6 +216,7 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
     this.interceptor = new Interceptor(this.native, this)
   }
 
+  /** Gives whether the response is Millpond's own or is being stored. */
   #leave(status: number): boolean {
     const { pipeline } = this.exchange
     pipeline.leave(status)

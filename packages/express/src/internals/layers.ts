@@ -1,7 +1,14 @@
 import type { Application, NextFunction, Request } from 'express'
-import { Declared, declaredBy } from '../declared.ts'
+import { Declared } from '../declared.ts'
+import { declaredBy } from './marks.ts'
+import { warnOfMissing } from './missing.ts'
 
-// Reads the layers of Express's router, in both 4 and 5, through whatever instrumentation has wrapped them in.
+// Express cannot be asked which route a path would reach. Millpond has to know, to honour a route's `false` before the
+// route is reached and to purge a URL on a write. So it reads the router's private `stack` of layers, in Express 4
+// and 5, through whatever instrumentation has wrapped them in. It also wraps `app.use`, to see mounted apps.
+//
+// A stack that is missing, or whose layers cannot match a path, counts as empty, and Millpond warns. Every route is
+// then out of sight: a write purges its URL whatever the path, and a `false` holds only once its route is reached.
 
 export interface Layer {
   name: string
@@ -19,7 +26,7 @@ export interface Match {
 
 export interface ExpressRoute {
   path: unknown
-  stack: Layer[]
+  stack?: Layer[]
   methods: Record<string, boolean | undefined>
 }
 
@@ -42,18 +49,24 @@ const watchedApps = new WeakSet<object>()
 
 export const isApp = (handle: object): handle is Application => 'set' in handle && 'settings' in handle
 
+const readable = (stack: Layer[] | undefined): Layer[] =>
+  typeof stack?.[0]?.match === 'function' ? stack : []
+
 export function layersOf(owner: object): Layer[] {
   const handle = owner as Handle
-  if (handle.stack || !handle.set) return handle.stack ?? []
+  if (handle.stack || !handle.set) return readable(handle.stack)
   // Express 4 throws on reading `router`.
-  return (handle.lazyrouter ? handle._router : handle.router)?.stack ?? []
+  return readable((handle.lazyrouter ? handle._router : handle.router)?.stack)
 }
 
-/** The steps of a route that a request with this method goes through. */
-export function stepsFor({ stack }: ExpressRoute, requestMethod: string): Layer[] {
+/** The steps of a layer's route, or the layer itself if it is middleware. */
+export const stepsOf = (layer: Layer): Layer[] => layer.route?.stack ?? [layer]
+
+/** The steps of a route, from index `from` on, that a request with this method goes through. */
+export function stepsFor({ stack = [] }: ExpressRoute, requestMethod: string, from = 0): Layer[] {
   const method = requestMethod.toLowerCase()
   const wanted = method === 'head' && !stack.some((step) => step.method === 'head') ? 'get' : method
-  return stack.filter((step) => step.method === undefined || step.method === wanted)
+  return stack.filter((step, index) => index >= from && (step.method === undefined || step.method === wanted))
 }
 
 /** A route such as `app.all('/api/*', authenticate)` usually passes its requests on, as middleware does. */
@@ -139,6 +152,7 @@ function remember(layer: Layer, given: Handle = layer.handle): void {
 export function watchMounts(app: Application): void {
   const own = layersOf(app).at(-1)
   if (own) suiteLayers.add(own)
+  else warnOfMissing('router.stack', 'what a route turns off applies until a request reaches that route')
   if (watchedApps.has(app)) return
   watchedApps.add(app)
   for (const layer of layersOf(app)) remember(layer)

@@ -11,7 +11,10 @@ import {
 } from './layers.ts'
 import { topOf } from './survey.ts'
 
-// A request tells only the text that its mount paths matched. Metrics need the patterns, whose number is bounded.
+// A request tells only the text that its mount paths matched. Metrics need the patterns, whose number is bounded, so
+// they are read from the private fields of the router's layers.
+//
+// A mount whose pattern cannot be found is labelled `/*`.
 
 const UNKNOWN = '/*'
 
@@ -167,7 +170,7 @@ export function patternOf({ app, baseUrl = '', route }: Request): string {
 }
 
 /** The cached route that a request has reached. Its pattern is worked out only if metrics ask for it. */
-export class Place {
+export class ReachedRoute {
   readonly id: string
   readonly app: Application
   readonly #baseUrl: string

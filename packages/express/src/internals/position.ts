@@ -1,7 +1,13 @@
 import type { NextFunction, Request } from 'express'
 import type { Declared } from '../declared.ts'
+import { routerNextOf } from './app.ts'
 import { declaredIn, type ExpressRoute } from './layers.ts'
 import { surveyOf } from './survey.ts'
+
+// The same `pond.route` acts differently in a route and mounted with `use`, and Express does not tell middleware which
+// it is. So it looks for itself among the route's private steps, and then among the router's layers.
+//
+// Where neither shows it, it counts as wrapped by a function of the app's, and nothing is assumed about its neighbours.
 
 /** Where one of our middleware stands, for the request that it is handling. */
 export interface Position {
@@ -18,9 +24,9 @@ const MOUNTED: Position = { route: undefined, index: -1, isWrapped: false }
 /** `req.route` may be left over from an earlier route, so it counts only if it holds the middleware. */
 export function positionOf(req: Request, declared: Declared, next: NextFunction): Position {
   const route: ExpressRoute | undefined = req.route
-  const index = route?.stack.findIndex((step) => declaredIn(step) === declared) ?? -1
+  const index = route?.stack?.findIndex((step) => declaredIn(step) === declared) ?? -1
   if (index !== -1) return { route, index, isWrapped: false }
   if (surveyOf(req.app).mounted.has(declared)) return MOUNTED
   // Outside a route, middleware is given the router's own `next`.
-  return { route: next === req.next ? undefined : route, index, isWrapped: true }
+  return { route: next === routerNextOf(req) ? undefined : route, index, isWrapped: true }
 }

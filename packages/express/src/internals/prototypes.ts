@@ -1,7 +1,10 @@
 import type { Application, NextFunction, Request, Response } from 'express'
 
 // Express turns Node's request and response into its own by giving them the app's prototypes. `pond.front` answers
-// before Express, and does the same itself if a callback of the app's needs them. `frontOf` checks that they are there.
+// before Express, and does the same itself if a callback of the app's needs them. That is how `front`
+// saves the cost of the swap on a hit.
+//
+// `pond.front(app)` throws at an app that lacks the two prototypes.
 
 /** Express 4 parses the query in a middleware. Parsed on demand, a parser's error is a callback's error. */
 const LATE_QUERY: PropertyDescriptor = {

@@ -1,10 +1,11 @@
 import type { NextFunction, Request } from 'express'
 import { declaredIn, type ExpressRoute, stepsFor } from './layers.ts'
+import { warnOfMissing } from './missing.ts'
 
 // Express does not say when a route passes a request on to later routes. To see that, the functions in the route's
 // private list of steps are wrapped. It is done only in routes that turn a plugin off.
 //
-// A route that has no such list is never given to this file: `positionOf` does not report it.
+// Without that list, Millpond warns, and what the route turns off stays off for the routes after it.
 
 /** Runs as the request leaves its route. `skipsRouter` is for `next('router')`. */
 export type Exit = (skipsRouter: boolean, next: NextFunction) => void
@@ -18,6 +19,10 @@ export function watchExit(
   from: number,
   exitOf: (req: Request, route: ExpressRoute) => Exit | undefined,
 ): void {
+  if (!route.stack) {
+    warnOfMissing('route.stack', "a route's false still holds after it has called next()")
+    return
+  }
   const until = wrappedFrom.get(route) ?? route.stack.length
   if (from >= until) return
   wrappedFrom.set(route, from)

@@ -1,6 +1,12 @@
 import type { Application } from 'express'
 import { Declared, type Source } from '../declared.ts'
-import { allLayers, declaredIn, type ExpressRoute, isApp, isMountedApp, routerIn } from './layers.ts'
+import { parentOf } from './app.ts'
+import { allLayers, declaredIn, type ExpressRoute, isApp, isMountedApp, routerIn, stepsOf } from './layers.ts'
+
+// Walking the router for every request would cost as much as routing does. So each app's layers are read once, and again
+// when middleware is added, to learn where Millpond's middleware stands and what it turns off.
+//
+// Millpond counts the caching middleware that it has made. If the layers show fewer, any path may be cached.
 
 /** What the router of one app shows of our middleware. */
 class Survey {
@@ -21,7 +27,7 @@ class Survey {
         outerApps.set(router.settings, app)
       if (!router && isMountedApp(layer)) this.hasClosedApp = true
       if (layer.route) this.routes.add(layer.route)
-      for (const declared of (layer.route?.stack ?? [layer]).flatMap((step) => declaredIn(step) ?? [])) {
+      for (const declared of stepsOf(layer).flatMap((step) => declaredIn(step) ?? [])) {
         this.declared.add(declared)
         this.off |= declared.off
         if (!layer.route) this.mounted.add(declared)
@@ -43,7 +49,7 @@ export function surveyOf(app: Application): Survey {
 }
 
 function outerOf(app: Application): Application | undefined {
-  return (app as { parent?: Application }).parent ?? outerApps.get(app.settings)
+  return parentOf(app) ?? outerApps.get(app.settings)
 }
 
 function isWithin(app: Application | undefined, outer: Application): boolean {

@@ -1,5 +1,12 @@
 import type { RouteOptions } from 'fastify'
 
+// A later onRoute hook that sets `handler` either wraps ours or replaces it. A wrapper may be a guard, which has to run
+// on hits, so it stays outside ours. A replacement has to be wrapped again, or the route would lose its cache. To tell
+// them apart, `handler` is an accessor while the hooks run: a hook cannot wrap a function that nobody has read.
+//
+// If Fastify gives an options object that cannot take an accessor, every new handler counts as a wrapper, and
+// `declaration.ts` warns of one that never calls ours.
+
 export type Handler = RouteOptions['handler']
 
 /** Gives a wrapper the name, length and properties of its handler, which other plugins read for docs and traces. */
@@ -8,14 +15,9 @@ export function named(wrapper: Handler, handler: Handler): Handler {
   return Object.defineProperties(wrapper, properties as PropertyDescriptorMap)
 }
 
-/**
- * Stands in for a route's `handler` while the app's onRoute hooks run, and gives the function that ends this.
- *
- * A hook that sets `handler` either wraps ours or replaces it. What it wraps around ours may be a guard, which has
- * to run on hits, so that is left as it is. A hook cannot wrap what nobody has read, so a function that is set
- * before any read is a replacement, and `onReplace` gives the wrapper to use in its place.
- */
+/** `onReplace` gives the wrapper for a new handler. The function that this gives makes `handler` plain again. */
 export function watchHandler(options: RouteOptions, onReplace: (handler: Handler) => Handler): () => void {
+  if (!Object.getOwnPropertyDescriptor(options, 'handler')?.configurable) return () => {}
   let current = options.handler
   let wasRead = false
   Object.defineProperty(options, 'handler', {

@@ -1,7 +1,10 @@
 import { conflict } from '@millpond/core'
 import type { FastifyInstance, RouteOptions } from 'fastify'
 
-// What Millpond needs of Fastify's private parts while a route is being declared.
+// A route's options have to be read after every onRoute hook has had its turn, and Fastify runs hooks only in the
+// order in which they were added. So Millpond moves one of its own to the end of Fastify's private list.
+//
+// Without that list, a limit that a hook adds would be silently absent, so declaring a route throws.
 
 type RouteHook = (options: RouteOptions) => void
 
@@ -24,7 +27,18 @@ export function runLast(app: FastifyInstance, hook: RouteHook): void {
   hooks.push(hook)
 }
 
-/** Whether this is the HEAD route that Fastify adds for the GET route declared just before. */
-export function isHeadTwin({ method, onSend }: RouteOptions): boolean {
-  return method === 'HEAD' && [onSend ?? []].flat().some(({ name }) => name === 'headRouteOnSendHandler')
+/** The onSend hook with which Fastify drops the body of a HEAD route that it has added. */
+export const HEAD_HOOK = 'headRouteOnSendHandler'
+
+/**
+ * Whether this is the HEAD route that Fastify adds for the GET route declared just before. Its hook is known by name.
+ * Should the name change, the hook is the last on a route that Fastify marks as generated, and gets the old name back.
+ */
+export function isHeadTwin(options: RouteOptions): boolean {
+  if (options.method !== 'HEAD') return false
+  const hooks = [options.onSend ?? []].flat()
+  if (hooks.some(({ name }) => name === HEAD_HOOK)) return true
+  const last = (options as { isGeneratedHeadRoute?: boolean }).isGeneratedHeadRoute && hooks.at(-1)
+  if (last) Object.defineProperty(last, 'name', { value: HEAD_HOOK })
+  return Boolean(last)
 }

@@ -1,7 +1,11 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
+import { HEAD_HOOK } from './route-hooks.ts'
 
-// Reads what Fastify keeps under its own symbols. Where a version of Fastify lacks what it looks for, it warns once
-// and does without.
+// Fastify keeps a route's hooks and a reply's headers and trailers under symbols of its own. Millpond needs the hooks
+// to run before the app's onSend hooks, which no public call allows, and the trailers to take them off a 304. The
+// other uses (`isBare`, `configOf` and `dropOnRequest`) are for speed alone.
+//
+// Each symbol is looked for once. If it is missing, Millpond warns and does without, as each `reader` below says.
 
 type Hook = { readonly name: string }
 
@@ -93,7 +97,7 @@ export function arrangeOnSend(request: FastifyRequest, first: Hook, between: Hoo
   const ours = [first, between, last]
   const others = (context.onSend ?? []).filter((other) => !ours.some((hook) => isCopyOf(hook, other)))
   // Fastify's own hook for HEAD routes throws the body away.
-  const found = others.findIndex(({ name }) => name.endsWith('headRouteOnSendHandler'))
+  const found = others.findIndex(({ name }) => name.endsWith(HEAD_HOOK))
   const tail = found === -1 ? [] : others.splice(found)
   const surrounded = others.flatMap((hook, index) => [hook, index === others.length - 1 ? last : between])
   context.onSend = [first, ...surrounded, ...tail]

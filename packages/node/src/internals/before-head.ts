@@ -4,6 +4,12 @@ import { keepingBytes } from './header-bytes.ts'
 import { patch } from './patch.ts'
 import { callsStoreHeader } from './runtime.ts'
 
+// The cache must see a response's final headers, or it would store a page to which later middleware adds a cookie.
+// Middleware does that by wrapping `writeHead`, and may have wrapped it before we did. Over HTTP/1, Node's private
+// `_storeHeader` is the one call beneath all of them, so it is wrapped on each response.
+//
+// `runtime.ts` tries that call out on import. Without it, `writeHead` is wrapped on the prototype instead.
+
 export interface Internals {
   _storeHeader(...args: unknown[]): unknown
   getRawHeaderNames(): string[]
@@ -80,12 +86,7 @@ function watchPrototype(): (res: Watched, listener: HeadListener) => void {
 export const hasStoreHeader: boolean = callsStoreHeader()
 const watchHttp1 = hasStoreHeader ? watchStoreHeader : watchPrototype()
 
-/**
- * Calls `listener` as a response's headers leave, while they can still be changed.
- *
- * Middleware adds cookies and compression by wrapping writeHead, and all of it may have come before us.
- * Over HTTP/1, Node's `_storeHeader` is the one call beneath them all.
- */
+/** Calls `listener` as a response's headers leave, while they can still be changed. */
 export function beforeHead(res: ServerResponse, listener: HeadListener): void {
   if (res instanceof ServerResponse) {
     watchHttp1(res as ServerResponse & Internals, listener)

@@ -1,7 +1,9 @@
 import type { ServerResponse } from 'node:http'
 import { isValidStatus } from '../head-arguments.ts'
 
-// A head that is held back reaches Node late. If Node would refuse it, the app has to hear so at its own call.
+// A head that is held back reaches Node late. If Node would refuse it, the app has to hear so at its own call, so
+// Node's checks are repeated here. One of them reads the private `_hasBody`. Without that field, the method and the
+// status decide alone.
 
 const NOT_A_REASON = /[^\t -~\x80-\xff]/
 

@@ -30,7 +30,8 @@ function decodesToDelimiter(value: string): boolean {
 
 /** Node decodes the value only if it has met the length by then, so the length is moved to the end of the head. */
 function preventDecoding(res: ServerResponse & Internals): void {
-  const length = res.getHeader('content-length') ?? res._contentLength ?? null
+  if (res._contentLength === undefined) return
+  const length = res.getHeader('content-length') ?? res._contentLength
   res._contentLength = null
   if (length === null || res.hasHeader('transfer-encoding')) return
   res.removeHeader('content-length')

@@ -1,7 +1,9 @@
-/**
- * Replaces methods of one request's objects. Assigning to the property would not do: V8 then makes the function in
- * the old generation, where it keeps the whole request alive until the next full collection.
- */
+// For speed alone. V8 makes a function that is assigned straight to a property in the old generation, where it keeps
+// its whole request alive until the next full collection. A function in an object literal is made in the young one.
+//
+// Nothing has to be checked: on any other engine this is a plain assignment.
+
+/** Replaces methods of one request's objects. */
 export function patch<T extends object>(target: T, methods: Partial<T>): void {
   Object.assign(target, methods)
 }

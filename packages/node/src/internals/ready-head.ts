@@ -4,6 +4,12 @@ import { reasonOf } from '@millpond/core'
 import { bodyFor } from '../ending.ts'
 import { hasStoreHeader, type Internals } from './before-head.ts'
 
+// For speed alone. Setting a hit's headers one by one has Node check and join them on every request. The cache keeps
+// them as one string, which is given straight to Node's private `_storeHeader`.
+//
+// `takesReadyHead` checks that the call is there and that nobody is waiting for `writeHead`. Otherwise the hit is sent
+// by public calls.
+
 let judged: unknown
 let isNodesOwn = false
 

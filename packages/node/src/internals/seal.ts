@@ -1,6 +1,12 @@
 import { OutgoingMessage, ServerResponse } from 'node:http'
 import { patch } from './patch.ts'
 
+// Millpond may hold a response back after the app has sent it, for example to save a session. The app must still find
+// it sent, or a forgotten `return` would add a cookie to a 401. So `headersSent` and `writableEnded` are shadowed on
+// that response, its header methods throw, and the private `_header` is filled for middleware that reads it.
+//
+// `_header` is touched only if the response has it. The rest needs only public names.
+
 type Method = (...args: unknown[]) => unknown
 
 const SEAL = Symbol('millpond.seal')
@@ -40,10 +46,7 @@ export function headersSentError(res: object, verb: string): Error {
   return Object.assign(new Error(message), { code })
 }
 
-/**
- * Millpond may hold a response back after the app has sent it, for example to save a session. While the seal is
- * on, the response looks sent to the app, and changing its headers throws. Millpond's own changes use `bypass`.
- */
+/** While it is on, the response looks sent and changing its headers throws. Millpond's own changes use `bypass`. */
 export class Seal {
   readonly #res: Sealed
   #isOn = false
