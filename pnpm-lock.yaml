@@ -159,6 +159,9 @@ importers:
       '@millpond/redis':
         specifier: workspace:*
         version: link:../redis
+      lru-cache:
+        specifier: ^11.6.2
+        version: 11.6.2
       structured-headers:
         specifier: ^2.1.0
         version: 2.1.0

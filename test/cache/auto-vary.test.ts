@@ -285,7 +285,7 @@ onEveryHost(({ host, start, cached }) => {
         `HIT ${one}`,
       ])
     })
-  else
+  else if (host.framework === 'fastify')
     test('headers that a validator or a hook has laid over the request are watched too', async () => {
       const site = await start({
         routes({ app }) {

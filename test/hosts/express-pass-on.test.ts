@@ -11,6 +11,18 @@ describe.each(expressVersions)('%s', (name, express) => {
   const start = (declare: (app: any, pond: any) => unknown, options = {}) =>
     startExpress(express, options, declare)
 
+  test("the suite's limit holds again after an exempt route that an earlier route had hidden", async () => {
+    const site = await start(
+      (app, pond) =>
+        app
+          .get('/a', passOn)
+          .get('/:x', pond.route({ rateLimit: false }), passOn)
+          .get('/a', ok),
+      { rateLimit: once },
+    )
+    expect(await statusesOf(site, '/a', '/a')).toEqual([200, 429])
+  })
+
   describe.each([undefined, 'route', 'router'])('with next(%s)', (signal) => {
     /** It answers /own, and passes the rest on. */
     const pages = (off: any) =>

@@ -61,13 +61,17 @@ const PACKAGES: Package[] = [
 const cache = { ttl: '10m', cookies: ['currency'] }
 
 onEveryHostAndStore(({ host, start }) => {
+  // Express's session packages need only Node's own request and response.
+  const wanted = host.framework === 'node' ? 'express' : host.framework
   // express-session calls a private method that HTTP/2 responses lack.
   const usable = PACKAGES.filter(
-    ({ framework, sessionOf }) => framework === host.framework && !(sessionOf && host.isHttp2),
+    ({ framework, sessionOf }) => framework === wanted && !(sessionOf && host.isHttp2),
   )
   const orders = usable.flatMap((each) => ['before', 'after'].map((order) => ({ ...each, order })))
 
-  describe.each(orders)('$name, added $order Millpond', ({ name, add, order, isFullySeen, ...rest }) => {
+  describe.each(orders)('$name, added $order Millpond', ({ name, add, order, ...rest }) => {
+    // Plain Node requests have no prototype of the app's own, on which the session's arrival could be caught.
+    const isFullySeen = rest.isFullySeen && host.framework !== 'node'
     const sessionOf = rest.sessionOf ?? ((request: any) => request.session)
     const greet = (c: any) => `hello ${sessionOf(c.request).name ?? 'guest'}`
 
@@ -164,12 +168,13 @@ onEveryHostAndStore(({ host, start }) => {
 
     if (!['express-session', '@fastify/session'].includes(name)) return
 
-    test('guests with an empty stored session share', async () => {
+    test(`guests with an empty stored session ${isFullySeen ? 'share' : 'may have had its id read'}`, async () => {
       const { visits } = await open(greet, { saves: true })
       await visits('guest', 'other')
       expect(await visits('guest', 'other', 'alice')).toEqual([
-        'MISS hello guest',
-        'HIT hello guest',
+        ...(isFullySeen
+          ? ['MISS hello guest', 'HIT hello guest']
+          : ['BYPASS hello guest', 'BYPASS hello guest']),
         'BYPASS hello alice',
       ])
     })

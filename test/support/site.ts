@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto'
-import { afterAll, beforeAll, describe, expect, onTestFinished } from 'vitest'
+import { afterAll, beforeAll, describe, onTestFinished } from 'vitest'
 import { Client } from './client.ts'
 import { recordingLogger } from './control.ts'
-import { type Builder, everyHost, type Handler, type Host, hosts, nodeHost } from './hosts.ts'
+import { type Builder, everyHost, type Handler, type Host, nodeHost } from './hosts.ts'
 import { RedisServer } from './redis-server.ts'
 import { LONG_REDIS_TIMEOUT } from './waiting.ts'
 
@@ -85,20 +85,14 @@ export const onRedis = (redis: RedisServer) => ({
   redisTimeout: LONG_REDIS_TIMEOUT,
 })
 
-/** These files take every host for Fastify or Express, so they do not run on the node host. */
-const NEED_A_FRAMEWORK = ['test/cache/auto-vary.test.ts', 'test/privacy/other-sessions.test.ts']
-
-const hostsOfThisFile = () =>
-  NEED_A_FRAMEWORK.some((file) => expect.getState().testPath?.endsWith(file)) ? hosts : everyHost
-
 export function onEveryHost(tests: (setting: Setting) => void) {
-  for (const host of hostsOfThisFile()) describe(host.name, () => tests(settingOf(host, () => ({}))))
+  for (const host of everyHost) describe(host.name, () => tests(settingOf(host, () => ({}))))
 }
 
 /** Express runs most of the node host's code on Redis, so to save time that host joins it only with `nodeOnRedis`. */
 export function onEveryHostAndStore(tests: (setting: Setting) => void, { nodeOnRedis = false } = {}) {
   const redis = useRedis()
-  for (const host of hostsOfThisFile()) {
+  for (const host of everyHost) {
     describe(`${host.name}, in memory`, () => tests(settingOf(host, () => ({}))))
     if (host !== nodeHost || nodeOnRedis)
       describe(`${host.name}, on Redis`, () => tests(settingOf(host, () => onRedis(redis))))

@@ -30,11 +30,12 @@ function statusOf(error: unknown): number | undefined {
 }
 
 export async function showDashboard(exchange: Exchange): Promise<void> {
+  const { response } = exchange
   const { PAGE, POLICY } = await import('./dashboard/page.ts')
   exchange.pipeline.attach(Phase.policy, undefined)
-  exchange.response.setHeader('content-security-policy', POLICY)
-  exchange.response.setHeader('referrer-policy', 'no-referrer')
-  answer(exchange.response, 'text/html; charset=utf-8', PAGE)
+  response.setHeader('content-security-policy', POLICY)
+  response.setHeader('referrer-policy', 'no-referrer')
+  answer(response, 'text/html; charset=utf-8', PAGE)
 }
 
 /** A `*` in the URL of a PURGE request stands for any text. */
@@ -54,18 +55,19 @@ function refuseUnknown(response: HostResponse, path: string): void {
 }
 
 async function dispatch(exchange: Exchange, path: string, target: Target, observer: Observer): Promise<void> {
-  const { method, url, isRead } = exchange.request
+  const { request, response } = exchange
+  const { method, url, isRead } = request
   if (method === 'PURGE') {
     await target.cache.purge(purgeTargetOf(targetOf(url)))
-    return answerJson(exchange.response, { purged: true })
+    return answerJson(response, { purged: true })
   }
   if (path === '/metrics' && isRead) {
     const { registry } = await observer.ready
-    return answer(exchange.response, registry.contentType, await registry.metrics())
+    return answer(response, registry.contentType, await registry.metrics())
   }
   const action = ACTIONS[`${isRead ? 'GET' : method} ${path}`]
-  if (!action) return refuseUnknown(exchange.response, path)
-  answerJson(exchange.response, await action({ target, observer, input: await inputOf(exchange.request) }))
+  if (!action) return refuseUnknown(response, path)
+  answerJson(response, await action({ target, observer, input: await inputOf(request) }))
 }
 
 /** Answers a request that has the token. `path` is the part below the plugin's own. */

@@ -70,25 +70,20 @@ export class Assembly implements Stage {
   }
 
   respond(exchange: Exchange, outgoing: Outgoing): MaybePromise<void> {
+    const { request, response } = exchange
     this.#fragments = undefined
     // Skip the cache's own requests, such as a background refresh, which need only the shell. Skip error pages
     // too: they may echo the request, and so hold ESI tags that the client wrote.
-    if (
-      exchange.request.subrequest ||
-      outgoing.foreign ||
-      outgoing.status >= 300 ||
-      !isMarkup(exchange.response)
-    )
-      return
-    for (const name of VALIDATORS) exchange.response.removeHeader(name)
-    if (exchange.request.method === 'HEAD' && !outgoing.body?.length) {
-      exchange.response.removeHeader('content-length')
+    if (request.subrequest || outgoing.foreign || outgoing.status >= 300 || !isMarkup(response)) return
+    for (const name of VALIDATORS) response.removeHeader(name)
+    if (request.method === 'HEAD' && !outgoing.body?.length) {
+      response.removeHeader('content-length')
       this.#fragments = [UNKNOWN_PART]
       return
     }
     return this.#assemble(exchange, outgoing).catch((error) => {
-      this.#plan.logger.error(`${pathOf(exchange.request.url)} could not be assembled: ${messageOf(error)}`)
-      Object.assign(outgoing, problem(exchange.response, 502, 'A part of the page could not be included.'))
+      this.#plan.logger.error(`${pathOf(request.url)} could not be assembled: ${messageOf(error)}`)
+      Object.assign(outgoing, problem(response, 502, 'A part of the page could not be included.'))
     })
   }
 
@@ -97,15 +92,16 @@ export class Assembly implements Stage {
    * shell, so a private fragment does not keep the shell from being stored.
    */
   leave(exchange: Exchange, status: number): void {
+    const { request, response } = exchange
     if (!this.#fragments?.length || status >= 300) return
     const readers = this.#fragments.map(
       ({ headers }): FieldReader =>
         (name) =>
           fieldOf(headers[name]),
     )
-    const policy = strictestOf([(name) => exchange.response.getField(name), ...readers])
-    for (const name of ['expires', 'age', ...CDN_FIELDS]) exchange.response.removeHeader(name)
-    exchange.response.setHeader('cache-control', policy)
+    const policy = strictestOf([(name) => response.getField(name), ...readers])
+    for (const name of ['expires', 'age', ...CDN_FIELDS]) response.removeHeader(name)
+    response.setHeader('cache-control', policy)
     // A CDN would not know the fragments' tags, so no purge of them could reach its copy.
     if (this.#plan.hasCdn) exchange.privacy.markPrivate('includes')
     const names = this.#fragments
@@ -113,12 +109,11 @@ export class Assembly implements Stage {
       .map((cookie) => cookie.split('=', 1)[0])
     if (new Set(names).size < names.length)
       this.#plan.logger.warn(
-        `Two fragments of ${pathOf(exchange.request.url)} set one cookie, and only the last counts.`,
+        `Two fragments of ${pathOf(request.url)} set one cookie, and only the last counts.`,
       )
     for (const { headers } of this.#fragments) {
-      if (headers.vary)
-        exchange.response.setHeader('vary', mergeVary(exchange.response.getField('vary'), headers.vary))
-      for (const cookie of headers['set-cookie'] ?? []) exchange.response.addCookie(cookie)
+      if (headers.vary) response.setHeader('vary', mergeVary(response.getField('vary'), headers.vary))
+      for (const cookie of headers['set-cookie'] ?? []) response.addCookie(cookie)
     }
   }
 

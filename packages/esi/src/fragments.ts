@@ -72,14 +72,15 @@ export class Fragments {
 
   async #get(src: string): Promise<Fragment> {
     const exchange = this.#exchange
-    const { 'content-type': _, ...headers } = replayedHeaders(exchange.request)
-    const response = await sendSubrequest(exchange.request.app, {
+    const { request } = exchange
+    const { 'content-type': _, ...headers } = replayedHeaders(request)
+    const response = await sendSubrequest(request.app, {
       purpose: 'fragment',
       inclusion: this.#inclusion,
       method: 'GET',
       url: this.#targetOf(src),
       headers: { ...headers, 'accept-encoding': 'identity' },
-      ...peerOf(exchange.request),
+      ...peerOf(request),
       signal: AbortSignal.timeout(TIME_LIMIT),
     })
     try {

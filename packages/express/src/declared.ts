@@ -8,6 +8,8 @@ const SWITCHES = Object.keys(Off) as (keyof typeof Off)[]
 
 /** What makes route middleware: one pond, or all the separate middleware together. */
 export class Source {
+  /** Where `noteSource` last met it. */
+  lastNoted: { readonly app: object; readonly changes: number } | undefined
   /** How many of its middleware cache. If the router shows fewer, the rest are hidden inside the app's functions. */
   cachedCount = 0
   /** A request has reached one that caches, in a place where the router does not show it. */

@@ -20,7 +20,7 @@ export class ExpressExchange extends NodeExchange<ExpressRequest, ExpressRespons
 
   /** The request's exchange. The first of our middleware that it meets makes it. */
   static of(req: Request, res: Response): ExpressExchange {
-    const known = NodeExchange.on(req)
+    const known = NodeExchange.on(res)
     if (known) return known as ExpressExchange
     makeDictionary(req)
     makeDictionary(res)
@@ -31,11 +31,11 @@ export class ExpressExchange extends NodeExchange<ExpressRequest, ExpressRespons
   }
 
   static noteFailure(req: Request): void {
-    NodeExchange.on(req)?.response.noteFailure()
+    NodeExchange.on(req.res)?.response.noteFailure()
   }
 
   static follow(req: Request, isInside: boolean): void {
-    const exchange = NodeExchange.on(req) as ExpressExchange | undefined
+    const exchange = NodeExchange.on(req.res) as ExpressExchange | undefined
     if (exchange) exchange.request.hasLeftRoute = !isInside
   }
 }

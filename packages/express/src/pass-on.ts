@@ -51,7 +51,7 @@ function runEach(exchange: ExpressExchange, [first, ...rest]: Rerun[], next: Nex
 }
 
 function exitOf(req: Request, route: ExpressRoute): Exit | undefined {
-  const exchange = ExpressExchange.on(req) as ExpressExchange | undefined
+  const exchange = ExpressExchange.on(req.res) as ExpressExchange | undefined
   if (exchange?.passed.at(-1)?.route !== route) return undefined
   return (skipsRouter, next) => {
     const reruns = exchange.response.isAnswered ? [] : rerunsFor(exchange, route, skipsRouter)

@@ -185,18 +185,19 @@ export class Sender {
   /** The onSend hook after the app's. It runs the stages that have to see the final body. */
   last(sent: unknown, done: Done): void {
     const exchange = this.#exchange
+    const { response } = exchange
     const run = this.#hookRun
-    if (!run || exchange.response.native.raw.headersSent) {
+    if (!run || response.native.raw.headersSent) {
       done()
       return
     }
     this.between(sent)
     let payload = sent
     if (isResponse(sent)) {
-      payload = openResponse(sent, exchange.response.native)
+      payload = openResponse(sent, response.native)
       if (sent === run.payload && Buffer.isBuffer(run.body)) payload = run.body
     }
-    const made = outgoingOf(payload, exchange.response.status)
+    const made = outgoingOf(payload, response.status)
     if (!made) {
       done()
       return
@@ -205,7 +206,7 @@ export class Sender {
     const outgoing = run.finish(made)
     this.#hookRun = undefined
     exchange.pipeline.respondAfterHooks(outgoing)
-    if (this.#isBodiless && outgoing.status === 304) dropTrailers(exchange.response.native)
+    if (this.#isBodiless && outgoing.status === 304) dropTrailers(response.native)
     if (!differs(outgoing, made.status, made.body)) done(null, payload)
     else this.#pass(outgoing, true, payload, tap && pacedBy(tap), done, true)
   }
@@ -300,14 +301,15 @@ export class Sender {
   #leave(status: number): void {
     if (this.isLeaving) return
     const exchange = this.#exchange
+    const { response } = exchange
     this.isLeaving = true
-    if (this.#isBodiless && status === 304 && exchange.response.getHeader('trailer') !== undefined) {
-      exchange.response.removeHeader('trailer')
-      exchange.response.removeHeader('transfer-encoding')
+    if (this.#isBodiless && status === 304 && response.getHeader('trailer') !== undefined) {
+      response.removeHeader('trailer')
+      response.removeHeader('transfer-encoding')
     }
-    if (this.#lengthWithoutBody === null) exchange.response.removeHeader('content-length')
+    if (this.#lengthWithoutBody === null) response.removeHeader('content-length')
     else if (this.#lengthWithoutBody && status < 400)
-      exchange.response.setHeader('content-length', this.#lengthWithoutBody)
+      response.setHeader('content-length', this.#lengthWithoutBody)
     exchange.pipeline.leave(status)
   }
 }

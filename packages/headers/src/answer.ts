@@ -64,9 +64,10 @@ export class Answer implements Stage {
   }
 
   #followCoding(exchange: Exchange): void {
-    const coding = exchange.response.getField('content-encoding')
-    const etag = coding === this.#coding ? undefined : exchange.response.getField('etag')
-    if (etag !== undefined) exchange.response.setHeader('etag', withCoding(etag, coding))
+    const { response } = exchange
+    const coding = response.getField('content-encoding')
+    const etag = coding === this.#coding ? undefined : response.getField('etag')
+    if (etag !== undefined) response.setHeader('etag', withCoding(etag, coding))
   }
 }
 
@@ -111,34 +112,35 @@ export function answerUnmet(response: HostResponse, { status, condition, etag }:
 }
 
 function answerRange(exchange: Exchange, outgoing: Outgoing, field: string): void {
+  const { request, response } = exchange
   if (
     !outgoing.stored ||
     outgoing.status !== 200 ||
-    exchange.request.method !== 'GET' ||
+    request.method !== 'GET' ||
     outgoing.body === undefined ||
     outgoing.recoded
   )
     return
   const body = typeof outgoing.body === 'string' ? Buffer.from(outgoing.body) : outgoing.body
-  const ifRange = exchange.request.headers['if-range']
+  const ifRange = request.headers['if-range']
   if (ifRange !== undefined) {
     const now = Date.now()
-    const date = parseHttpDate(exchange.response.getField('date'), now) ?? now
-    if (!meetsIfRange(String(ifRange), validatorsOf(exchange.response, outgoing, now), date)) return
+    const date = parseHttpDate(response.getField('date'), now) ?? now
+    if (!meetsIfRange(String(ifRange), validatorsOf(response, outgoing, now), date)) return
   }
 
   const range = selectRange(field, body.length)
   if (range === 'unsatisfiable') {
-    Object.assign(outgoing, problem(exchange.response, 416, `The body has ${body.length} bytes.`))
-    exchange.response.setHeader('content-range', `bytes */${body.length}`)
+    Object.assign(outgoing, problem(response, 416, `The body has ${body.length} bytes.`))
+    response.setHeader('content-range', `bytes */${body.length}`)
   } else if (range) {
     outgoing.status = 206
     outgoing.text = false
     outgoing.body = body.subarray(range.first, range.last + 1)
-    exchange.response.setHeader('content-range', `bytes ${range.first}-${range.last}/${body.length}`)
-    exchange.response.setHeader('content-length', String(outgoing.body.length))
+    response.setHeader('content-range', `bytes ${range.first}-${range.last}/${body.length}`)
+    response.setHeader('content-length', String(outgoing.body.length))
     // Compression middleware would otherwise encode the part, and its offsets would mean nothing.
-    exchange.request.headers['accept-encoding'] = 'identity'
+    request.headers['accept-encoding'] = 'identity'
   }
 }
 

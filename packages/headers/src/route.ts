@@ -58,14 +58,11 @@ export class HeadersRoute {
   }
 
   #check(exchange: Exchange, next: Step): MaybePromise<void> {
-    const { method, headers, isRead } = exchange.request
-    if (this.#mustBeConditional.includes(method) && !guardsAWrite(exchange.request, this.#source)) {
-      return exchange.response.send(
-        problem(
-          exchange.response,
-          428,
-          'Send If-Match with the ETag of the version that you mean to change.',
-        ),
+    const { request, response } = exchange
+    const { method, headers, isRead } = request
+    if (this.#mustBeConditional.includes(method) && !guardsAWrite(request, this.#source)) {
+      return response.send(
+        problem(response, 428, 'Send If-Match with the ETag of the version that you mean to change.'),
       )
     }
     if (!this.#source || UNCONDITIONAL.includes(method) || !(isRead || hasPreconditions(headers)))
@@ -75,10 +72,10 @@ export class HeadersRoute {
       // Read before the handler, the version can only be older than the body, which is the safe way round.
       if (isRead)
         exchange.pipeline.attach(Phase.policy, new PolicyStage(this.#policies, this.#source, version))
-      const unmet = this.#unmet(exchange.request, version)
+      const unmet = this.#unmet(request, version)
       if (!unmet) return next(exchange)
-      if (unmet.status === 304 && version.etag) exchange.response.setHeader('etag', version.etag)
-      exchange.response.send(answerUnmet(exchange.response, unmet))
+      if (unmet.status === 304 && version.etag) response.setHeader('etag', version.etag)
+      response.send(answerUnmet(response, unmet))
     })
   }
 

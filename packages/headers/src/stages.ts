@@ -58,29 +58,21 @@ export class PolicyStage implements Stage {
   }
 
   respond(exchange: Exchange, outgoing: Outgoing): MaybePromise<void> {
+    const { request, response } = exchange
     if (outgoing.stored) return
     const { status } = outgoing
-    const policy = this.#policies.select(
-      exchange.request.url,
-      exchange.response.getField('content-type'),
-      status,
-    )
-    const chosen = handlerChoseCacheControl(exchange.response)
+    const policy = this.#policies.select(request.url, response.getField('content-type'), status)
+    const chosen = handlerChoseCacheControl(response)
     // Without the field, the client keeps the policy that came with its copy.
-    if (policy.isUnsure && !chosen) exchange.response.removeHeader('cache-control')
+    if (policy.isUnsure && !chosen) response.removeHeader('cache-control')
 
-    if (policy.vary)
-      exchange.response.setHeader('vary', mergeVary(exchange.response.getField('vary'), policy.vary))
-    const lasting = earnsLifetime(exchange.request, status)
+    if (policy.vary) response.setHeader('vary', mergeVary(response.getField('vary'), policy.vary))
+    const lasting = earnsLifetime(request, status)
     const cacheControl = lasting ? policy.cacheControl : policy.restrictions
-    if (!chosen && cacheControl) exchange.response.setHeader('cache-control', cacheControl)
+    if (!chosen && cacheControl) response.setHeader('cache-control', cacheControl)
     const applies = lasting && !chosen
-    const hadCdnField = applies && exchange.response.getHeader('cdn-cache-control') !== undefined
-    setIfAbsent(
-      exchange.response,
-      'cdn-cache-control',
-      applies ? policy.cdnCacheControl : policy.cdnRestrictions,
-    )
+    const hadCdnField = applies && response.getHeader('cdn-cache-control') !== undefined
+    setIfAbsent(response, 'cdn-cache-control', applies ? policy.cdnCacheControl : policy.cdnRestrictions)
     const identified =
       applies && policy.mayBeShared ? reportLifetime(exchange, policy, hadCdnField) : undefined
     return identified
@@ -101,30 +93,28 @@ export class PolicyStage implements Stage {
 }
 
 function setValidators(exchange: Exchange, outgoing: Outgoing, policy: Policy, version?: Validators): void {
+  const { request, response } = exchange
   const { body, status } = outgoing
-  const etag = exchange.response.getField('etag')
+  const etag = response.getField('etag')
   if (etag === undefined && version?.etag !== undefined) {
-    exchange.response.setHeader(
-      'etag',
-      withCoding(version.etag, exchange.response.getField('content-encoding')),
-    )
+    response.setHeader('etag', withCoding(version.etag, response.getField('content-encoding')))
   } else if (etag === undefined) {
     // A handler may leave the body out of its answer to HEAD, and a part says nothing of the whole.
     const isWhole =
       body !== undefined &&
       (status === 200 || status === 203) &&
-      (body.length > 0 || exchange.request.method === 'GET')
+      (body.length > 0 || request.method === 'GET')
     if (policy.hash && isWhole && !(outgoing.untagged && policy.isHashImplied)) {
-      exchange.response.setHeader('etag', bodyTagOf(body, policy.hash === 'weak'))
+      response.setHeader('etag', bodyTagOf(body, policy.hash === 'weak'))
       outgoing.hashed = true
     }
   } else if (outgoing.recoded) {
-    exchange.response.setHeader('etag', withCoding(etag, exchange.response.getField('content-encoding')))
+    response.setHeader('etag', withCoding(etag, response.getField('content-encoding')))
   } else if (outgoing.hashed && policy.hash === 'strong' && body !== undefined) {
-    exchange.response.setHeader('etag', strengthened(etag))
+    response.setHeader('etag', strengthened(etag))
   }
   if (version?.lastModified !== undefined && !version.mayChangeUnseen)
-    setIfAbsent(exchange.response, 'last-modified', formatHttpDate(version.lastModified))
+    setIfAbsent(response, 'last-modified', formatHttpDate(version.lastModified))
 }
 
 /** Adds to the answer the parts of the policy that are worked out anew for each response, hits included. */
@@ -152,20 +142,20 @@ export class PolicyAnswer extends Answer {
   }
 
   #setExpires(exchange: Exchange, { status }: Outgoing): void {
+    const { request, response } = exchange
     const { expires, cacheControl } = this.#policies.select(
-      exchange.request.url,
-      exchange.response.getField('content-type'),
+      request.url,
+      response.getField('content-type'),
       status,
     )
     // Beside a Cache-Control of the handler's own, it could give a lifetime that the handler withheld.
     if (
       expires === undefined ||
-      (exchange.response.getField('cache-control') !== cacheControl &&
-        handlerChoseCacheControl(exchange.response))
+      (response.getField('cache-control') !== cacheControl && handlerChoseCacheControl(response))
     )
       return
     setIfAbsent(
-      exchange.response,
+      response,
       'expires',
       formatHttpDate(expires instanceof Date ? expires.getTime() : Date.now() + expires),
     )

@@ -1,4 +1,4 @@
-import type { IncomingMessage } from 'node:http'
+import type { ServerResponse } from 'node:http'
 import { Exchange, type HostRequest, type Step } from '@millpond/core'
 import type { NodeResponse } from './response.ts'
 
@@ -7,7 +7,7 @@ export type Next = (error?: unknown) => void
 
 const EXCHANGE = Symbol('millpond.exchange')
 
-type Marked = IncomingMessage & { [EXCHANGE]?: NodeExchange }
+type Marked = ServerResponse & { [EXCHANGE]?: NodeExchange }
 
 /** A request whose steps run as middleware does: each run ends in an answer, or in a call of `next`. */
 export class NodeExchange<
@@ -16,13 +16,13 @@ export class NodeExchange<
 > extends Exchange<Request, Response> {
   #next: Next | undefined
 
-  /** The exchange that `remember` has left on a request. */
-  static on(req: IncomingMessage): NodeExchange | undefined {
-    return (req as Marked)[EXCHANGE]
+  /** The exchange that `remember` has left on a response. */
+  static on(res: ServerResponse | undefined): NodeExchange | undefined {
+    return (res as Marked | undefined)?.[EXCHANGE]
   }
 
   remember(): void {
-    ;(this.request.raw as Marked)[EXCHANGE] = this
+    ;(this.response.native as Marked)[EXCHANGE] = this
   }
 
   run(step: Step, next: Next): void {

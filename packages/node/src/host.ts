@@ -128,7 +128,7 @@ export class NodeRoute {
   }
 
   #exchangeOf(req: IncomingMessage, res: ServerResponse): NodeExchange {
-    let exchange = NodeExchange.on(req) as NodeExchange<NodeRequest> | undefined
+    let exchange = NodeExchange.on(res) as NodeExchange<NodeRequest> | undefined
     if (!exchange) {
       exchange = new NodeExchange(new NodeRequest(req, this.#app), new NodeResponse(res))
       exchange.remember()
@@ -137,7 +137,7 @@ export class NodeRoute {
     request.enter(this.#pattern)
     if (request.preparedBy === this.#route) return exchange
     request.preparedBy = this.#route
-    if (this.#route.providesSession) provideSession(req)
+    if (this.#route.providesSession) provideSession(Object.assign(req, { res }))
     this.#route.prepare(exchange)
     return exchange
   }

@@ -1,8 +1,10 @@
-import type { IncomingMessage } from 'node:http'
+import type { IncomingMessage, ServerResponse } from 'node:http'
 import { assignSession, sessionOf } from '@millpond/suite'
 import { NodeExchange } from './exchange.ts'
 
-const exchangeOf = (req: IncomingMessage): NodeExchange => NodeExchange.on(req) as NodeExchange
+type Request = IncomingMessage & { res?: ServerResponse }
+
+const exchangeOf = (req: Request): NodeExchange => NodeExchange.on(req.res) as NodeExchange
 
 /** Accessors, so that we know whether the app has looked. */
 const PROPERTIES: PropertyDescriptorMap = {
@@ -23,7 +25,7 @@ const PROPERTIES: PropertyDescriptorMap = {
   },
 }
 
-/** For a request whose exchange has been remembered. */
+/** For a request that has its response in `res`, as Express's does, and whose exchange has been remembered. */
 export function provideSession(req: IncomingMessage): void {
   if (!Object.hasOwn(req, 'session')) Object.defineProperties(req, PROPERTIES)
 }

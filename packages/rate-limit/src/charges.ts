@@ -53,19 +53,20 @@ function clientFrom(key: unknown, request: HostRequest, of: Limit, counters: Cou
 }
 
 function counted(exchange: Exchange, of: Limit, counters: Counters): MaybePromise<LimitCharge | undefined> {
+  const { request } = exchange
   const { key, limit, cost } = of
   if (typeof limit === 'number' && typeof cost === 'number') {
     const who = key && exchange.call(key)
     return isPromise(who)
-      ? who.then((known) => chargeOf(of, clientFrom(known, exchange.request, of, counters), limit, cost))
-      : chargeOf(of, clientFrom(who, exchange.request, of, counters), limit, cost)
+      ? who.then((known) => chargeOf(of, clientFrom(known, request, of, counters), limit, cost))
+      : chargeOf(of, clientFrom(who, request, of, counters), limit, cost)
   }
 
   const ask = (value: Limit['limit'] | undefined) => (): unknown =>
     typeof value === 'function' ? exchange.call(value) : value
   return andThen(all<unknown[]>(ask(key), ask(limit), ask(cost)), ([who, most, price]) => {
     if (most === Number.POSITIVE_INFINITY) return undefined
-    const client = clientFrom(who, exchange.request, of, counters)
+    const client = clientFrom(who, request, of, counters)
     return chargeOf(of, client, limitFrom(most, of), argument(amount, price, 'rateLimit.cost()'))
   })
 }

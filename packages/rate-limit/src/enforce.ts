@@ -33,15 +33,16 @@ function refuse(
   exchange: Exchange,
   { charge, retryAfter, remaining, resetIn }: Reservation,
 ): MaybePromise<void> {
+  const { request, response } = exchange
   const { name, onLimit } = charge.of
   const wait = seconds(retryAfter)
   const standard = (status: number): void =>
-    exchange.response.send(problem(exchange.response, status, `Too many requests. Try again in ${wait} s.`))
-  exchange.response.setHeader('retry-after', `${wait}`)
+    response.send(problem(response, status, `Too many requests. Try again in ${wait} s.`))
+  response.setHeader('retry-after', `${wait}`)
   if (!onLimit) return standard(429)
 
-  exchange.response.status = 429
-  exchange.response.expectAnswer()
+  response.status = 429
+  response.expectAnswer()
   const refusal = {
     name,
     limit: charge.limit,
@@ -50,12 +51,12 @@ function refuse(
     resetMs: resetIn,
     retryAfterMs: retryAfter,
   }
-  const result = onLimit(exchange.request, exchange.response.native, refusal)
+  const result = onLimit(request, response.native, refusal)
   // Fastify's reply is a thenable, and settles only once it has been sent.
-  return andThen(result === exchange.response.native ? undefined : result, (body) => {
-    if (exchange.response.isAnswered || exchange.response.isGone) return
-    if (body === undefined || body === exchange.response.native) standard(exchange.response.status)
-    else exchange.response.sendValue(body)
+  return andThen(result === response.native ? undefined : result, (body) => {
+    if (response.isAnswered || response.isGone) return
+    if (body === undefined || body === response.native) standard(response.status)
+    else response.sendValue(body)
   })
 }
 

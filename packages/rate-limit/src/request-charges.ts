@@ -90,7 +90,11 @@ export class RequestCharges implements Stage {
 
   /** Refunds what these counters charged, because the route turned out to have `rateLimit: false`. */
   exempt(exchange: Exchange, own: Counters | undefined): MaybePromise<unknown> {
-    const refunded = this.#drop(({ counters }) => counters === own)
+    const isOwn = ({ counters }: Reservation): boolean => counters === own
+    // If the route passes the request on, these limits apply to it again.
+    const exempted = this.#reservations.filter(isOwn).map(({ charge }) => charge.of)
+    if (exempted.length > 0) this.#checked = this.#checked.filter((limit) => !exempted.includes(limit))
+    const refunded = this.#drop(isOwn)
     this.#reportAgain(exchange)
     return refunded
   }

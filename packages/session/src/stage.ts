@@ -85,6 +85,7 @@ class SessionStage implements Stage {
   }
 
   async #commit(exchange: Exchange, outgoing: Outgoing): Promise<void> {
+    const { response } = exchange
     const loaded = this.#loaded
     try {
       await this.#state?.finish()
@@ -97,13 +98,13 @@ class SessionStage implements Stage {
     } catch (error) {
       this.#hasFailed = true
       this.#manager?.note('failure')
-      exchange.response.removeHeader('location')
+      response.removeHeader('location')
       if (!isOutage(error)) {
         this.#sendCookie(exchange, false)
         throw error
       }
-      exchange.response.setHeader('retry-after', '1')
-      Object.assign(outgoing, problem(exchange.response, 503, 'The session store cannot be reached.'))
+      response.setHeader('retry-after', '1')
+      Object.assign(outgoing, problem(response, 503, 'The session store cannot be reached.'))
     }
   }
 

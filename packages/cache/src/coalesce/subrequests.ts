@@ -19,7 +19,7 @@ const TIME_LIMIT = MINUTE
 const GRACE = SECOND
 
 interface Job {
-  /** The flight that a refresh is to fly, or the one that a warming request began. */
+  /** The fill that a refresh was started for, or the one that a warming request began. */
   fill: Fill | undefined
   reachedCache: boolean
 }
@@ -61,7 +61,7 @@ export class Subrequests {
     return this.#send(app, { purpose: 'warm', ...request, ...peer }, { fill: undefined, reachedCache: false })
   }
 
-  /** The flight for a fill: the one that a refresh was sent to fly, or else a new one. */
+  /** The fill of a request that is about to run its handler: the one that it was sent for, or else a new one. */
   fillFor({ subrequest }: HostRequest, begin: () => Fill): Fill {
     const job = subrequest && this.#jobs.get(subrequest)
     if (!job) return begin()

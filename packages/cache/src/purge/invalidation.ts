@@ -33,13 +33,13 @@ const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS', 'TRACE', 'QUERY']
 
 /** The URLs that a write names: its own, and those of the same host in its response (RFC 9111 §4.4). */
 function urlsWritten(exchange: Exchange): string[] {
-  const base = `${exchange.request.scheme}://${exchange.request.host}${normalisedTargetOf(exchange.request.url)}`
-  const urls = [exchange.request.url]
+  const { request, response } = exchange
+  const base = `${request.scheme}://${request.host}${normalisedTargetOf(request.url)}`
+  const urls = [request.url]
   for (const name of ['location', 'content-location']) {
-    const field = exchange.response.getField(name)
+    const field = response.getField(name)
     const url = field !== undefined && URL.canParse(field, base) ? new URL(field, base) : undefined
-    if (url && normaliseHost(url.host) === normaliseHost(exchange.request.host))
-      urls.push(url.pathname + url.search)
+    if (url && normaliseHost(url.host) === normaliseHost(request.host)) urls.push(url.pathname + url.search)
   }
   return urls.filter((url) => url.length <= MAX_KEY_LENGTH)
 }

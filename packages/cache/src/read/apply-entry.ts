@@ -20,32 +20,34 @@ export function encodeFor(
   outgoing: Outgoing,
   encodings: NonNullable<Entry['encodings']>,
 ): void {
-  const { headers } = exchange.request
+  const { request, response } = exchange
+  const { headers } = request
   const coding = headers.range === undefined ? preferredCoding(headers['accept-encoding']) : undefined
   const body = coding && encodings[coding]
   if (!body) return
-  if (exchange.response.showsBodyToHooks) {
+  if (response.showsBodyToHooks) {
     outgoing.compressed = { coding, body }
     return
   }
   outgoing.body = body
   outgoing.text = false
-  exchange.response.setHeader('content-encoding', coding)
-  exchange.response.setHeader('content-length', String(body.length))
-  const etag = exchange.response.getField('etag')
-  if (etag !== undefined) exchange.response.setHeader('etag', withCoding(etag, coding))
+  response.setHeader('content-encoding', coding)
+  response.setHeader('content-length', String(body.length))
+  const etag = response.getField('etag')
+  if (etag !== undefined) response.setHeader('etag', withCoding(etag, coding))
 }
 
 /** Sets a stored response's headers over those of this request, and gives its status and body. */
 export function applyEntry(exchange: Exchange, entry: Entry): Outgoing {
+  const { response } = exchange
   for (const [name, value] of entry.headers)
-    exchange.response.setHeader(name, typeof value === 'string' ? value : [...value])
-  for (const name of entry.removed) exchange.response.removeHeader(name)
-  for (const [name, suffix] of entry.appended) append(exchange.response, name, suffix)
+    response.setHeader(name, typeof value === 'string' ? value : [...value])
+  for (const name of entry.removed) response.removeHeader(name)
+  for (const [name, suffix] of entry.appended) append(response, name, suffix)
   exchange.privacy.noteStored(entry)
-  if (entry.vary !== undefined) addVary(exchange.response, entry.vary)
+  if (entry.vary !== undefined) addVary(response, entry.vary)
   if (!entry.asOrigin)
-    exchange.response.setHeader('age', String(Math.max(0, Math.floor((Date.now() - entry.bornAt) / 1000))))
+    response.setHeader('age', String(Math.max(0, Math.floor((Date.now() - entry.bornAt) / 1000))))
 
   const outgoing: Outgoing = { status: entry.status, body: entry.body, text: entry.text, stored: true }
   if (entry.encodings) encodeFor(exchange, outgoing, entry.encodings)

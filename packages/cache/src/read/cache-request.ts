@@ -64,7 +64,7 @@ export function cacheRequestOf(exchange: Exchange, policy: CachePolicy): MaybePr
 
 function askRoute(exchange: Exchange, policy: CachePolicy): MaybePromise<CacheRequest | Reason> {
   const { bypass, refresh, scope, keyFunction } = policy
-  if (!bypass && !refresh && !scope && !keyFunction) return identify(exchange, policy, NO_ANSWERS)
+  if (!bypass && !refresh && !scope && !keyFunction) return keyRequest(exchange, policy, NO_ANSWERS)
 
   const ask = (callback: Callback<unknown> | undefined) => (): unknown => callback && exchange.call(callback)
   // A bypassed request may lack what the other callbacks read, so they are not asked.
@@ -72,7 +72,7 @@ function askRoute(exchange: Exchange, policy: CachePolicy): MaybePromise<CacheRe
     bypassed
       ? 'bypass'
       : andThen(all<Answers>(ask(refresh), ask(scope), ask(keyFunction)), (answers) =>
-          identify(exchange, policy, answers),
+          keyRequest(exchange, policy, answers),
         ),
   )
 }
@@ -90,26 +90,26 @@ function reasonToBypass(request: HostRequest, policy: CachePolicy): Reason | und
   return undefined
 }
 
-function identify(
+function keyRequest(
   exchange: Exchange,
   policy: CachePolicy,
   [refresh, scopeValue, keyValue]: Answers,
 ): CacheRequest | Reason {
-  const { headers } = exchange.request
+  const { request } = exchange
   const scope = scopeOf(scopeValue)
   const personal = exchange.privacy.reasonToBypass(policy, scope !== undefined)
   if (personal) return personal
 
-  const directives = policy.clientDirectives ? directivesOf(exchange.request) : undefined
+  const directives = policy.clientDirectives ? directivesOf(request) : undefined
   if (directives?.has('no-store')) return 'request-no-store'
-  const body = exchange.request.isRead
+  const body = request.isRead
     ? undefined
-    : keyedBodyOf(headers, exchange.request.body, exchange.request.raw.readableEnded)
-  if (!exchange.request.isRead && !body) return 'request-body'
+    : keyedBodyOf(request.headers, request.body, request.raw.readableEnded)
+  if (!request.isRead && !body) return 'request-body'
 
-  const extras = extrasOf(exchange.request, policy, scope, keyValue, body)
-  const url = policy.query ? policy.query.apply(exchange.request.url) : exchange.request.url
-  const key = keyOf(url, originOf(exchange.request.scheme, exchange.request.host), policy.version + extras)
+  const extras = extrasOf(request, policy, scope, keyValue, body)
+  const url = policy.query ? policy.query.apply(request.url) : request.url
+  const key = keyOf(url, originOf(request.scheme, request.host), policy.version + extras)
   if (key.length > MAX_KEY_LENGTH) return 'key-too-long'
   const cacheRequest = new CacheRequest(exchange, key, url)
   cacheRequest.isPlain = !extras

@@ -47,22 +47,23 @@ export function contradicts({ method }: HostRequest, { status }: Outgoing, entry
 
 /** Turns a confirmation into the whole response: the entry under the new headers (RFC 9111 §4.3.4). */
 export function freshen(exchange: Exchange, outgoing: Outgoing, entry: Entry, before: Snapshot): void {
+  const { response } = exchange
   const changed = new Set(
-    Object.keys(exchange.response.getHeaders()).filter(
-      (name) => exchange.response.getField(name) !== fieldOf(before.get(name)),
+    Object.keys(response.getHeaders()).filter(
+      (name) => response.getField(name) !== fieldOf(before.get(name)),
     ),
   )
-  for (const name of BOUND_TO_BODY) exchange.response.removeHeader(name)
+  for (const name of BOUND_TO_BODY) response.removeHeader(name)
   // A handler's empty body may have drawn a default type from the framework.
   const mayUpdate = (name: string): boolean =>
     !BOUND_TO_BODY.includes(name) && !(name === 'content-type' && outgoing.text)
   for (const [name, value] of entry.headers) {
-    if (name !== 'date' && !(changed.has(name) && mayUpdate(name))) exchange.response.setHeader(name, value)
+    if (name !== 'date' && !(changed.has(name) && mayUpdate(name))) response.setHeader(name, value)
   }
-  for (const name of entry.removed) if (!changed.has(name)) exchange.response.removeHeader(name)
-  for (const [name, suffix] of entry.appended) if (!changed.has(name)) append(exchange.response, name, suffix)
+  for (const name of entry.removed) if (!changed.has(name)) response.removeHeader(name)
+  for (const [name, suffix] of entry.appended) if (!changed.has(name)) append(response, name, suffix)
   exchange.privacy.noteStored(entry)
-  if (entry.vary !== undefined && !changed.has('vary')) addVary(exchange.response, entry.vary)
+  if (entry.vary !== undefined && !changed.has('vary')) addVary(response, entry.vary)
   const hashed = entry.conditions?.['if-none-match'] === undefined
   Object.assign(outgoing, { status: entry.status, body: entry.body, text: entry.text, stored: true, hashed })
 }

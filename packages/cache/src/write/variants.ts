@@ -3,7 +3,7 @@ import type { Entry, VaryRecord, Writer } from '@millpond/cache-store'
 import { all, andThen, type MaybePromise } from '@millpond/core'
 import { declaredLanguageOf, favouriteVariantOf, languageOrderOf, variantOf } from '../rules/variants.ts'
 
-/** Writes an entry, with the fork that leads to it if it is a variant. Gives false if a purge overtook it. */
+/** Writes an entry, with the `VaryRecord` that leads to it if it is a variant. Gives false if a purge overtook it. */
 export function writeEntry(
   writer: Writer,
   key: string,

@@ -48,7 +48,7 @@ export function credentialInHeaders(
   more: readonly string[],
 ): string | undefined {
   for (const name in headers) {
-    if ((isCredentialHeader(name) || more.includes(name)) && headers[name] !== undefined)
+    if ((isCredentialHeader(name) || (more.length > 0 && more.includes(name))) && headers[name] !== undefined)
       return `the header ${name}`
   }
   return undefined

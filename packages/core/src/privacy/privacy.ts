@@ -74,6 +74,7 @@ export class Privacy implements Visitor {
   #watchesSession = false
   #sessionWatch: SessionWatch | undefined
   #resumeWatch: (() => void) | undefined
+  #isStored = false
   #isCached = false
   #isGuarded = false
   #setsCookie = false
@@ -178,8 +179,8 @@ export class Privacy implements Visitor {
 
   /** The handler has begun a response, and no plugin or hook has seen it yet. */
   noteResponse(): void {
-    if (!this.#watchesSession) return
-    this.#findSession()
+    // A session may have been added since the lookup, but not if the lookup itself has answered.
+    if (this.#watchesSession && !this.#isStored) this.#findSession()
     if (this.#sessionWatch) this.#sessionWatch.isPaused = true
   }
 
@@ -214,6 +215,7 @@ export class Privacy implements Visitor {
 
   /** A stored response leaves as it did when it was made. */
   noteStored({ shareable, readsSession }: Sharing): void {
+    this.#isStored = true
     this.#invitations = shareable ? SHARING_FIELDS : NONE
     this.#usedOwnSession ||= readsSession
     if (this.usedSession) this.#exchange.watchPrivacy()

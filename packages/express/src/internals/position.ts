@@ -19,13 +19,22 @@ export interface Position {
   readonly isWrapped: boolean
 }
 
+/** The route in which each middleware was last found. A route's steps are only ever added to. */
+const inRoutes = new WeakMap<Declared, Position>()
+
 const MOUNTED: Position = { route: undefined, index: -1, isWrapped: false }
 
 /** `req.route` may be left over from an earlier route, so it counts only if it holds the middleware. */
 export function positionOf(req: Request, declared: Declared, next: NextFunction): Position {
   const route: ExpressRoute | undefined = req.route
+  const known = route && inRoutes.get(declared)
+  if (known && known.route === route) return known
   const index = route?.stack?.findIndex((step) => declaredIn(step) === declared) ?? -1
-  if (index !== -1) return { route, index, isWrapped: false }
+  if (index !== -1) {
+    const position = { route, index, isWrapped: false }
+    inRoutes.set(declared, position)
+    return position
+  }
   if (surveyOf(req.app).mounted.has(declared)) return MOUNTED
   // Outside a route, middleware is given the router's own `next`.
   return { route: next === routerNextOf(req) ? undefined : route, index, isWrapped: true }

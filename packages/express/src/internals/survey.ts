@@ -66,6 +66,9 @@ export function topOf(app: Application): Application {
 const met = new WeakMap<object, Map<Source, Set<Application>>>()
 
 export function noteSource(app: Application, source: Source): void {
+  // Nearly every request repeats the last one's, and nothing has been mounted since.
+  if (source.lastNoted?.app === app && source.lastNoted.changes === Declared.changes) return
+  source.lastNoted = { app, changes: Declared.changes }
   const top = topOf(app)
   if (met.get(top)?.get(source)?.has(app)) return
   const sources = met.get(top) ?? new Map<Source, Set<Application>>()

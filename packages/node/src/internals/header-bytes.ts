@@ -58,8 +58,8 @@ export function keepingBytes(
   isCached: boolean,
   storeHeader: () => unknown,
 ): void {
-  const value = String(res.getHeader('content-disposition') ?? '')
-  const isKept = NOT_ASCII.test(value) && (isCached || decodesToDelimiter(value))
+  const value = res.getHeader('content-disposition')?.toString()
+  const isKept = !!value && NOT_ASCII.test(value) && (isCached || decodesToDelimiter(value))
   if (isKept) preventDecoding(res)
   storeHeader()
   if (isKept || (isCached && NOT_ASCII.test(res._header ?? ''))) writeHeadAsLatin1(res)

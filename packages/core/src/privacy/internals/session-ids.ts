@@ -2,49 +2,68 @@
 // guest's own. These functions hear of each read of the id, in the places where the session packages keep it.
 //
 // Each checks for the shape that it knows. A session of another shape is left as it is, and only its data counts.
+// The accessors are shared by all requests, because V8 would keep a closure, and its request, in the old generation.
 
 type Fields = Record<string, unknown>
 
-/** express-session and @fastify/session, in that order. */
-const ID_FIELDS = ['id', 'sessionId', 'encryptedSessionId']
+export interface IdListener {
+  noteIdRead(): void
+}
+
+const ID = Symbol('millpond.sessionId')
+
+interface Watched {
+  [ID]: { readonly listener: IdListener; value: unknown }
+}
+
+/** Those of @fastify/session are accessors of its class. */
+const INHERITED_IDS = ['sessionId', 'encryptedSessionId'].map((name): [string, PropertyDescriptor] => [
+  name,
+  {
+    configurable: true,
+    get(this: Watched): unknown {
+      this[ID]?.listener.noteIdRead()
+      return Reflect.get(Object.getPrototypeOf(this), name, this)
+    },
+  },
+])
+
+function getOwnId(this: Watched): unknown {
+  this[ID].listener.noteIdRead()
+  return this[ID].value
+}
+
+function setOwnId(this: Watched, value: unknown): void {
+  this[ID].value = value
+}
+
+const stateOf = (listener: IdListener, value?: unknown): PropertyDescriptor => ({
+  value: { listener, value },
+  configurable: true,
+})
 
 /** express-session sets `req.sessionID` before it sets `req.session`. */
-export function watchRequestId(request: object, onRead: () => void): void {
-  let { value, writable } = Object.getOwnPropertyDescriptor(request, 'sessionID') ?? {}
-  if (!writable) return
-  Reflect.defineProperty(request, 'sessionID', {
-    get() {
-      onRead()
-      return value
-    },
-    set(id) {
-      value = id
-    },
-  })
+export function watchRequestId(request: object, listener: IdListener): void {
+  const id = Object.getOwnPropertyDescriptor(request, 'sessionID')
+  if (id?.writable && Reflect.defineProperty(request, ID, stateOf(listener, id.value)))
+    Reflect.defineProperty(request, 'sessionID', { get: getOwnId, set: setOwnId })
 }
 
 /**
  * Gives the session to use from now on. express-session's `id` cannot be redefined, so a session that nobody else
  * holds yet (`isNew`) is replaced by its twin.
  */
-export function withIdWatched(session: Fields, isNew: boolean, onRead: () => void): Fields {
+export function withIdWatched(session: Fields, isNew: boolean, listener: IdListener): Fields {
   const prototype = Object.getPrototypeOf(session)
-  const id = Object.getOwnPropertyDescriptor(session, 'id')
-  if (isNew && id?.configurable === false && 'value' in id) {
-    const get = (): unknown => {
-      onRead()
-      return id.value
-    }
-    return Object.create(prototype, { ...Object.getOwnPropertyDescriptors(session), id: { get } })
+  const id = isNew ? Object.getOwnPropertyDescriptor(session, 'id') : undefined
+  if (id?.configurable === false && 'value' in id) {
+    const own = Object.getOwnPropertyDescriptors(session)
+    return Object.create(prototype, { ...own, id: { get: getOwnId }, [ID]: stateOf(listener, id.value) })
   }
-  for (const name of prototype ? ID_FIELDS : []) {
+  for (const [name, accessor] of prototype ? INHERITED_IDS : []) {
     const inherited = Object.getOwnPropertyDescriptor(prototype, name)
-    if (!inherited?.get) continue
-    const get = (): unknown => {
-      onRead()
-      return inherited.get?.call(session)
-    }
-    Reflect.defineProperty(session, name, { ...inherited, get, enumerable: false })
+    if (inherited?.get && !inherited.set && Reflect.defineProperty(session, ID, stateOf(listener)))
+      Reflect.defineProperty(session, name, accessor)
   }
   return session
 }

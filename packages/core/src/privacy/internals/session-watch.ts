@@ -12,6 +12,7 @@ const INHERITED = Symbol('millpond.inheritedSession')
 
 interface Holder {
   session?: unknown
+  headers?: { cookie?: string }
   [WATCH]?: SessionWatch
   [INHERITED]?: PropertyDescriptor | null
 }
@@ -65,8 +66,12 @@ export class SessionWatch {
     this.#isLate = replaced !== undefined
     Reflect.defineProperty(holder, WATCH, { value: this, configurable: true })
     Reflect.defineProperty(holder, 'session', WATCHED)
-    watchRequestId(holder, this.#noteIdRead)
-    if (isObject(this.#value)) withIdWatched(this.#value, false, this.#noteIdRead)
+    watchRequestId(holder, this)
+    if (!isObject(this.#value)) return
+    withIdWatched(this.#value, false, this)
+    // It is too late to hear of reads of express-session's id. One that the visitor has sent back may name a cart.
+    const { id } = this.#value
+    this.#wasSomeones = Object.hasOwn(this.#value, 'id') && !!holder.headers?.cookie?.includes(String(id))
   }
 
   /** The visitor has something in the session, or had during this request. */
@@ -101,10 +106,10 @@ export class SessionWatch {
   write(value: unknown): void {
     if (this.#inner) this.#inner.set?.call(this.#holder, value)
     else if (!isObject(value)) this.#value = value
-    else this.#value = withIdWatched(value, isBeingSetUp(value, this.#holder), this.#noteIdRead)
+    else this.#value = withIdWatched(value, isBeingSetUp(value, this.#holder), this)
   }
 
-  readonly #noteIdRead = (): void => {
+  noteIdRead(): void {
     if (!this.isPaused && !isBeingSetUp(this.#value, this.#holder)) this.#wasRead = this.#wasSomeones = true
   }
 }
