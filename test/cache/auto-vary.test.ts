@@ -212,6 +212,16 @@ onEveryHost(({ host, start, cached }) => {
     expect(await visits(site, 'x-shop', 'a', 'b', 'a')).toEqual(['MISS shop a', 'MISS shop b', 'HIT shop a'])
   })
 
+  test('a condition is still judged where a hook has assigned to the headers', async () => {
+    const site = await cached({ ttl }, (c) => c.set('etag', '"1"') && 'page', {
+      before: ({ hook }) =>
+        hook(({ request }) => {
+          request.headers = { ...request.headers, 'if-none-match': 'W/"1"' }
+        }),
+    })
+    expect(await site.get('/a', { 'if-none-match': '"1"' })).toMatchObject({ status: 304, outcome: 'MISS' })
+  })
+
   test('a language that earlier middleware has picked and declared makes the response vary', async () => {
     const site = await cached({ ttl }, (c) => c.reply.getHeader('content-language'), {
       before: ({ hook }) => hook((c) => void c.set('content-language', c.headers['accept-language'])),

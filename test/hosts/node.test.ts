@@ -254,3 +254,32 @@ describe('a server that picks the route after `arrive`', () => {
     expect(await see('2')).toBe('MISS /shops/2/a')
   })
 })
+
+test.each(['throws', 'fails later'])('half a body is not stored when the handler %s', async (how) => {
+  const site = await listen({}, (host) => {
+    const route = host.route('GET', '/a', { cache: { ttl } })
+    return (req, res) =>
+      route.serve(req, res, (error) => {
+        if (error) return void res.end()
+        res.write('half')
+        if (how === 'throws') throw new Error('down')
+        setImmediate(() => {
+          route.noteFailure(res)
+          res.end()
+        })
+      })
+  })
+  expect([await site.see('/a'), await site.see('/a')]).toEqual(['MISS half', 'MISS half'])
+})
+
+test("a callback's error reaches the server, though the route has nothing to do on arrival", async () => {
+  const credentials = () => Promise.reject(new Error('no account'))
+  const site = await listen(
+    { headers: { cacheControl: 'public, max-age=60' }, cache: { credentials } },
+    (host) => {
+      const route = host.route('GET', '/a')
+      return (req, res) => route.arrive(req, res, (error) => res.end(error ? String(error) : 'page'))
+    },
+  )
+  expect(await site.get('/a')).toMatchObject({ status: 500, text: 'Error: no account' })
+})

@@ -261,6 +261,21 @@ onEveryHost(({ host, start, cached }) => {
     expect(site.logs.join()).not.toContain('hunter2')
   })
 
+  test.each([[{}], [{ cookie: 'a=1' }]])(
+    'a predicate that throws after the handler gives one error, with %j',
+    async (headers) => {
+      let failures = 0
+      const credentials = (request: any) => {
+        if (request.hasRun && ++failures < 5) throw new Error('no account')
+      }
+      const site = await cached(
+        { ttl, credentials },
+        (c) => Object.assign(c.request, { hasRun: true }) && 'page',
+      )
+      expect([(await site.get('/a', headers)).status, failures]).toEqual([500, 1])
+    },
+  )
+
   test('a scope that gives no value is named as the cause', async () => {
     const site = await cached({ ttl, scope: () => undefined })
     await site.get('/a', bearer('alice'))

@@ -41,7 +41,7 @@ import { selectingHeadersOf, withinVariantLimits } from './rules/variants.ts'
 import { type EntryBody, entryBodyOf } from './write/body.ts'
 import { candidateOf, type EarlyCandidate, type Run } from './write/candidate.ts'
 import { Capture } from './write/capture.ts'
-import { confirms, contradicts, freshen, setConditions } from './write/revalidation.ts'
+import { conditionsIn, confirms, contradicts, freshen, setConditions } from './write/revalidation.ts'
 import { deleteVariant, writeEntry } from './write/variants.ts'
 
 // The story of a miss, in the order of this file:
@@ -54,7 +54,7 @@ import { deleteVariant, writeEntry } from './write/variants.ts'
 //   6. store             once both the head and the body are there, in whichever order they came
 //   7. wake the others   who have waited for this fill, so that each looks the key up again
 //
-// Any step can refuse the response. The client still gets it, and step 7 tells the others why they will not.
+// Any step can refuse the response. The client still gets it, and step 7 tells the waiting requests that nothing was stored.
 
 /** What the misses of one route use. */
 export interface MissParts {
@@ -80,8 +80,10 @@ export class Miss implements Stage {
   readonly #stale: FoundEntry | undefined
   readonly #fill: Fill
   #writer!: Writer
-  /** As they were before the handler, which may change them. */
+  /** What picks the variant, as it was before the handler, which may change it. */
   #requestHeaders!: IncomingHttpHeaders
+  /** The client's own validators, while the handler sees ours. */
+  #conditions: IncomingHttpHeaders | undefined
   #run!: Run
   #reads: HeaderReads | undefined
 
@@ -96,7 +98,7 @@ export class Miss implements Stage {
   /** Why the response is not being stored. */
   #refusal: Reason | undefined
   /** The entry has been written or given up. */
-  #isOver = false
+  #isSettled = false
 
   constructor(parts: MissParts, request: CacheRequest, stale: FoundEntry | undefined) {
     const { exchange } = request
@@ -146,6 +148,7 @@ export class Miss implements Stage {
     }
     // The second look has found that the key's responses vary. Others may be filling this request's variant already.
     if (this.#fill.key !== fillKeyOf(request) && !exchange.request.subrequest && !skipsRead) {
+      // 'stored' makes those who wait for this fill look again, each for its own variant.
       this.#wakeOthers('stored')
       return this.#fill
     }
@@ -168,6 +171,7 @@ export class Miss implements Stage {
     const purgeKeys = purgeKeysOf(request.host, request.url, policy.query, tags)
     this.#fill.purgeKeys = purgeKeys
     this.#run = { purgeKeys, before: snapshotOf(response.getHeaders()), requestedAt: Date.now() }
+    this.#conditions = conditionsIn(request.headers)
     knownApp.learnFrom(request)
     // The client's own validators would draw a 304 that nobody else can use, so they are answered afterwards. They
     // are left for the handler only if recent responses were not stored anyway.
@@ -192,7 +196,7 @@ export class Miss implements Stage {
     const { status } = outgoing
     const stale = this.#stale
     privacy.readInvitations(policy.targets)
-    setConditions(request, this.#requestHeaders)
+    setConditions(request, this.#conditions)
     const tags = takeTags(response)
     const staleTags = status === 304 || status >= 500 ? (stale?.record.tags ?? []) : []
     this.#tags = [...this.#run.purgeKeys.tags, ...tags, ...staleTags]
@@ -215,6 +219,7 @@ export class Miss implements Stage {
   #standIn(outgoing: Outgoing, entry: Entry): void {
     const exchange = this.#exchange
     this.#refuse('stale-if-error')
+    // This also replaces an earlier refusal.
     this.#refusal = 'stale-if-error'
     this.#outcome = 'STALE'
     this.#parts.edges?.keepStaleOut(exchange)
@@ -299,7 +304,7 @@ export class Miss implements Stage {
   leave(exchange: Exchange, status: number): void {
     const { reporter, edges } = this.#parts
     const isStandIn = this.#outcome === 'STALE'
-    if (!this.#refusal) this.#setHead(this.#decide(status))
+    if (!this.#refusal) this.#setHead(this.#admit(status))
     if (!isStandIn) this.#reads?.publish(this.#requestHeaders)
     edges?.label(exchange, [...new Set(this.#tags)])
 
@@ -309,11 +314,11 @@ export class Miss implements Stage {
     else reporter.report(exchange, outcome, reason, !this.#refusal)
   }
 
-  #decide(status: number): EntryHead | Reason {
+  #admit(status: number): EntryHead | Reason {
     const { response, privacy } = this.#exchange
     // Millpond itself may have turned the response into a 304 or a range.
-    const isOurs = status === this.#status || (this.#status < 300 && NEVER_STORED.includes(status))
-    if (!isOurs || !this.#candidate) return 'taken-over'
+    const isHandlersStatus = status === this.#status || (this.#status < 300 && NEVER_STORED.includes(status))
+    if (!isHandlersStatus || !this.#candidate) return 'taken-over'
     const facts = { visitor: privacy, invitations: privacy.invitations, learned: this.#reads?.names ?? [] }
     return admit(
       { ...this.#candidate, ...facts, final: (name) => response.getField(name) },
@@ -335,8 +340,8 @@ export class Miss implements Stage {
 
   /** 6. Stores the entry. The writer turns it down if a purge has named it since the request began. */
   #store(): void {
-    if (this.#isOver || !this.#head || !this.#body) return
-    this.#isOver = true
+    if (this.#isSettled || !this.#head || !this.#body) return
+    this.#isSettled = true
     const entry: Entry = { ...this.#head, ...this.#body }
     const key = entry.headOnly ? headKeyOf(this.#request.key) : this.#request.key
     const servesOthers = entry.freshUntil + entry.staleWhileRevalidate > Date.now()
@@ -352,8 +357,8 @@ export class Miss implements Stage {
     this.#refusal = reason
     this.#reads?.stop()
     this.#capture?.abort()
-    if (this.#isOver) return
-    this.#isOver = true
+    if (this.#isSettled) return
+    this.#isSettled = true
 
     const { credential, isScoped } = this.#exchange.privacy
     const stale = this.#stale
@@ -381,9 +386,9 @@ export class Miss implements Stage {
   /** The request has gone on to a route that this cache does not serve. */
   cancel(result: FillResult): void {
     this.#reads?.stop()
-    setConditions(this.#exchange.request, this.#requestHeaders)
-    if (!this.#isOver) this.#wakeOthers(result)
-    this.#isOver = true
+    setConditions(this.#exchange.request, this.#conditions)
+    if (!this.#isSettled) this.#wakeOthers(result)
+    this.#isSettled = true
   }
 
   #wakeAfter<T>(write: () => MaybePromise<T>, resultOf: (written: T) => FillResult): void {

@@ -81,14 +81,14 @@ export class CacheRoute {
     // An operator's refresh is not for caches further out to keep.
     if (request.skipsRead && isForcedRefresh(exchange)) exchange.privacy.markPrivate('refresh')
     if (!this.#storage.isAvailable) return this.#bypass(exchange, 'BYPASS', 'store-unavailable')
-    return request.skipsRead ? this.#runHandler(request, undefined) : this.#lookUp(request)
+    return request.skipsRead ? this.#startMiss(request, undefined) : this.#lookUp(request)
   }
 
   #lookUp(request: CacheRequest, waited?: Wait): MaybePromise<void> {
     const copy = findCopy(this.#storage.store, request, this.#policy.version)
-    if (!isPromise(copy)) return this.#decide(request, copy, waited)
+    if (!isPromise(copy)) return this.#useCopy(request, copy, waited)
     return copy.then(
-      (found) => this.#decide(request, found, waited),
+      (found) => this.#useCopy(request, found, waited),
       (error) => {
         this.#storage.errors.log(error)
         this.#bypass(request.exchange, 'BYPASS', 'store-unavailable')
@@ -96,19 +96,27 @@ export class CacheRoute {
     )
   }
 
-  #decide(request: CacheRequest, copy: FoundEntry | undefined, waited: Wait | undefined): MaybePromise<void> {
-    if (request.exchange.request.subrequest?.purpose === 'refresh') return this.#runHandler(request, copy)
-    if (!copy) return this.#miss(request, undefined, waited)
+  #useCopy(
+    request: CacheRequest,
+    copy: FoundEntry | undefined,
+    waited: Wait | undefined,
+  ): MaybePromise<void> {
+    if (request.exchange.request.subrequest?.purpose === 'refresh') return this.#startMiss(request, copy)
+    if (!copy) return this.#waitOrRun(request, undefined, waited)
 
     switch (freshnessOf(copy, Date.now(), request.directives)) {
       case 'fresh':
-        return this.#serve(request, copy, !waited?.isOwn ? 'HIT' : waited.hasFallback ? 'EXPIRED' : 'MISS')
+        return this.#serve(
+          request,
+          copy,
+          !waited?.isStartedByRequest ? 'HIT' : waited.hasFallback ? 'EXPIRED' : 'MISS',
+        )
       case 'tolerated':
         return this.#serve(request, copy, 'STALE', 'max-stale')
       case 'grace':
-        return this.#serveWhileRefreshing(request, copy) ? undefined : this.#miss(request, copy, waited)
+        return this.#serveWhileRefreshing(request, copy) ? undefined : this.#waitOrRun(request, copy, waited)
       case 'expired':
-        return this.#miss(request, copy, waited)
+        return this.#waitOrRun(request, copy, waited)
     }
   }
 
@@ -146,7 +154,11 @@ export class CacheRoute {
     return true
   }
 
-  #miss(request: CacheRequest, stale: FoundEntry | undefined, waited: Wait | undefined): MaybePromise<void> {
+  #waitOrRun(
+    request: CacheRequest,
+    stale: FoundEntry | undefined,
+    waited: Wait | undefined,
+  ): MaybePromise<void> {
     const { coalescer } = this.#parts
     if (request.directives?.has('only-if-cached')) return this.#refuseToForward(request.exchange)
     if (!stale && !waited && this.#isRarelyUsed(request))
@@ -156,7 +168,7 @@ export class CacheRoute {
     if (fallback) return this.#serve(request, stale, 'STALE', fallback)
 
     const wait = coalescer.chooseWait(request, stale, waited)
-    return wait ? this.#wait(request, wait) : this.#runHandler(request, stale, waited)
+    return wait ? this.#wait(request, wait) : this.#startMiss(request, stale, waited)
   }
 
   async #wait(request: CacheRequest, wait: Wait): Promise<void> {
@@ -164,7 +176,7 @@ export class CacheRoute {
     if (!request.exchange.response.isGone) return this.#lookUp(request, wait)
   }
 
-  #runHandler(request: CacheRequest, stale: FoundEntry | undefined, waited?: Wait): MaybePromise<void> {
+  #startMiss(request: CacheRequest, stale: FoundEntry | undefined, waited?: Wait): MaybePromise<void> {
     const { exchange } = request
     const maxWait = this.#parts.coalescer.maxWaitForFleet(request, waited)
     return andThen(new Miss(this.#parts, request, stale).start(maxWait), (detour) => {

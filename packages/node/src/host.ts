@@ -1,5 +1,5 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http'
-import { HostRequest } from '@millpond/core'
+import { HostRequest, type Step } from '@millpond/core'
 import {
   compileRoute,
   type Millpond,
@@ -116,15 +116,18 @@ export class NodeRoute {
   /** `serve` in two parts, for a server that has code of its own to run between them, such as authentication. */
   arrive(req: IncomingMessage, res: ServerResponse, next: Next): void {
     const exchange = this.#exchangeOf(req, res)
-    const toApp = handingOver(exchange, next)
-    if (this.#route.arrive) exchange.run(this.#route.arrive, toApp)
-    else toApp()
+    exchange.run(this.#route.arrive ?? proceed, handingOver(exchange, next))
   }
 
   /** The second part. It may be called on another route than `arrive` was, if the route is not known until then. */
   handle(req: IncomingMessage, res: ServerResponse, next: Next): void {
     const exchange = this.#exchangeOf(req, res)
     exchange.run(this.#route.handle, handingOver(exchange, next))
+  }
+
+  /** The server calls this when its handler fails, before it ends the response, so that half a body is not stored. */
+  noteFailure(res: ServerResponse): void {
+    NodeExchange.on(res)?.response.noteFailure()
   }
 
   #exchangeOf(req: IncomingMessage, res: ServerResponse): NodeExchange {
@@ -143,9 +146,12 @@ export class NodeRoute {
   }
 }
 
+const proceed: Step = (exchange) => exchange.proceed()
+
 function handingOver({ response }: NodeExchange, next: Next): Next {
   return (error) => {
     response.handOver()
+    if (error) response.noteFailure()
     next(error)
   }
 }

@@ -10,7 +10,7 @@ import type { Subrequests } from './subrequests.ts'
 export interface Wait {
   readonly fill: Fill
   /** The request started this fill in the background, so what comes of it is no hit. */
-  readonly isOwn: boolean
+  readonly isStartedByRequest: boolean
   /** If the wait runs out, a stale copy will do. */
   readonly hasFallback: boolean
   /** The monotonic time at which the request stops waiting for others. */
@@ -25,12 +25,12 @@ export function nextWait(
   fill: Fill,
   maxWait: number,
   last: Wait | undefined,
-  isOwn = false,
+  isStartedByRequest = false,
   hasFallback = false,
 ): Wait {
   return {
     fill,
-    isOwn,
+    isStartedByRequest,
     hasFallback,
     until: last?.until ?? monotonic() + maxWait,
     count: (last?.count ?? 0) + 1,

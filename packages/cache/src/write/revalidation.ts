@@ -11,6 +11,11 @@ const BOUND_TO_BODY = [
   ...['etag', 'content-md5', 'content-digest', 'repr-digest'],
 ]
 
+export const conditionsIn = (headers: IncomingHttpHeaders): IncomingHttpHeaders => ({
+  'if-none-match': headers['if-none-match'],
+  'if-modified-since': headers['if-modified-since'],
+})
+
 /** Makes the request's cache validators those of `source`. */
 export function setConditions({ headers }: HostRequest, source: IncomingHttpHeaders = {}): void {
   for (const name of CONDITIONS) {

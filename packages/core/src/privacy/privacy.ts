@@ -8,7 +8,7 @@ import {
   parseCacheControl,
 } from '../http/cache-control.ts'
 import { mergeVary } from '../http/lists.ts'
-import { andThen, type MaybePromise } from '../maybe.ts'
+import { andThen, type MaybePromise, orElse } from '../maybe.ts'
 import { hasAppCookies } from './cookies.ts'
 import { credentialInHeaders, credentialInSocket, credentialInUser } from './credentials.ts'
 import { expectSessions, type SessionWatch, sessionWatchOf } from './internals/session-watch.ts'
@@ -256,10 +256,18 @@ export class Privacy implements Visitor {
 
   #ask([predicate, ...rest]: readonly Callback<unknown>[]): MaybePromise<void> {
     if (!predicate || this.credential) return
-    return andThen(this.#exchange.call(predicate), (isOwn) => {
-      if (isOwn) this.credential = 'cache.credentials says so'
-      return this.#ask(rest)
-    })
+    // The error response comes through here too. With a credential noted, the predicate is not asked again.
+    const failed = (error: unknown): never => {
+      this.credential = 'cache.credentials failed'
+      throw error
+    }
+    return andThen(
+      orElse(() => this.#exchange.call(predicate), failed),
+      (isOwn) => {
+        if (isOwn) this.credential = 'cache.credentials says so'
+        return this.#ask(rest)
+      },
+    )
   }
 
   #findSession(): void {
