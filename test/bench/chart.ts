@@ -3,7 +3,8 @@ import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { root } from '../support/checkout.ts'
 
-const rows = readFileSync(join(root, 'docs/performance.md'), 'utf8')
+const [firstTable = ''] = readFileSync(join(root, 'docs/performance.md'), 'utf8').split('\n### ')
+const rows = firstTable
   .split('\n')
   .map((line) => line.split('|').map((cell) => cell.trim()))
   .filter(([, , body, spread, ratio]) => body === '4 KB' && spread === '1000' && Number(ratio) > 0)

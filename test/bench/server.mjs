@@ -5,7 +5,8 @@ import { once } from 'node:events'
 import { createServer } from 'node:http'
 import hashOf from 'etag'
 
-// Every server gets what packages/suite/src/internals/ticks.ts does, or chance would slow one of two by a tenth.
+// If no tick object is alive during a full collection, V8 makes all later ones the slow way. Each server keeps one,
+// or chance could slow one of two by a tenth.
 process.nextTick(() => Object.assign(globalThis, { tick: executionAsyncResource() }))
 
 const [name, bytes, url, build = '../../dist'] = process.argv.slice(2)

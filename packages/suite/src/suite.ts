@@ -7,7 +7,6 @@ import { Counters, Limits } from '@millpond/rate-limit'
 import { acquireRedis, type RedisAdapter, type RedisHandle, type RedisTarget } from '@millpond/redis'
 import { directoryOf, SessionManager } from '@millpond/session'
 import { Queues } from '@millpond/values'
-import { keepOneTick } from './internals/ticks.ts'
 import { targetOf } from './members.ts'
 import type { Plugins } from './plugins.ts'
 import { type PluginName, readSettings, type Settings } from './settings.ts'
@@ -43,7 +42,6 @@ export class Suite {
 
   constructor(options: unknown, context: SuiteContext = {}) {
     const { only, logger = stderrLogger } = context
-    keepOneTick()
     this.#settings = readSettings(options, only, logger)
     this.#context = context
     this.logger = this.#settings.logger
