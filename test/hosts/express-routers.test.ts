@@ -1,9 +1,7 @@
-import { once } from 'node:events'
 import express5 from 'express'
 import express4 from 'express4'
-import millpond from 'millpond/express'
-import { describe, expect, onTestFinished, test } from 'vitest'
-import { Client } from '../support/client.ts'
+import { describe, expect, test } from 'vitest'
+import { startExpress } from '../support/express-app.ts'
 
 // Millpond walks the router to tell which route a URL will reach.
 
@@ -14,20 +12,8 @@ describe.each([
   ['Express 4', express4],
   ['Express 5', express5],
 ])('%s', (_, express: any) => {
-  async function start(declare: (app: any, pond: any) => unknown, limit = 2) {
-    const pond = millpond({ rateLimit: { name: 'api', limit, window: '1h' } })
-    const app = express().use(pond)
-    declare(app, pond)
-    const server = app.listen(0, '127.0.0.1')
-    await once(server, 'listening')
-    const client = new Client(server.address().port)
-    onTestFinished(() => {
-      client.close()
-      server.close()
-      return pond.close()
-    })
-    return client
-  }
+  const start = (declare: (app: any, pond: any) => unknown, limit = 2) =>
+    startExpress(express, { rateLimit: { name: 'api', limit, window: '1h' } }, declare)
 
   test('a write purges its URL in a router under a path', async () => {
     const site = await start((app, pond) => {
