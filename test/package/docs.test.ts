@@ -1,22 +1,14 @@
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import ts from 'typescript'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { root } from '../support/checkout.ts'
-
-const read = (path: string) => readFileSync(join(root, path), 'utf8')
-const pages = [
-  'README.md',
-  ...readdirSync(join(root, 'docs')).flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : [])),
-]
+import { exampleFolder, examplesOf, pages, readPage as read } from '../support/manual.ts'
 
 test('every example in the docs type-checks', () => {
-  // Under test/, so that the examples find its packages.
-  const folder = join(root, 'test/node_modules/.docs')
-  mkdirSync(folder, { recursive: true })
-  onTestFinished(() => rmSync(folder, { recursive: true }))
+  const folder = exampleFolder()
   const files = pages.flatMap((page) =>
-    Array.from(read(page).matchAll(/^```ts\n(.*?)^```/gms), ([, code], index) => {
+    examplesOf(page).map((code, index) => {
       const name = `${page.replace(/\W/g, '-')}-${index}.mts`
       writeFileSync(join(folder, name), code)
       return join(folder, name)
@@ -26,7 +18,7 @@ test('every example in the docs type-checks', () => {
 
   const config = {
     extends: join(root, 'tsconfig.base.json'),
-    compilerOptions: { noUnusedLocals: false },
+    compilerOptions: { noUnusedLocals: false, experimentalDecorators: true, erasableSyntaxOnly: false },
     files,
   }
   const { options, errors } = ts.parseJsonConfigFileContent(
