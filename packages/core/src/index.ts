@@ -1,4 +1,5 @@
 export * from './backlog.ts'
+export * from './call-guard.ts'
 export * from './callback.ts'
 export * from './clock.ts'
 export * from './deadline.ts'

@@ -1,20 +1,10 @@
 import { hash } from 'node:crypto'
-import {
-  KeyedQueue,
-  MINUTE,
-  MillpondError,
-  messageOf,
-  monotonic,
-  SECOND,
-  withinDeadline,
-} from '@millpond/core'
+import { CallGuard, KeyedQueue, MINUTE, MillpondError, SECOND } from '@millpond/core'
 import type { BodyBudget } from '../body-budget.ts'
 import { lifeUntil } from '../records/record.ts'
 import type { CacheStore } from './contract.ts'
 
 const DEADLINE = SECOND
-/** After a call has missed its deadline, others fail at once for this long. */
-const FAIL_FAST_FOR = SECOND
 /** A write that has not settled by then is taken to have been dropped by the store. */
 const OVERDUE_FOR = MINUTE
 
@@ -42,7 +32,7 @@ export class GuardedStore {
   readonly #bodies: BodyBudget | undefined
   /** Runs the work on one name in turn, so that nothing in this process comes between a read and its write. */
   readonly queue = new KeyedQueue('queued_store_calls')
-  #failsFastUntil = 0
+  readonly #guard = new CallGuard(DEADLINE, unavailable)
 
   constructor(store: CacheStore, prefix: string, bodies?: BodyBudget) {
     this.#bodies = bodies
@@ -91,22 +81,14 @@ export class GuardedStore {
 
   async close(): Promise<void> {
     await this.queue.finished()
-    this.#failsFastUntil = Number.POSITIVE_INFINITY
+    this.#guard.close()
     const left = (users.get(this.#store) ?? 1) - 1
     users.set(this.#store, left)
     if (left === 0) await this.#store.close?.()
   }
 
-  async #call<T>(name: string, call: (key: string) => Promise<T>): Promise<T> {
-    if (monotonic() >= this.#failsFastUntil) {
-      const settle = async (): Promise<[T]> => [await call(hash('sha256', `${this.#prefix}:${name}`))]
-      const reply = await withinDeadline(DEADLINE, settle()).catch((error) => {
-        throw unavailable(messageOf(error), error)
-      })
-      if (reply) return reply[0]
-      this.#failsFastUntil = Math.max(this.#failsFastUntil, monotonic() + FAIL_FAST_FOR)
-    }
-    throw unavailable(`no answer within ${DEADLINE} ms`)
+  #call<T>(name: string, call: (key: string) => Promise<T>): Promise<T> {
+    return this.#guard.run(() => call(hash('sha256', `${this.#prefix}:${name}`)))
   }
 }
 
