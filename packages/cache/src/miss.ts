@@ -7,7 +7,6 @@ import {
   headKeyOf,
   ownedCopy,
   purgeKeysOf,
-  SMALL_BODY,
   type Writer,
 } from '@millpond/cache-store'
 import type { Edges } from '@millpond/cdn'
@@ -32,7 +31,6 @@ import type { Outcome, Reason } from './outcomes.ts'
 import { tagsFor, takeTags } from './purge/tags.ts'
 import { addVary, applyEntry, encodeFor, restoreHeaders } from './read/apply-entry.ts'
 import { type CacheRequest, fillKeyOf } from './read/cache-request.ts'
-import { mayHoldBody } from './read/holding.ts'
 import { type FoundEntry, findCopy, readCopy } from './read/lookup.ts'
 import type { Reporter } from './reporter.ts'
 import { type EntryHead, readmit } from './rules/admission.ts'
@@ -45,6 +43,7 @@ import { admitLeaving, candidateOf, type EarlyCandidate, type Run } from './writ
 import { Capture } from './write/capture.ts'
 import { PendingBody } from './write/pending-body.ts'
 import { conditionsIn, confirms, contradicts, freshen, setConditions } from './write/revalidation.ts'
+import { StaleCopy } from './write/stale-copy.ts'
 import { deleteVariant, writeEntry } from './write/variants.ts'
 
 // The story of a miss, in the order of this file:
@@ -80,7 +79,7 @@ export class Miss implements Stage {
   readonly #parts: MissParts
   readonly #request: CacheRequest
   readonly #exchange: Exchange
-  #stale: FoundEntry | undefined
+  readonly #stale: StaleCopy
   readonly #fill: Fill
   readonly #pending: PendingBody
   #writer!: Writer
@@ -103,14 +102,13 @@ export class Miss implements Stage {
   #refusal: Reason | undefined
   /** The entry has been written or given up. */
   #isSettled = false
-  #hasHeadLeft = false
 
   constructor(parts: MissParts, request: CacheRequest, stale: FoundEntry | undefined) {
     const { exchange } = request
     this.#parts = parts
     this.#request = request
     this.#exchange = exchange
-    this.#stale = stale
+    this.#stale = new StaleCopy(parts.storage.held, stale)
     this.#pending = new PendingBody(parts.storage.bodies)
     this.#outcome = request.skipsRead ? 'BYPASS' : stale ? 'EXPIRED' : 'MISS'
     this.#fill = parts.subrequests.fillFor(exchange.request, () =>
@@ -130,7 +128,7 @@ export class Miss implements Stage {
   #openWriter(): MaybePromise<Detour | undefined> {
     const { store, errors } = this.#parts.storage
     const request = this.#request
-    const stale = this.#stale
+    const stale = this.#stale.found
     const overwrites = request.skipsRead || (!!stale && freshnessOf(stale, Date.now()) === 'fresh')
     const writer = store.openWriter(this.#exchange.request.arrivedAt, overwrites)
     if (!isPromise(writer)) return this.#checkAgain(writer, stale)
@@ -173,7 +171,7 @@ export class Miss implements Stage {
     const { policy, storage, knownApp, autoVary, next } = this.#parts
     const exchange = this.#exchange
     const { request, response } = exchange
-    const stale = this.#stale
+    const stale = this.#stale.found
     const purgeKeys = purgeKeysOf(request.host, request.url, policy.query, tags)
     this.#fill.purgeKeys = purgeKeys
     this.#run = { purgeKeys, before: snapshotOf(response.getHeaders()), requestedAt: Date.now() }
@@ -200,7 +198,7 @@ export class Miss implements Stage {
     const { policy, storage, reporter } = this.#parts
     const { request, response, privacy } = this.#exchange
     const { status } = outgoing
-    const stale = this.#stale
+    const stale = this.#stale.found
     privacy.readInvitations(policy.targets)
     setConditions(request, this.#conditions)
     const tags = takeTags(response)
@@ -225,19 +223,10 @@ export class Miss implements Stage {
   #standIn(outgoing: Outgoing, entry: Entry): void {
     const exchange = this.#exchange
     this.#refuse('stale-if-error')
-    // This also replaces an earlier refusal.
-    this.#refusal = 'stale-if-error'
     this.#outcome = 'STALE'
     this.#parts.edges?.keepStaleOut(exchange)
     restoreHeaders(exchange.response, this.#run.before)
-    Object.assign(outgoing, applyEntry(exchange, this.#hold(entry)))
-  }
-
-  /** The handler has run, and this stored body is the only answer left. So it is counted, but never refused. */
-  #hold(entry: Entry): Entry {
-    const exchange = this.#exchange
-    const isHeld = entry.body.length > SMALL_BODY && mayHoldBody(exchange)
-    return isHeld ? this.#parts.storage.held.hold(entry, exchange.response) : entry
+    Object.assign(outgoing, applyEntry(exchange, this.#stale.holdFor(exchange, entry)))
   }
 
   #captureBody(outgoing: Outgoing, headerTags: string[]): MaybePromise<void> {
@@ -266,14 +255,14 @@ export class Miss implements Stage {
   /** Gives the stale entry if the handler says that it is still good. The response then becomes that entry. */
   #revalidate(outgoing: Outgoing): Entry | undefined {
     const exchange = this.#exchange
-    const entry = this.#stale?.record
+    const entry = this.#stale.found?.record
     if (!entry) return undefined
     if (!confirms(exchange, outgoing, entry)) {
       if (contradicts(exchange.request, outgoing, entry))
         this.#parts.storage.errors.orNothing(() => this.#delete(entry.variesBy))
       return undefined
     }
-    const held = this.#hold(entry)
+    const held = this.#stale.holdFor(exchange, entry)
     freshen(exchange, outgoing, held, this.#run.before)
     exchange.privacy.readInvitations(this.#parts.policy.targets)
     this.#reads?.noteConfirmed(entry.variesBy)
@@ -324,17 +313,14 @@ export class Miss implements Stage {
     edges?.label(exchange, [...new Set(this.#tags)])
 
     const refusal = this.#refusal ?? (this.#pending.mayNotFit ? 'buffer-full' : undefined)
-    const reason = refusal ?? (this.#request.skipsRead ? 'refresh' : undefined)
+    // A stand-in may follow a response that was refused for another reason.
+    const reason = isStandIn
+      ? 'stale-if-error'
+      : (refusal ?? (this.#request.skipsRead ? 'refresh' : undefined))
     const outcome = reason === 'credentials' || reason === 'session' ? 'BYPASS' : this.#outcome
     if (this.#writer.isLocal && !isStandIn) reporter.report(exchange, 'BYPASS', 'store-unavailable')
     else reporter.report(exchange, outcome, reason, !refusal)
-    this.#hasHeadLeft = true
-    this.#dropStale()
-  }
-
-  /** A slow client would otherwise keep the stale copy in memory too. */
-  #dropStale(): void {
-    if (this.#isSettled && this.#hasHeadLeft) this.#stale = undefined
+    this.#stale.noteHeadLeft()
   }
 
   #setHead(verdict: EntryHead | Reason): void {
@@ -353,8 +339,8 @@ export class Miss implements Stage {
   #store(): void {
     if (this.#isSettled || !this.#head || !this.#body) return
     if (!this.#pending.renew()) return void this.#refuse('buffer-full')
-    this.#isSettled = true
     const entry: Entry = { ...this.#head, ...this.#body }
+    this.#settle()
     const key = entry.headOnly ? headKeyOf(this.#request.key) : this.#request.key
     const servesOthers = entry.freshUntil + entry.staleWhileRevalidate > Date.now()
     this.#wakeAfter(
@@ -370,10 +356,10 @@ export class Miss implements Stage {
     this.#reads?.stop()
     this.#capture?.abort()
     if (this.#isSettled) return
-    this.#isSettled = true
+    const stale = this.#stale.found
+    this.#settle()
 
     const { credential, isScoped } = this.#exchange.privacy
-    const stale = this.#stale
     const result = fillResultAfter(reason, this.#status)
     const { skipsRead } = this.#request
     if ((stale || skipsRead) && outdatesCopy(reason, this.#status, !isScoped && !!credential, skipsRead))
@@ -382,6 +368,13 @@ export class Miss implements Stage {
         () => result,
       )
     else this.#wakeOthers(result)
+  }
+
+  /** A slow client keeps the response, and so this object, alive. It should not keep the bodies too. */
+  #settle(): void {
+    this.#isSettled = true
+    this.#body = undefined
+    this.#stale.settle()
   }
 
   #delete(variesBy: readonly string[]): MaybePromise<unknown> {
@@ -400,7 +393,7 @@ export class Miss implements Stage {
     this.#reads?.stop()
     setConditions(this.#exchange.request, this.#conditions)
     if (!this.#isSettled) this.#wakeOthers(result)
-    this.#isSettled = true
+    this.#settle()
     this.#capture?.abort()
     this.#pending.close()
   }
@@ -415,9 +408,6 @@ export class Miss implements Stage {
 
   /** 7. Wakes the requests that wait for this fill, here and on other instances, and releases the lock. */
   #wakeOthers(result: FillResult): void {
-    // A slow client keeps the response, and so this object, alive.
-    if (this.#isSettled) this.#body = undefined
-    this.#dropStale()
     this.#pending.settle()
     this.#writer.release()
     this.#fill.finish(result)
