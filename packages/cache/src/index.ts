@@ -20,5 +20,6 @@ export type {
 export type { Outcome } from './outcomes.ts'
 export { forgetInvalidation } from './purge/invalidation.ts'
 export { forceRefresh } from './read/forced-refresh.ts'
+export { REMEDIES } from './remedies.ts'
 export { ResponseCache } from './response-cache.ts'
 export { declineCache } from './route.ts'

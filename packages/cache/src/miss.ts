@@ -39,11 +39,18 @@ import { fillResultAfter, outdatesCopy } from './rules/refusal.ts'
 import { snapshotOf } from './rules/stored-headers.ts'
 import { selectingHeadersOf, withinVariantLimits } from './rules/variants.ts'
 import { type EntryBody, entryBodyOf, lengthOf } from './write/body.ts'
-import { admitLeaving, candidateOf, type EarlyCandidate, type Run } from './write/candidate.ts'
+import {
+  admitLeaving,
+  candidateOf,
+  type EarlyCandidate,
+  type Run,
+  reasonNotToKeep,
+} from './write/candidate.ts'
 import { Capture } from './write/capture.ts'
 import { PendingBody } from './write/pending-body.ts'
 import { conditionsIn, confirms, contradicts, freshen, setConditions } from './write/revalidation.ts'
 import { StaleCopy } from './write/stale-copy.ts'
+import { ttlFor } from './write/ttl.ts'
 import { deleteVariant, writeEntry } from './write/variants.ts'
 
 // The story of a miss, in the order of this file:
@@ -179,7 +186,9 @@ export class Miss implements Stage {
     knownApp.learnFrom(request)
     // The client's own validators would draw a 304 that nobody else can use, so they are answered afterwards. They
     // are left for the handler only if recent responses were not stored anyway.
-    if (stale || !storage.fills.isUnshared(this.#fill.key)) setConditions(request, stale?.record.conditions)
+    // A `ttl` function has to see a whole response, so a copy from before the route had one is not revalidated.
+    const ours = typeof policy.ttl === 'function' ? undefined : stale?.record.conditions
+    if (stale || !storage.fills.isUnshared(this.#fill.key)) setConditions(request, ours)
     Answer.ensure(exchange)
     exchange.privacy.beforeHandler(policy.targets)
     exchange.pipeline.attach(Phase.store, this)
@@ -189,9 +198,12 @@ export class Miss implements Stage {
 
   /** 4. Captures the handler's response, unless it has failed and a stale copy can stand in for it. */
   respond(exchange: Exchange, outgoing: Outgoing): MaybePromise<void> {
-    if (outgoing.body === undefined) this.#reads?.noteStream()
+    const isStream = outgoing.body === undefined
+    if (isStream) this.#reads?.noteStream()
     else this.#reads?.stop()
-    return andThen(exchange.privacy.findUser(), () => this.#receive(outgoing))
+    const received = andThen(exchange.privacy.findUser(), () => this.#receive(outgoing))
+    if (isStream && isPromise(received)) exchange.privacy.noteHeldStream()
+    return received
   }
 
   #receive(outgoing: Outgoing): MaybePromise<void> {
@@ -210,13 +222,13 @@ export class Miss implements Stage {
     this.#status = status
 
     const wantsStandIn = status >= 500 && stale && !request.subrequest && this.#outcome !== 'STALE'
-    if (!wantsStandIn) return this.#captureBody(outgoing, tags)
+    if (!wantsStandIn) return this.#consider(outgoing, tags)
     // The copy is looked up again, as a purge may have removed it while the handler ran.
     const found = storage.errors.orNothing(() => findCopy(storage.store, this.#request, policy.version))
     return andThen(found, (copy) =>
       copy && mayStandIn(copy, Date.now(), this.#request.directives)
         ? this.#standIn(outgoing, copy.record)
-        : this.#captureBody(outgoing, tags),
+        : this.#consider(outgoing, tags),
     )
   }
 
@@ -229,14 +241,27 @@ export class Miss implements Stage {
     Object.assign(outgoing, applyEntry(exchange, this.#stale.holdFor(exchange, entry)))
   }
 
-  #captureBody(outgoing: Outgoing, headerTags: string[]): MaybePromise<void> {
+  /** Refuses what it can without the body, and then asks `ttl` about the rest. */
+  #consider(outgoing: Outgoing, headerTags: string[]): MaybePromise<void> {
     if (this.#refusal) return
-    const { policy } = this.#parts
+    const { policy, storage } = this.#parts
     const exchange = this.#exchange
     const confirmed = this.#revalidate(outgoing)
-    const candidate = candidateOf(exchange, outgoing, this.#run, headerTags, confirmed, policy)
     this.#status = outgoing.status
-    if (typeof candidate === 'string') return this.#refuse(candidate)
+    const refusal = reasonNotToKeep(exchange, outgoing, confirmed, policy)
+    if (refusal) return this.#refuse(refusal)
+    const ask = () => this.#refuseOnError('ttl-error', () => ttlFor(exchange, outgoing.status, policy))
+    // The handler may still be writing a stream, so the app's error handler cannot answer in its place.
+    return andThen(outgoing.body === undefined ? storage.errors.orNothing(ask) : ask(), (ttl) => {
+      if (this.#isSettled) return
+      const candidate = candidateOf(exchange, outgoing, this.#run, headerTags, confirmed, ttl, policy)
+      return this.#captureBody(outgoing, candidate, confirmed)
+    })
+  }
+
+  #captureBody(outgoing: Outgoing, candidate: EarlyCandidate, confirmed?: Entry): MaybePromise<void> {
+    const { policy } = this.#parts
+    const exchange = this.#exchange
     this.#candidate = candidate
     if (candidate.compressed) addVary(exchange.response, 'Accept-Encoding')
 
@@ -295,12 +320,16 @@ export class Miss implements Stage {
       if (made) this.#setBody(made)
       else this.#refuse('store-if')
     }
-    const failed = (error: unknown): never => {
-      this.#refuse('store-if')
-      throw error
-    }
     const make = () => andThen(entryBodyOf(this.#exchange, body, this.#parts.policy, encodings), keep)
-    return orElse(() => this.#pending.during(make), failed)
+    return this.#refuseOnError('store-if', () => this.#pending.during(make))
+  }
+
+  /** Runs a callback of the app's. If that fails, the response is refused and the error is thrown on. */
+  #refuseOnError<T>(reason: Reason, work: () => MaybePromise<T>): MaybePromise<T> {
+    return orElse(work, (error) => {
+      this.#refuse(reason)
+      throw error
+    })
   }
 
   /** 5. Decides. The app's output hooks have run by now, and may have set a cookie or changed the status. */

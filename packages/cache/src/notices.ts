@@ -1,7 +1,28 @@
-import { CountedBacklog, type Exchange, type Logger, remedyFor } from '@millpond/core'
+import { CountedBacklog, type Exchange, type Logger, type Privacy } from '@millpond/core'
+import type { Reason } from './outcomes.ts'
+import { REMEDIES, type Remedy } from './remedies.ts'
 
 /** Far more than an app's routes can give. It bounds the set should header names ever feed it. */
 const MOST_NOTICES = 10_000
+
+function plainly(reason: Reason): Remedy {
+  const [cause, remedy] = REMEDIES[reason]
+  return [cause.replaceAll('`', ''), remedy.replaceAll('`', '')]
+}
+
+/** The reasons that are logged. They surprise people, because nothing in a route's own options shows them. */
+const LOGGED = new Map(
+  (['credentials', 'cookies', 'session', 'set-cookie'] as Reason[]).map((reason) => [
+    reason,
+    plainly(reason),
+  ]),
+)
+
+function explanationOf(reason: Reason, [cause, remedy]: Remedy, { credential, lacksScope }: Privacy): string {
+  if (reason !== 'credentials') return `${cause} ${remedy}`
+  const advice = lacksScope ? 'cache.scope gave no value for it. Make it give one.' : remedy
+  return `${cause.slice(0, -1)} (${credential}). ${advice}`
+}
 
 /** Tells the app's developer, once for each route, what keeps that route from being cached and what would mend it. */
 export class Notices {
@@ -22,8 +43,10 @@ export class Notices {
   }
 
   /** Says nothing of a reason that is not one of privacy. */
-  explain(exchange: Exchange, reason: string): void {
-    const remedy = remedyFor(reason, exchange.privacy)
-    if (remedy) this.warnOnce(exchange, reason, `a response was not stored, because ${remedy}`)
+  explain(exchange: Exchange, reason: Reason): void {
+    const remedy = LOGGED.get(reason)
+    if (!remedy) return
+    const explanation = explanationOf(reason, remedy, exchange.privacy)
+    this.warnOnce(exchange, reason, `a response was not stored. ${explanation}`)
   }
 }

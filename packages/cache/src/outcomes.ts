@@ -5,7 +5,7 @@ export const OUTCOMES = ['HIT', 'MISS', 'BYPASS', 'EXPIRED', 'STALE', 'UPDATING'
 /** What the cache did with a request, in nginx's words. */
 export type Outcome = (typeof OUTCOMES)[number]
 
-/** Why a response was not cached, or was served stale. Each is explained in docs/cache.md. */
+/** Why a response was not cached, or was served stale. Each is explained in remedies.ts. */
 export type Reason =
   | 'method'
   | 'upgrade'
@@ -36,6 +36,8 @@ export type Reason =
   | 'buffer-full'
   | 'tags'
   | 'store-if'
+  | 'ttl'
+  | 'ttl-error'
   | 'incomplete'
   | 'taken-over'
   | 'stale-while-revalidate'

@@ -12,6 +12,7 @@ import {
 } from '@millpond/cache-store'
 import { type MaybePromise, messageOf, monotonic, queueFullError, SECOND } from '@millpond/core'
 import { activityOf } from './activity.ts'
+import { ttlOf } from './lifetime.ts'
 import { decodeValue, encodeValue, recordOf, type ValueAddress } from './record.ts'
 
 export const MAX_WAIT = 10 * SECOND
@@ -64,7 +65,11 @@ async function load<T>(
   let result: FillResult = 'unshared'
   try {
     // Another fill may have stored the value since this caller looked.
-    const latest = await readValue(storage, address, isFresh)
+    let hasStale = false
+    const latest = await readValue(storage, address, (copy) => {
+      hasStale = !isFresh(copy)
+      return !hasStale
+    })
     if (latest) {
       result = 'stored'
       return latest.value as T
@@ -72,10 +77,16 @@ async function load<T>(
     const value = await loader()
     if (value === undefined) return value
     const body = encodeValue(value, "The loader's result", storage)
+    const ttl = await ttlOf(address, value, 'getOrSet')
+    if (ttl === false) {
+      // The stale value is no longer what the loader gives, so it must not be served in its place.
+      if (hasStale) await storage.errors.orNothing(() => writer?.delete(address.key, ''))
+      return decodeValue(body)
+    }
     const isStored = await storage.errors.orNothing(
       () =>
         writer &&
-        storage.bodies.write(body.length, () => writer.write(address.key, '', recordOf(address, body))),
+        storage.bodies.write(body.length, () => writer.write(address.key, '', recordOf(address, body, ttl))),
     )
     if (isStored !== undefined) result = isStored ? 'stored' : 'overtaken'
     return decodeValue(body)

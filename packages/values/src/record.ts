@@ -12,9 +12,10 @@ import {
 } from '@millpond/cache-store'
 import {
   argument,
+  callback,
   digest,
   duration,
-  MINUTE,
+  either,
   MillpondError,
   messageOf,
   object,
@@ -24,8 +25,6 @@ import {
 import { bytesOf } from './copying.ts'
 import { MAX_VALUE_SIZE } from './limits.ts'
 
-const DEFAULT_TTL = 5 * MINUTE
-
 const keyOption = option(
   `a string of 1 to ${MAX_KEY_LENGTH} characters`,
   (key): key is string => typeof key === 'string',
@@ -33,7 +32,7 @@ const keyOption = option(
 )
 
 const valueOptions = object({
-  ttl: positiveDuration,
+  ttl: either(positiveDuration, callback<(value: unknown) => unknown>()),
   tags: tagList(MAX_TAGS),
   staleWhileRevalidate: duration,
   staleIfError: duration,
@@ -54,8 +53,8 @@ export function addressOf(method: string, key: unknown, options: unknown, versio
   return { key: keyOf(target, '', version), purgeKeys, settings }
 }
 
-export function recordOf({ purgeKeys, settings }: ValueAddress, body: Buffer): Value {
-  const { ttl = DEFAULT_TTL, staleWhileRevalidate = 0, staleIfError = 0 } = settings
+export function recordOf({ purgeKeys, settings }: ValueAddress, body: Buffer, ttl: number): Value {
+  const { staleWhileRevalidate = 0, staleIfError = 0 } = settings
   const bornAt = Date.now()
   const freshUntil = bornAt + ttl
   return {

@@ -1,6 +1,7 @@
 import { type CacheStorage, type Marker, urlMarker } from '@millpond/cache-store'
 import { MillpondError, monotonic } from '@millpond/core'
 import { activityOf } from './activity.ts'
+import type { Ttl } from './lifetime.ts'
 import { MAX_WAIT } from './loading.ts'
 import { recordOf, type ValueAddress } from './record.ts'
 
@@ -31,16 +32,23 @@ export function exclusively<T>(
   })
 }
 
-/** Stores a value. It resolves only once no instance can give the earlier one. */
+/**
+ * Stores a value, or with a `ttl` of false only removes the earlier one. It resolves once no instance can give the
+ * earlier one.
+ */
 export async function replace(
   { store, purger, bodies }: CacheStorage,
   address: ValueAddress,
   body: Buffer,
+  ttl: Ttl,
 ): Promise<void> {
-  async function write(): Promise<boolean> {
+  if (ttl === false) return void (await purger.purge(markersOf(address), false))
+  const write = async (): Promise<boolean> => {
     const writer = await store.openWriter(monotonic(), true)
     try {
-      return await bodies.write(body.length, () => writer.write(address.key, '', recordOf(address, body)))
+      return await bodies.write(body.length, () =>
+        writer.write(address.key, '', recordOf(address, body, ttl)),
+      )
     } finally {
       writer.release()
     }
@@ -60,6 +68,7 @@ export async function replaceOrOwe(
   storage: CacheStorage,
   address: ValueAddress,
   body: Buffer,
+  ttl: Ttl,
 ): Promise<void> {
-  await replace(storage, address, body).catch(() => storage.purger.purgeOrOwe(markersOf(address)))
+  await replace(storage, address, body, ttl).catch(() => storage.purger.purgeOrOwe(markersOf(address)))
 }

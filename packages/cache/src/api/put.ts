@@ -105,10 +105,10 @@ export async function put(
     body = '',
   } = argument(responseOption, await plainResponse(response), 'put(response)')
   const { ttl, tags = [], requestHeaders = {}, ...windows } = argument(putOptions, options, 'put(options)')
-  const policy = policyOf(
-    { ...suite, ...windows, ...(ttl !== undefined && { ttl: new Map([[status, ttl]]) }) },
-    'put(options)',
-  )
+  // A `ttl` function cannot be asked, as there is no request to give it.
+  const suiteTtl = typeof suite.ttl === 'object' ? suite.ttl : undefined
+  const lifetimes = ttl === undefined ? suiteTtl : new Map([[status, ttl]])
+  const policy = policyOf({ ...suite, ...windows, ttl: lifetimes ?? false }, 'put(options)')
   const bytes = ownedCopy(body)
 
   const hashed = headers.etag === undefined && status === 200
@@ -146,6 +146,7 @@ export async function put(
     ...facts,
     purgeKeys,
     status,
+    ttl: lifetimes,
     before: new Map(),
     after,
     final,

@@ -49,15 +49,17 @@ const ttlByStatus = option('a duration for each status', isRecord, (given, path)
   return new Map(entries)
 })
 
-const ttl: Option<Ttl | false> = either(
+const appCallback = callback<Callback<unknown>>()
+
+const ttl: Option<Ttl | Callback<unknown> | false> = either(
   transform(duration, (lifetime): Ttl => new Map(PLAIN_TTL_STATUSES.map((status) => [status, lifetime]))),
   ttlByStatus,
+  appCallback,
   off,
 )
 
 const headerNames = list(transform(token('a header name'), (name) => name.toLowerCase()))
 const parameterNames = list(text('a parameter name', /./))
-const appCallback = callback<Callback<unknown>>()
 
 const keyFields = {
   query: either(boolean, parameterNames, object({ ignore: parameterNames })),

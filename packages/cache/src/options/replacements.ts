@@ -3,7 +3,10 @@ import { notNeeded, type Replacements } from '@millpond/core'
 /** The options of apicache. */
 export const CACHE_REPLACEMENTS: Replacements = {
   defaultDuration: ['ttl', "Give it a unit, as in '1h'."],
-  statusCodes: ['ttl', "Give it a duration for each status, as in { 200: '10m', 404: '1m' }."],
+  statusCodes: [
+    'ttl',
+    "Give it a duration for each status, as in { 200: '10m', 404: '1m' }, or a function of the request and the response.",
+  ],
   redisClient: ['redis', 'Give the suite a URL or an ioredis client.'],
   appendKey: ['scope', 'It keeps a copy for each user or tenant. For headers and parameters, use key.'],
   respectCacheControl: ['clientDirectives'],

@@ -30,8 +30,9 @@ type Predicate<Request, Reply> = Callback<unknown, Request, Reply>
 export interface CacheRouteOptions<Request = unknown, Reply = unknown> {
   /**
    * How long a stored response stays fresh. One duration covers the statuses 200, 203, 204, 301 and 308; an
-   * object gives one for each status. `false` undoes the suite's `ttl`. Default: the response's headers
-   * decide.
+   * object gives one for each status. A function is asked once the status and headers are known, and gives a
+   * duration, or `false` to keep that response out. It is not asked about a 5xx, 401, 403, 408 or 429, which are
+   * then not stored. `ttl: false` undoes the suite's `ttl`. Default: the response's headers decide.
    */
   ttl?:
     | Duration
@@ -40,6 +41,7 @@ export interface CacheRouteOptions<Request = unknown, Reply = unknown> {
         /** The lifetime for every status that is not listed. Default: those are not stored. */
         any?: Duration
       }
+    | Callback<Duration | false, Request, Reply>
     | false
   /**
    * How long after expiry a copy is still served while it is refreshed in the background. Without `ttl`, the
@@ -225,7 +227,10 @@ export interface PutResponse {
 }
 
 export interface PutOptions {
-  /** How long the response stays fresh. Default: the suite's `ttl`, or else the response's headers decide. */
+  /**
+   * How long the response stays fresh. Default: the suite's `ttl`, unless that is a function, for which there is no
+   * request here. Otherwise the response's headers decide.
+   */
   ttl?: Duration
   /** How long after expiry it is still served while it is refreshed. Default: the suite's, or else `0`. */
   staleWhileRevalidate?: Duration

@@ -18,10 +18,12 @@ import {
   type Visitor,
 } from '@millpond/core'
 import { formatHttpDate } from '@millpond/headers'
+import type { Ttl } from '../options/fields.ts'
 import type { CachePolicy } from '../options/policy.ts'
 import type { Reason } from '../outcomes.ts'
 import { instructionsOf } from './directives.ts'
 import { lifetimeOf } from './lifetime.ts'
+import { speaksOfResource } from './refusal.ts'
 import { reasonNotToStore } from './storability.ts'
 import { handlersHeaders, removedHeaders, type Snapshot, splitAppended } from './stored-headers.ts'
 
@@ -29,6 +31,8 @@ import { handlersHeaders, removedHeaders, type Snapshot, splitAppended } from '.
 export interface Candidate {
   readonly purgeKeys: PurgeKeys
   readonly status: number
+  /** What `ttl` gives this response, or undefined where its headers decide. */
+  readonly ttl: Ttl | undefined
   /** The response's headers before the handler ran, after it ran, and after the app's output hooks. */
   readonly before: Snapshot
   readonly after: Snapshot
@@ -58,7 +62,7 @@ const isDecidedLast = (name: string): boolean =>
 
 /** Decides whether a response may be stored, and if so gives all of its entry but the body. */
 export function admit(candidate: Candidate, policy: CachePolicy): EntryHead | Reason {
-  const { purgeKeys, status, before, after, final, method, visitor, requestedAt, receivedAt } = candidate
+  const { purgeKeys, status, ttl, before, after, final, method, visitor, requestedAt, receivedAt } = candidate
   const read: FieldReader = (name) => {
     if (policy.ignoreHeaders.includes(name) && !name.startsWith('content-security-policy')) return undefined
     return isDecidedLast(name) ? final(name) : fieldOf(after.get(name))
@@ -74,7 +78,7 @@ export function admit(candidate: Candidate, policy: CachePolicy): EntryHead | Re
   if (refusal) return refusal
   if (!withinTagLimits(purgeKeys.tags)) return 'tags'
 
-  const conditions = policy.ttl || method === 'POST' ? undefined : conditionsOf(read, candidate.hashed)
+  const conditions = ttl || method === 'POST' ? undefined : conditionsOf(read, candidate.hashed)
   const received = {
     status,
     read,
@@ -84,8 +88,9 @@ export function admit(candidate: Candidate, policy: CachePolicy): EntryHead | Re
     requestedAt,
     receivedAt,
   }
-  const lifetime = lifetimeOf(received, policy)
-  if (!lifetime) return policy.ttl ? 'status' : 'no-lifetime'
+  const lifetime = lifetimeOf(received, ttl, policy)
+  if (!lifetime && !ttl) return 'no-lifetime'
+  if (!lifetime) return typeof policy.ttl === 'function' && speaksOfResource(status) ? 'ttl' : 'status'
 
   const { own, appended } = splitAppended(before, handlersHeaders(before, after, directives))
   const headers = dated(own, lifetime, candidate)

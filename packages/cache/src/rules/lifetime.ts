@@ -1,6 +1,7 @@
 import type { Lifetime } from '@millpond/cache-store'
 import { DAY, type FieldReader, parseSeconds, SECOND, splitList } from '@millpond/core'
 import { parseHttpDate } from '@millpond/headers'
+import type { Ttl } from '../options/fields.ts'
 import type { CachePolicy } from '../options/policy.ts'
 import type { Instructions } from './directives.ts'
 
@@ -89,8 +90,12 @@ function fromHeaders(received: Received, policy: CachePolicy): Lifetime | undefi
 }
 
 /** How long a response may be used, or undefined if it would never be of use. */
-export function lifetimeOf(received: Received, policy: CachePolicy): Lifetime | undefined {
-  const { ttl, staleWhileRevalidate, staleIfError, timeoutWindow } = policy
+export function lifetimeOf(
+  received: Received,
+  ttl: Ttl | undefined,
+  policy: CachePolicy,
+): Lifetime | undefined {
+  const { staleWhileRevalidate, staleIfError, timeoutWindow } = policy
   if (!ttl) return fromHeaders(received, policy)
 
   const lifetime = ttl.get(received.status) ?? ttl.get('any')

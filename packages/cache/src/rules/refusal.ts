@@ -8,6 +8,7 @@ const PERSONAL_STATUSES = [401, 403, 408, 429, ...NEVER_STORED]
 /** After these the stored copy no longer stands for what the handler would say. */
 const OUTDATING: Reason[] = [
   'status',
+  'ttl',
   'no-store',
   'private',
   'no-lifetime',
@@ -16,9 +17,13 @@ const OUTDATING: Reason[] = [
   'too-large',
 ]
 
+/** Whether a response with this status tells what the resource is now, for any visitor. */
+export const speaksOfResource = (status: number): boolean =>
+  status < 500 && !PERSONAL_STATUSES.includes(status)
+
 /** What the requests that waited for it are told. */
 export function fillResultAfter(reason: Reason, status: number): FillResult {
-  if (status >= 500) return 'failed'
+  if (status >= 500 || reason === 'ttl-error') return 'failed'
   const concernsOneRequest = reason === 'incomplete' || reason === 'redirect' || NEVER_STORED.includes(status)
   return concernsOneRequest ? 'abandoned' : 'unshared'
 }
@@ -30,6 +35,6 @@ export function outdatesCopy(
   credentialed: boolean,
   isRefresh: boolean,
 ): boolean {
-  const speaksForAll = status < 500 && !PERSONAL_STATUSES.includes(status) && !credentialed
+  const speaksForAll = speaksOfResource(status) && !credentialed
   return speaksForAll && (OUTDATING.includes(reason) || (isRefresh && reason === 'buffer-full'))
 }

@@ -1,5 +1,6 @@
 import type { Entry, PurgeKeys } from '@millpond/cache-store'
 import type { Exchange, Outgoing } from '@millpond/core'
+import type { Ttl } from '../options/fields.ts'
 import type { CachePolicy } from '../options/policy.ts'
 import { NEVER_STORED, type Reason } from '../outcomes.ts'
 import { admit, type Candidate, type EntryHead } from '../rules/admission.ts'
@@ -19,20 +20,24 @@ export interface Run {
   readonly requestedAt: number
 }
 
-/** What rules a response out before any of its body is kept. */
-function reasonNotToKeep(
-  { request, response }: Exchange,
+const isForHeadAlone = ({ request }: Exchange, confirmed: Entry | undefined): boolean =>
+  confirmed ? confirmed.headOnly : request.method === 'HEAD'
+
+/** What rules a response out before any of its body is kept. `confirmed` is the entry that it renews. */
+export function reasonNotToKeep(
+  exchange: Exchange,
   { status, body, foreign }: Outgoing,
-  isHeadOnly: boolean,
+  confirmed: Entry | undefined,
   policy: CachePolicy,
 ): Reason | undefined {
+  const { request, response } = exchange
   const length = body === undefined ? 0 : Buffer.byteLength(body)
   const refusal = reasonNotToCapture(status, (name) => response.getField(name), policy.maxBodySize)
   if (refusal || foreign) return refusal ?? 'taken-over'
   if (length > policy.maxBodySize) return 'too-large'
   if (length === 0 && response.isGone) return 'incomplete'
   // storeIf would be shown a body that the handler may have left out.
-  if (isHeadOnly && policy.storeIf) return 'store-if'
+  if (policy.storeIf && isForHeadAlone(exchange, confirmed)) return 'store-if'
   if (request.isRead && isMutationInUrl(request.url)) return 'mutation'
   const location = status >= 300 && status < 400 ? response.getField('location') : undefined
   if (location === undefined) return undefined
@@ -40,20 +45,18 @@ function reasonNotToKeep(
   return isForOneRequest(redirect, policy.query) ? 'redirect' : undefined
 }
 
-/** Describes a response that may be stored, or says why it cannot be. `confirmed` is the entry that it renews. */
+/** Describes a response that may be stored. */
 export function candidateOf(
   exchange: Exchange,
   outgoing: Outgoing,
   run: Run,
   headerTags: readonly string[],
   confirmed: Entry | undefined,
+  ttl: Ttl | undefined,
   policy: CachePolicy,
-): EarlyCandidate | Reason {
+): EarlyCandidate {
   const { request, response } = exchange
-  const isHeadOnly = confirmed ? confirmed.headOnly : request.method === 'HEAD'
-  const refusal = reasonNotToKeep(exchange, outgoing, isHeadOnly, policy)
-  if (refusal) return refusal
-
+  const isHeadOnly = isForHeadAlone(exchange, confirmed)
   const { status, body } = outgoing
   const tags = [...new Set([...run.purgeKeys.tags, ...headerTags, ...(confirmed?.tags ?? [])])]
   const lengthOfHead = (): string | undefined =>
@@ -61,6 +64,7 @@ export function candidateOf(
   return {
     purgeKeys: { ...run.purgeKeys, tags },
     status,
+    ttl,
     before: run.before,
     after: snapshotOf(response.getHeaders()),
     method: request.isRead && !isHeadOnly ? 'GET' : request.method,
