@@ -1,11 +1,17 @@
-import { expect, test } from 'vitest'
+import Fastify from 'fastify'
+import { expect, onTestFinished, test } from 'vitest'
+import { loadFirstRelease } from '../fleet/first-release.ts'
+import { secret } from '../session/visitor.ts'
 import { useBrowser } from '../support/browser.ts'
+import { times } from '../support/control.ts'
 import { hosts } from '../support/hosts.ts'
 import { onRedis, settingOf, useRedis } from '../support/site.ts'
+import { useFolders } from '../support/stores.ts'
 
 const token = 'a-token-long-enough'
 const MARKUP = '<img src=x onerror=alert(1)>'
 const redis = useRedis()
+const newFolder = useFolders()
 const newPage = useBrowser()
 
 test.each([
@@ -51,6 +57,17 @@ test.each([
     await site.get('/is/shut/now')
     await shows('share', '50% of 4')
     await shows('routes', 'cookies × 1')
+    await shows('routes', "Set cache.cookies to the names of those that change the page, or to 'ignore'")
+    // The remedy can be copied while the counts beside it change.
+    await page.locator('.remedy code').first().selectText()
+    await site.get('/a', { cookie: 'a=1' })
+    await shows('routes', 'cookies × 2')
+    expect(await page.evaluate('String(getSelection())')).toBe('cache.cookies')
+    await times(3, () => site.get('/a', { authorization: 'Bearer a' }))
+    await shows('routes', 'The request has credentials. To keep a copy for each user, set cache.scope.')
+    expect(await page.locator('#routes').innerText()).toMatch(
+      /credentials × 3\s+cookies × 2(?!.*cache\.cookies)/s,
+    )
     await shows('refusals', 'shut')
     await shows('redis', 'up')
     await expect.poll(() => page.locator('#outcomes rect.HIT').count()).toBeGreaterThan(0)
@@ -70,3 +87,33 @@ test.each([
     expect([complaints, [...origins]]).toEqual([[], [site.origin]])
   },
 )
+
+test("the first release's counts and ours are summed, and a later release's reason is shown without a remedy", async () => {
+  const options = { ...onRedis(redis), admin: { token } }
+  const first = Fastify()
+  onTestFinished(() => first.close())
+  // With a plugin off, the first release throws on the events of another copy in its process.
+  const everyPlugin = { rateLimit: { limit: 1000, window: '1h' }, session: { secret } }
+  await first.register(await loadFirstRelease(newFolder()), { ...options, ...everyPlugin })
+  first.get('/:id', { config: { cache: { ttl: '1h' } } }, async () => 'page')
+  const site = await settingOf(hosts[0], () => options).cached({ ttl: () => false })
+  await first.inject({ url: '/a', headers: { cookie: 'a=1' } })
+  await site.get('/a', { cookie: 'a=1' })
+  await site.get('/a')
+  await redis.call('HSET', `${options.prefix}:admin:{stats}:v1`, 'cache\n/later\nMISS\nconstructor', 1)
+
+  const stats = () => first.inject({ url: '/_millpond/stats', headers: { authorization: `Bearer ${token}` } })
+  await expect
+    .poll(async () => (await stats()).json().fleet.routes[0]?.reasons)
+    .toEqual({ cookies: 2, ttl: 1 })
+  const page = await newPage()
+  await page.goto(`${site.origin}/_millpond`)
+  await page.getByLabel('Admin token').fill(token)
+  await page.keyboard.press('Enter')
+  await expect
+    .poll(() => page.locator('#routes tr').allTextContents())
+    .toEqual([
+      expect.stringMatching(/^\/:id30%cookies × 2ttl × 1The request has cookies\./),
+      '/later10%constructor × 1',
+    ])
+})

@@ -106,7 +106,9 @@ export class Observer {
 
   #on<Name extends keyof Events>(name: Name, onEvent: (event: Events[Name]) => void): void {
     const listener = (event: unknown): void => {
-      if (this.#isOurs((event as Record<symbol, object>)[SENDER] as object)) onEvent(event as Events[Name])
+      // Another copy of Millpond in this process shares the channels, but has a `SENDER` of its own.
+      const sender = (event as Record<symbol, object>)[SENDER]
+      if (sender && this.#isOurs(sender)) onEvent(event as Events[Name])
     }
     channels[name].subscribe(listener)
     this.#unsubscribe.push(() => channels[name].unsubscribe(listener))

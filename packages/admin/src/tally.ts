@@ -13,7 +13,7 @@ import { defineScript, type RedisAdapter } from '@millpond/redis'
 
 const TICK = SECOND
 /** An instance earns one report in this many ticks, and can save up a few, so that a burst shows at once. */
-const TICKS_PER_REPORT = 5
+export const TICKS_PER_REPORT = 5
 const MOST_SAVED_TICKS = 5 * TICKS_PER_REPORT
 const PRESENCE_INTERVAL = MINUTE
 /** An instance that was killed counts as part of the fleet for this long after it last said that it was alive. */

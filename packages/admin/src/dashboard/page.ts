@@ -42,12 +42,12 @@ export const PAGE: string = `<!doctype html>
     ${chart('outcomes', 'Requests by outcome over the last minute')}
     <p class="legend">${['HIT', 'STALE', 'REVALIDATED', 'MISS', 'BYPASS'].map((name) => `<span class="${name}">${name}</span>`).join('')}</p>
   </section>
-  <section class="wide"><h2>Routes</h2>${table('routes', 'Routes', 'Route', 'Requests', 'Hits', 'Why not cached')}</section>
+  <section class="wide"><h2>Routes</h2>${table('routes', 'Routes', 'Route', 'Requests', 'Hits', 'Why not cached', 'What to do')}</section>
   <section><h2>Refused requests</h2>${table('refusals', 'Refused requests', 'Route', 'Limit', 'Decision', 'Requests')}</section>
   <section><h2>Redis</h2>${table('redis', 'Redis', 'Server', 'State', 'Latency')}</section>
   <section class="wide">
     <h2>Entries</h2>
-    <form id="inspect"><label>URL or path, or nothing for some of all <input name="url" placeholder="/products/7"></label><button>Inspect</button></form>
+    <form id="inspect"><label>URL, or empty for a sample <input name="url" placeholder="/products/7"></label><button>Inspect</button></form>
     <p id="inspect-result" role="alert"></p>
     <div id="found" hidden>${table('entries', 'Entries', 'Key', 'Status', 'State', 'Size', 'Age', 'Expires', 'Tags', 'Varies by', 'Tier')}</div>
   </section>

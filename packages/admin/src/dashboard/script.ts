@@ -1,22 +1,21 @@
+import { REMEDIES } from '@millpond/cache'
+import { TICKS_PER_REPORT } from '../tally.ts'
+
+/** The table is part of the page, so the counts that instances share hold only the names of reasons. */
+const REMEDY_LIST = JSON.stringify(Object.entries(REMEDIES)).replaceAll('<', '\\u003c')
+
 /** Runs in the browser. Whatever the server says goes into the page as text, never as markup. */
 export const SCRIPT = String.raw`
 const SAMPLES = 60
 const GROUPS = { HIT: ['HIT'], STALE: ['STALE', 'UPDATING'], REVALIDATED: ['REVALIDATED'], MISS: ['MISS', 'EXPIRED'], BYPASS: ['BYPASS'] }
-const ADVICE = {
-  cookies: 'requests have cookies: see the cookies and scope options',
-  credentials: 'requests have credentials: see scope',
-  session: 'the page looked at the session: see scope',
-  'set-cookie': 'responses set a cookie',
-  'no-lifetime': 'the headers give no lifetime: set ttl',
-  status: 'ttl does not cover the status',
-  'store-unavailable': 'Redis could not be reached',
-}
+const REMEDIES = new Map(${REMEDY_LIST})
 const base = location.pathname.replace(/\/$/, '')
 const byId = (id) => document.getElementById(id)
 const percent = (ratio) => Math.round(ratio * 100) + '%'
 const number = (value) => value.toLocaleString('en')
 const history = []
-let token, last
+const readings = []
+let token
 
 async function api(path, body) {
   const headers = { authorization: 'Bearer ' + token, ...(body && { 'content-type': 'application/json' }) }
@@ -31,20 +30,42 @@ function say(id, text, isBad = false) {
   byId(id).classList.toggle('bad', isBad)
 }
 
+function element(name, className, ...children) {
+  const made = Object.assign(document.createElement(name), className && { className })
+  made.append(...children)
+  return made
+}
+
+// Only the cells that differ are replaced, so that text stays selected while the counts beside it change.
 function fill(id, rows, whenEmpty) {
   const body = byId(id)
-  body.replaceChildren()
-  for (const cells of rows) {
-    const row = body.insertRow()
-    for (const text of cells) row.insertCell().textContent = text
-  }
-  if (rows.length === 0) Object.assign(body.insertRow().insertCell(), { colSpan: 9, className: 'quiet', textContent: whenEmpty })
+  const wanted = rows.map((cells) => element('tr', '', ...cells.map((content) => element('td', '', content))))
+  if (rows.length === 0) wanted.push(element('tr', '', Object.assign(element('td', 'quiet', whenEmpty), { colSpan: 9 })))
+  while (body.rows.length > wanted.length) body.deleteRow(-1)
+  wanted.forEach((row, index) => {
+    const shown = body.rows[index]
+    if (!shown) body.append(row)
+    else if (shown.cells.length !== row.cells.length) shown.replaceWith(row)
+    else [...row.cells].forEach((cell, column) => cell.isEqualNode(shown.cells[column]) || shown.cells[column].replaceWith(cell))
+  })
+}
+
+const withCode = (text) => text.split('\x60').map((part, index) => (index % 2 ? element('code', part.includes(' ') ? '' : 'word', part) : part))
+
+// The server lists a route's reasons with the commonest first. A later release may count one that this page lacks.
+function routeCells({ route, requests, servedRatio, reasons }) {
+  const counted = Object.entries(reasons).slice(0, 3)
+  const counts = counted.map(([name, count], index) => element('div', index ? 'quiet' : 'commonest', name + ' × ' + number(count)))
+  const [cause, remedy] = REMEDIES.get(counted[0]?.[0]) ?? []
+  const advice = cause ? element('div', 'remedy', element('span', 'quiet', ...withCode(cause)), ' ', ...withCode(remedy)) : ''
+  const breakable = element('div', '', ...route.split(/(?=\/)/).flatMap((part) => [part, element('wbr')]))
+  return [breakable, number(requests), percent(servedRatio), counts.length ? element('div', 'reasons', ...counts) : '', advice]
 }
 
 function shape(name, attributes) {
-  const element = document.createElementNS(byId('ratio').namespaceURI, name)
-  for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value)
-  return element
+  const made = document.createElementNS(byId('ratio').namespaceURI, name)
+  for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, value)
+  return made
 }
 
 function draw() {
@@ -71,18 +92,21 @@ function show({ fleet, redis, entries, bytes }) {
   // With Redis away the totals are one instance's, and cannot be compared with the fleet's.
   const isUp = redis.every((each) => each.isUp)
   const countOf = (outcomes, names) => names.reduce((sum, name) => sum + (outcomes[name] ?? 0), 0)
-  if (last?.isUp === isUp) {
+  if (readings.at(-1)?.isUp !== isUp) readings.length = 0
+  // Other instances report only every few seconds. Over a shorter time, steady traffic would look like bursts.
+  readings.splice(0, readings.length - (fleet.instances > 1 ? ${TICKS_PER_REPORT} : 1))
+  const [last] = readings
+  if (last) {
     const rate = (names) => (1000 * Math.max(0, countOf(fleet.outcomes, names) - countOf(last.outcomes, names))) / (at - last.at)
     history.push(Object.fromEntries(Object.entries(GROUPS).map(([group, names]) => [group, rate(names)])))
     history.splice(0, history.length - SAMPLES)
   }
-  last = { ...fleet, at, isUp }
+  readings.push({ outcomes: fleet.outcomes, at, isUp })
   draw()
   say('state', fleet.instances + (fleet.instances === 1 ? ' instance' : ' instances') + ' · ' + number(entries) + ' entries in this one, ' + (bytes / 2 ** 20).toFixed(1) + ' MB')
   say('share', fleet.requests ? percent(fleet.servedRatio) + ' of ' + number(fleet.requests) : 'No requests yet')
 
-  const why = (reasons) => Object.entries(reasons).slice(0, 3).map(([name, count]) => name + ' × ' + number(count) + (ADVICE[name] ? ' (' + ADVICE[name] + ')' : ''))
-  fill('routes', fleet.routes.map((each) => [each.route, number(each.requests), percent(each.servedRatio), why(each.reasons).join('\n') || '–']), 'No cached route has been requested.')
+  fill('routes', fleet.routes.map(routeCells), 'No cached route has been requested.')
   const refusals = fleet.limits.filter(({ decision }) => decision !== 'allowed').sort((a, b) => b.count - a.count)
   fill('refusals', refusals.map((each) => [each.route, each.name, each.decision, number(each.count)]), 'None.')
   fill('redis', redis.map((each) => [each.address, each.isUp ? 'up' : 'DOWN', each.latencyMs === null ? '–' : each.latencyMs.toFixed(1) + ' ms']), 'Not in use: all is in memory.')

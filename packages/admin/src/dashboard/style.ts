@@ -31,18 +31,32 @@ rect { fill: var(--own) }
 .legend span::before { content: ''; display: inline-block; width: .7em; height: .7em; margin-right: .35em; background: var(--own) }
 .scroll { overflow-x: auto }
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums }
-th, td { padding: .35rem .8rem .35rem 0; border-bottom: 1px solid var(--line); text-align: left; vertical-align: top; white-space: pre-line }
+th, td { padding: .35rem 1.2rem .35rem 0; border-bottom: 1px solid var(--line); text-align: left; vertical-align: top; white-space: pre-line }
 th { font-size: .85rem; font-weight: 500 }
 form { display: flex; flex-wrap: wrap; align-items: end; gap: .6rem }
-label { display: grid; flex: 1 1 8rem; gap: .2rem; font-size: .85rem; color: var(--quiet) }
-label.check { display: flex; flex: none; align-items: center; min-height: 2.3rem }
-input, select, button { min-width: 0; padding: .45rem .6rem; border: 1px solid var(--quiet); border-radius: .35rem; background: var(--card); color: var(--ink); font: inherit; font-size: 1rem }
+label { display: grid; flex: 1 1 8rem; gap: .35rem; font-size: .85rem; color: var(--quiet) }
+label.check { display: flex; flex: none; align-items: center; min-height: 2.5rem }
+label.check input { height: auto }
+input, select, button { min-width: 0; height: 2.5rem; padding: .45rem .6rem; border: 1px solid var(--quiet); border-radius: .35rem; background: var(--card); color: var(--ink); font: inherit; font-size: 1rem }
 button { border-color: var(--accent); background: var(--accent); color: var(--card); font-weight: 600; cursor: pointer }
 :focus-visible { outline: 3px solid var(--accent); outline-offset: 2px }
 main:focus-visible { outline: none }
-@media (max-width: 600px) {
-  table:has(#routes) tr { display: grid; grid-template-columns: 1fr 5.5rem 3rem }
-  table:has(#routes) tr > * { overflow-wrap: anywhere; border: 0; padding-right: 0 }
-  table:has(#routes) tr > :last-child { grid-column: 1 / -1; padding-top: 0; border-bottom: 1px solid var(--line) }
+.commonest { font-weight: 600 }
+.reasons > *, .word { white-space: nowrap }
+code { padding: 0 .2em; border-radius: .25em; background: var(--page); font: .87em ui-monospace, monospace }
+#routes td:first-child { min-width: 10rem; overflow-wrap: anywhere }
+#routes td:nth-child(5) { width: 46%; padding-right: 0 }
+#found th, #entries td { white-space: pre }
+.remedy { font-size: .9rem; overflow-wrap: break-word }
+tbody tr:last-child, tbody tr:last-child td { border-bottom: 0 !important }
+@media (max-width: 800px) {
+  table:has(#routes) tr { display: grid; grid-template-columns: minmax(0, 1fr) 5rem 3.6rem; padding: .35rem 0; border-bottom: 1px solid var(--line) }
+  table:has(#routes) tr > * { padding: .1rem 0; border: 0 }
+  table:has(#routes) tr > :is(:nth-child(2), :nth-child(3)) { text-align: right }
+  table:has(#routes) th:nth-child(n + 4), #routes td:empty { display: none }
+  #routes td:first-child { min-width: 0 }
+  #routes td:is(:nth-child(n + 4), [colspan]) { grid-column: 1 / -1; width: auto }
+  .reasons { display: flex; flex-wrap: wrap; gap: 0 .9rem; font-size: .9rem }
+  th, td { padding-right: .7rem }
 }
 `
