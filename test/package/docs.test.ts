@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import ts from 'typescript'
 import { expect, test } from 'vitest'
+import { REMEDIES } from '../../packages/cache/src/remedies.ts'
 import { root } from '../support/checkout.ts'
 import { exampleFolder, examplesOf, pages, readPage as read } from '../support/manual.ts'
 
@@ -36,9 +37,15 @@ test('every example in the docs type-checks', () => {
 
 test.each([
   ['packages/core/src/errors.ts', 'docs/errors.md'],
-  ['packages/cache/src/outcomes.ts', 'docs/cache.md'],
+  ['packages/cache/src/outcomes.ts', 'docs/not-cached.md'],
 ])('each word of %s is explained in %s', (source, page) => {
   const words = Array.from(read(source).matchAll(/^ {2}\| '(.+)'$/gm), ([, word]) => word)
   expect(words.length).toBeGreaterThan(5)
   expect(words.filter((word) => !read(page).includes(`\`${word}\``))).toEqual([])
+})
+
+test('docs/not-cached.md gives each reason the cause and the remedy that the dashboard shows', () => {
+  const withoutLinks = read('docs/not-cached.md').replace(/\[([^[\]]+)\]\([\w./#-]+\)/g, '$1')
+  const rows = withoutLinks.matchAll(/^\| `([a-z-]+)` \| (.+) \| (.+) \|$/gm)
+  expect(Object.fromEntries(Array.from(rows, ([, reason, ...texts]) => [reason, texts]))).toEqual(REMEDIES)
 })
