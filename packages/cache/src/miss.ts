@@ -4,7 +4,6 @@ import {
   type Entry,
   type Fill,
   type FillResult,
-  headKeyOf,
   ownedCopy,
   purgeKeysOf,
   type Writer,
@@ -35,9 +34,8 @@ import { type FoundEntry, findCopy, readCopy } from './read/lookup.ts'
 import type { Reporter } from './reporter.ts'
 import { type EntryHead, readmit } from './rules/admission.ts'
 import { freshnessOf, mayStandIn } from './rules/freshness.ts'
-import { fillResultAfter, outdatesCopy } from './rules/refusal.ts'
 import { snapshotOf } from './rules/stored-headers.ts'
-import { selectingHeadersOf, withinVariantLimits } from './rules/variants.ts'
+import { withinVariantLimits } from './rules/variants.ts'
 import { type EntryBody, entryBodyOf, lengthOf } from './write/body.ts'
 import {
   admitLeaving,
@@ -47,11 +45,11 @@ import {
   reasonNotToKeep,
 } from './write/candidate.ts'
 import { Capture } from './write/capture.ts'
+import { FillWriter } from './write/fill-writer.ts'
 import { PendingBody } from './write/pending-body.ts'
 import { conditionsIn, confirms, contradicts, freshen, setConditions } from './write/revalidation.ts'
 import { StaleCopy } from './write/stale-copy.ts'
 import { ttlFor } from './write/ttl.ts'
-import { deleteVariant, writeEntry } from './write/variants.ts'
 
 // The story of a miss, in the order of this file:
 //
@@ -89,9 +87,7 @@ export class Miss implements Stage {
   readonly #stale: StaleCopy
   readonly #fill: Fill
   readonly #pending: PendingBody
-  #writer!: Writer
-  /** What picks the variant, as it was before the handler, which may change it. */
-  #requestHeaders!: IncomingHttpHeaders
+  #writer!: FillWriter
   /** The client's own validators, while the handler sees ours. */
   #conditions: IncomingHttpHeaders | undefined
   #run!: Run
@@ -152,21 +148,20 @@ export class Miss implements Stage {
   #checkAgain(writer: Writer, latest: FoundEntry | undefined): MaybePromise<Detour | undefined> {
     const request = this.#request
     const { skipsRead, directives, exchange } = request
-    this.#writer = writer
+    this.#writer = new FillWriter(writer, this.#fill, request, this.#pending, this.#parts.storage.errors)
     if (latest && !skipsRead && freshnessOf(latest, Date.now(), directives) === 'fresh') {
-      this.#wakeOthers('stored')
+      this.#writer.wakeOthers('stored')
       return latest
     }
     // The second look has found that the key's responses vary. Others may be filling this request's variant already.
     if (this.#fill.key !== fillKeyOf(request) && !exchange.request.subrequest && !skipsRead) {
       // 'stored' makes those who wait for this fill look again, each for its own variant.
-      this.#wakeOthers('stored')
+      this.#writer.wakeOthers('stored')
       return this.#fill
     }
-    if (exchange.response.isGone) return void this.#wakeOthers('abandoned')
-    this.#requestHeaders = { ...selectingHeadersOf(exchange.request) }
+    if (exchange.response.isGone) return void this.#writer.wakeOthers('abandoned')
     // If `tags` throws, the error response must still let the others go.
-    exchange.pipeline.attach(Phase.store, { close: () => this.#wakeOthers('abandoned') })
+    exchange.pipeline.attach(Phase.store, { close: () => this.#writer.wakeOthers('abandoned') })
     return andThen(
       tagsFor(exchange, this.#parts.policy.tags, 'cache.tags()'),
       (tags) => void this.#runHandler(tags),
@@ -284,7 +279,7 @@ export class Miss implements Stage {
     if (!entry) return undefined
     if (!confirms(exchange, outgoing, entry)) {
       if (contradicts(exchange.request, outgoing, entry))
-        this.#parts.storage.errors.orNothing(() => this.#delete(entry.variesBy))
+        this.#parts.storage.errors.orNothing(() => this.#writer.delete(entry.variesBy))
       return undefined
     }
     const held = this.#stale.holdFor(exchange, entry)
@@ -338,7 +333,7 @@ export class Miss implements Stage {
     const isStandIn = this.#outcome === 'STALE'
     const learned = this.#reads?.names ?? []
     if (!this.#refusal) this.#setHead(admitLeaving(exchange, this.#candidate, status, learned, policy))
-    if (!isStandIn) this.#reads?.publish(this.#requestHeaders)
+    if (!isStandIn) this.#reads?.publish(this.#writer.requestHeaders)
     edges?.label(exchange, [...new Set(this.#tags)])
 
     const refusal = this.#refusal ?? (this.#pending.mayNotFit ? 'buffer-full' : undefined)
@@ -354,7 +349,7 @@ export class Miss implements Stage {
 
   #setHead(verdict: EntryHead | Reason): void {
     if (typeof verdict === 'string') this.#refuse(verdict)
-    else if (!withinVariantLimits(verdict.variesBy, this.#requestHeaders)) this.#refuse('key-too-long')
+    else if (!withinVariantLimits(verdict.variesBy, this.#writer.requestHeaders)) this.#refuse('key-too-long')
     else this.#head = verdict
     this.#store()
   }
@@ -364,39 +359,25 @@ export class Miss implements Stage {
     this.#store()
   }
 
-  /** 6. Stores the entry. The writer turns it down if a purge has named it since the request began. */
+  /** 6. Stores the entry. 7. Once that is done, the writer wakes the others. */
   #store(): void {
     if (this.#isSettled || !this.#head || !this.#body) return
     if (!this.#pending.renew()) return void this.#refuse('buffer-full')
     const entry: Entry = { ...this.#head, ...this.#body }
     this.#settle()
-    const key = entry.headOnly ? headKeyOf(this.#request.key) : this.#request.key
-    const servesOthers = entry.freshUntil + entry.staleWhileRevalidate > Date.now()
-    this.#wakeAfter(
-      () => this.#pending.during(() => writeEntry(this.#writer, key, entry, this.#requestHeaders)),
-      (isStored) => (!isStored ? 'overtaken' : servesOthers ? 'stored' : 'unshared'),
-    )
+    this.#writer.store(entry)
   }
 
-  /** Gives the entry up. After some refusals the copy that it would have replaced has to go too. */
+  /** Gives the entry up. */
   #refuse(reason: Reason): void {
     if (this.#refusal) return
     this.#refusal = reason
     this.#reads?.stop()
     this.#capture?.abort()
     if (this.#isSettled) return
-    const stale = this.#stale.found
+    const stale = this.#stale.found?.record
     this.#settle()
-
-    const { credential, isScoped } = this.#exchange.privacy
-    const result = fillResultAfter(reason, this.#status)
-    const { skipsRead } = this.#request
-    if ((stale || skipsRead) && outdatesCopy(reason, this.#status, !isScoped && !!credential, skipsRead))
-      this.#wakeAfter(
-        () => this.#delete(stale?.record.variesBy ?? []),
-        () => result,
-      )
-    else this.#wakeOthers(result)
+    this.#writer.giveUp(reason, this.#status, stale)
   }
 
   /** A slow client keeps the response, and so this object, alive. It should not keep the bodies too. */
@@ -406,39 +387,20 @@ export class Miss implements Stage {
     this.#stale.settle()
   }
 
-  #delete(variesBy: readonly string[]): MaybePromise<unknown> {
-    return deleteVariant(this.#writer, this.#request.key, variesBy, this.#requestHeaders)
-  }
-
   /** The response is over. A handler that outlives its client may still give a whole one, which is then stored. */
   close(): void {
     this.#capture?.abort()
     this.#pending.close()
-    if (!this.#head && !this.#refusal) this.#wakeOthers('abandoned')
+    if (!this.#head && !this.#refusal) this.#writer.wakeOthers('abandoned')
   }
 
   /** The request has gone on to a route that this cache does not serve. */
   cancel(result: FillResult): void {
     this.#reads?.stop()
     setConditions(this.#exchange.request, this.#conditions)
-    if (!this.#isSettled) this.#wakeOthers(result)
+    if (!this.#isSettled) this.#writer.wakeOthers(result)
     this.#settle()
     this.#capture?.abort()
     this.#pending.close()
-  }
-
-  #wakeAfter<T>(write: () => MaybePromise<T>, resultOf: (written: T) => FillResult): void {
-    const failed = (error: unknown): void => {
-      this.#parts.storage.errors.log(error)
-      this.#wakeOthers('failed')
-    }
-    orElse(() => andThen(write(), (written) => this.#wakeOthers(resultOf(written))), failed)
-  }
-
-  /** 7. Wakes the requests that wait for this fill, here and on other instances, and releases the lock. */
-  #wakeOthers(result: FillResult): void {
-    this.#pending.settle()
-    this.#writer.release()
-    this.#fill.finish(result)
   }
 }
