@@ -23,5 +23,6 @@ export {
   type Value,
   type VaryRecord,
 } from './records/record.ts'
+export { returnedTtl } from './records/returned-ttl.ts'
 export { CacheStorage } from './storage.ts'
 export type { FillResult, Found, Listed, Store, Writer } from './store.ts'

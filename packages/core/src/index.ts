@@ -30,7 +30,6 @@ export { notNeeded, type Replacements, withReplacements } from './options/replac
 export * from './privacy/cookies.ts'
 export * from './privacy/credentials.ts'
 export * from './privacy/privacy.ts'
-export * from './privacy/remedies.ts'
 export * from './privacy/rules.ts'
 export * from './quantities.ts'
 export * from './subrequest.ts'

@@ -197,6 +197,14 @@ export class Privacy implements Visitor {
     process.nextTick(this.#resumeWatch)
   }
 
+  /**
+   * A stream's head is being held back while its handler runs on. The handler's reads of another package's session
+   * can then not be told from that package's own, so all of them count.
+   */
+  noteHeldStream(): void {
+    if (this.#sessionWatch) this.#sessionWatch.isPaused = false
+  }
+
   /** Notes whether the route or its handler invited sharing. What the app's output hooks add later is inherited. */
   readInvitations(targets: readonly string[] = NONE): void {
     const read = this.#read
