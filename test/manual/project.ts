@@ -1,9 +1,11 @@
 import { execFile } from 'node:child_process'
-import { cpSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs'
+import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { afterAll, beforeAll, expect } from 'vitest'
 import { COMMAND_LIMIT, root, run } from '../support/checkout.ts'
+
+const BUILD_FILES = ['package.json', 'tsconfig.json', 'tsconfig.base.json', 'tsdown.config.ts', 'scripts']
 
 /**
  * Builds the package once for a test file. Gives a function that makes an empty project, in which plain `node` finds
@@ -14,9 +16,13 @@ export function useProjects(): () => string {
   beforeAll(async () => {
     mkdirSync(join(root, 'test/.examples'), { recursive: true })
     folder = mkdtempSync(join(root, 'test/.examples/projects-'))
-    const installed = join(folder, 'node_modules/millpond')
-    await run(root, join(root, 'node_modules/.bin/tsdown'), '--no-dts', '--out-dir', join(installed, 'dist'))
-    cpSync(join(root, 'package.json'), join(installed, 'package.json'))
+    // Other tests build into the checkout's own dist/, so this build has a folder to itself.
+    const built = join(folder, 'millpond')
+    for (const name of BUILD_FILES) cpSync(join(root, name), join(built, name), { recursive: true })
+    for (const name of ['packages', 'node_modules']) symlinkSync(join(root, name), join(built, name))
+    await run(built, join(root, 'node_modules/.bin/tsdown'), '--no-dts')
+    mkdirSync(join(folder, 'node_modules'))
+    symlinkSync(built, join(folder, 'node_modules/millpond'))
   })
   afterAll(() => rmSync(folder, { recursive: true }))
   return () => mkdtempSync(join(folder, 'app-'))
