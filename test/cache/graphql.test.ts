@@ -64,6 +64,41 @@ onEveryHostAndStore(({ host, start, cached }) => {
     expect([await post(body), await post(body)]).toEqual(['MISS count:0', 'HIT count:0'])
   })
 
+  test.each<[string, string, unknown, object, string]>([
+    ['by POST', '/api', { query: '{ count }' }, {}, 'MISS'],
+    ['in a batch', '/api', [{ query: '{ count }' }], {}, 'MISS'],
+    ['by GET', '/api?query=%7Bcount%7D', undefined, {}, 'MISS'],
+    ['to a persisted query', '/api?extensions=%7B%22persistedQuery%22:1%7D', undefined, {}, 'MISS'],
+    ['at a GraphQL path', '/graphql?id=7', undefined, {}, 'MISS'],
+    ['that storeIf accepts', '/graphql?id=7', undefined, { storeIf: () => true }, 'HIT'],
+    ['that is not GraphQL', '/api?query=flour', undefined, {}, 'HIT'],
+  ])('the second request for a result with errors %s', async (_name, path, sent, options, outcome) => {
+    const failed = { data: null, errors: [{ message: 'The database is down' }] }
+    const site = await start({
+      routes({ route }) {
+        for (const method of ['GET', 'POST'])
+          route(method, '/:name', { cache: { ...cache, ...options } }, () =>
+            Array.isArray(sent) ? [{ data: 1 }, failed] : failed,
+          )
+      },
+    })
+    const post = {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify(sent),
+    }
+    const ask = () => site.ask(path, sent ? post : {})
+    const first = await ask()
+    expect(String(first.headers['cache-status']).includes('graphql-errors')).toBe(outcome === 'MISS')
+    expect((await ask()).outcome).toBe(outcome)
+  })
+
+  test('a field named errors inside the data is no failure', async () => {
+    const site = await cached(cache, () => ({ data: { errors: [1] }, errors: [] }))
+    await site.ask('/graphql')
+    expect((await site.ask('/graphql')).outcome).toBe('HIT')
+  })
+
   test('parallel mutations are not collapsed', async () => {
     const held = gate()
     const post = await open({}, held.pass)

@@ -310,10 +310,10 @@ export class Miss implements Stage {
   /** A response that has not been sent yet gets one of the compressed copies too. */
   #finishBody(body: Buffer, confirmed?: Entry, outgoing?: Outgoing): MaybePromise<void> {
     const encodings = this.#candidate?.compressed ? (confirmed?.encodings ?? 'wanted') : undefined
-    const keep = (made: EntryBody | undefined): void => {
-      if (made?.encodings && outgoing) encodeFor(this.#exchange, outgoing, made.encodings)
-      if (made) this.#setBody(made)
-      else this.#refuse('store-if')
+    const keep = (made: EntryBody | Reason): void => {
+      if (typeof made === 'string') return void this.#refuse(made)
+      if (made.encodings && outgoing) encodeFor(this.#exchange, outgoing, made.encodings)
+      this.#setBody(made)
     }
     const make = () => andThen(entryBodyOf(this.#exchange, body, this.#parts.policy, encodings), keep)
     return this.#refuseOnError('store-if', () => this.#pending.during(make))

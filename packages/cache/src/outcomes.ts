@@ -16,6 +16,7 @@ export type Reason =
   | 'refresh'
   | 'request-body'
   | 'mutation'
+  | 'graphql-errors'
   | 'request-no-store'
   | 'precondition'
   | 'only-if-cached'

@@ -76,6 +76,10 @@ export const REMEDIES: Readonly<Record<Reason, Remedy>> = {
     'The GraphQL operation may be a write.',
     'Mutations always run. To cache a persisted query, send it by GET.',
   ],
+  'graphql-errors': [
+    'The GraphQL result has `errors`.',
+    'Mend the resolver. To store such results all the same, set `cache.storeIf`, which then decides.',
+  ],
   upgrade: ['The request asks for another protocol, such as WebSocket.', AS_MEANT],
   precondition: [
     'The request has `If-Match` or `If-Unmodified-Since`, which the handler has to judge.',

@@ -96,3 +96,21 @@ export function isMutationInUrl(url: string): boolean {
   const { query, operationName } = fieldsOf(url.slice(url.indexOf('?')))
   return [query].flat().some((text) => isDocument(text) && !isQuery(text, operationName))
 }
+
+/**
+ * Whether a response is a GraphQL result with errors, or a batch that holds one. Servers send those with status 200.
+ * `sent` is the request's body, as the app's parser left it.
+ */
+export function hasGraphqlErrors(url: string, sent: unknown, body: Buffer): boolean {
+  const [path = '', search = ''] = url.split(/\?(.*)/s)
+  const isOperation = (fields: unknown): boolean =>
+    isObject(fields) && (isDocument(fields.query) || hasHash(fields))
+  const isGraphql =
+    GRAPHQL_PATH.test(path) ||
+    (search !== '' && isOperation(fieldsOf(search))) ||
+    (sent !== undefined && operationsIn(sent, '').some(isOperation))
+  if (!isGraphql || !body.includes('"errors"')) return false
+  return operationsIn(body, '').some(
+    (result) => isObject(result) && Array.isArray(result.errors) && result.errors.length > 0,
+  )
+}
