@@ -1,16 +1,24 @@
 import { type Backlog, detached } from '@millpond/core'
 import { LRUCache } from 'lru-cache'
 import { applyChanges, fieldsOf, MAX_FIELDS, objectOf, sizeOf } from '../fields.ts'
-import type { SessionStore, Stored, Timeouts, Write, Written } from './store.ts'
+import {
+  REPLACED_KEPT_FOR,
+  type SessionStore,
+  type Stored,
+  type Timeouts,
+  type Write,
+  type Written,
+} from './store.ts'
 
 const BYTES_PER_SESSION = 600
+const MOST_REPLACED_IDS = 10_000
 
 interface MemorySession extends Omit<Stored, 'isDue' | 'expiresAt'> {
   touchedAt: number
 }
 
-const expiryOf = ({ createdAt, touchedAt }: MemorySession, { idle, absolute }: Timeouts): number =>
-  Math.min(touchedAt + idle, createdAt + absolute)
+const expiryOf = ({ createdAt, touchedAt, cookie }: MemorySession, { idle, absolute }: Timeouts): number =>
+  cookie?.lifetime?.expires ?? Math.min(touchedAt + idle, createdAt + absolute)
 
 const sizeOfAll = (fields: Map<string, string>): number =>
   [...fields].reduce((total, pair) => total + sizeOf(...pair), 0)
@@ -20,6 +28,10 @@ export class MemorySessionStore implements SessionStore {
   readonly #timeouts: Timeouts
   readonly #sessions: LRUCache<string, MemorySession>
   readonly #byUser = new Map<string, Set<string>>()
+  readonly #replacedAt = new LRUCache<string, number>({
+    maxSize: MOST_REPLACED_IDS,
+    sizeCalculation: () => 1,
+  })
   #evictions = 0
 
   constructor(timeouts: Timeouts, maxSize: number) {
@@ -44,10 +56,11 @@ export class MemorySessionStore implements SessionStore {
   load(id: string): Stored | undefined {
     const session = this.#live(id)
     if (!session) return undefined
-    const { json, user, createdAt, touchedAt } = session
+    const { json, user, cookie, createdAt, touchedAt } = session
     return {
       json,
       user,
+      cookie,
       createdAt,
       touchedAt,
       expiresAt: expiryOf(session, this.#timeouts),
@@ -55,9 +68,10 @@ export class MemorySessionStore implements SessionStore {
     }
   }
 
-  write(id: string, { creates, changes, maxSize, user: given, expects }: Write): Written {
+  write(id: string, { creates, changes, maxSize, user: given, cookie, expects }: Write): Written {
     const session = this.#live(id)
     if (creates === (session !== undefined)) return creates ? 'exists' : 'gone'
+    if (creates && this.replacedAgo(id) !== undefined) return 'gone'
     const fields = fieldsOf(session?.json ?? '{}')
     if (expects && fields.get(expects[0]) !== expects[1]) return { current: fields.get(expects[0]) }
     const before = sizeOfAll(fields)
@@ -67,7 +81,13 @@ export class MemorySessionStore implements SessionStore {
     const { createdAt, touchedAt } = session ?? { createdAt: Date.now(), touchedAt: Date.now() }
     const user = given === undefined ? session?.user : (given ?? undefined)
     const own = detached(id)
-    this.#sessions.set(own, { json: objectOf(fields), user, createdAt, touchedAt })
+    this.#sessions.set(own, {
+      json: objectOf(fields),
+      user,
+      cookie: cookie ? { ...session?.cookie, ...cookie } : session?.cookie,
+      createdAt,
+      touchedAt: cookie?.lifetime === undefined ? touchedAt : Date.now(),
+    })
     if (user !== undefined) this.#byUser.set(user, (this.#byUser.get(user) ?? new Set<string>()).add(own))
     return 'written'
   }
@@ -77,10 +97,21 @@ export class MemorySessionStore implements SessionStore {
     if (session) session.touchedAt = Date.now()
   }
 
-  destroy(id: string): string | undefined {
+  destroy(id: string, isReplaced = false): string | undefined {
     const json = this.#live(id)?.json
     this.#sessions.delete(id)
+    if (isReplaced && json !== undefined) this.setReplaced(id, true)
     return json
+  }
+
+  setReplaced(id: string, isReplaced: boolean): void {
+    if (!isReplaced) this.#replacedAt.delete(id)
+    else if (!this.#live(id)) this.#replacedAt.set(detached(id), Date.now())
+  }
+
+  replacedAgo(id: string): number | undefined {
+    const ago = Date.now() - (this.#replacedAt.peek(id) ?? Number.NEGATIVE_INFINITY)
+    return ago < REPLACED_KEPT_FOR ? ago : undefined
   }
 
   idsOf(user: string): string[] {

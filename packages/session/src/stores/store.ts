@@ -9,10 +9,30 @@ export interface Timeouts {
   readonly touchAfter: number
 }
 
+/** How long a store remembers that an id was replaced, in milliseconds. */
+export const REPLACED_KEPT_FOR = 300_000
+
+/** A lifetime that the app gave to one session. The session ends at `expires`, whatever the `Timeouts` say. */
+export interface Lifetime {
+  /** The milliseconds that it had when it was set. */
+  readonly maxAge: number
+  /** On the app's clock. */
+  readonly expires: number
+}
+
+/** What the app has set on `request.session.cookie`. Where an attribute is absent, the options apply. */
+export interface OwnCookie {
+  /** Null for a cookie that ends with the browser. The `Timeouts` apply to its session. */
+  readonly lifetime?: Lifetime | null
+  /** Null for a cookie that goes only to the host that set it. */
+  readonly domain?: string | null
+}
+
 export interface Stored {
   /** The fields, as one JSON object. */
   readonly json: string
   readonly user: string | undefined
+  readonly cookie: OwnCookie | undefined
   readonly createdAt: number
   readonly touchedAt: number
   readonly expiresAt: number
@@ -27,6 +47,8 @@ export interface Write {
   readonly maxSize: number
   /** Set where the session's user changes: null for nobody. */
   readonly user?: string | null | undefined
+  /** The attributes that change. A change of `lifetime` also counts as a touch. */
+  readonly cookie?: OwnCookie | undefined
   /** Write only if this field still has this JSON. */
   readonly expects?: readonly [field: string, json: string | undefined] | undefined
 }
@@ -35,11 +57,21 @@ export type Written = 'written' | 'gone' | 'exists' | 'too-large' | { readonly c
 
 export interface SessionStore {
   load(id: string): MaybePromise<Stored | undefined>
-  /** All of it or none, in one step. */
+  /** All of it or none, in one step. Creating a session under an id that is marked as replaced gives 'gone'. */
   write(id: string, write: Write): MaybePromise<Written>
   touch(id: string, user: string | undefined): MaybePromise<unknown>
-  /** Gives the fields that it ended with, or nothing if there was no session. */
-  destroy(id: string): MaybePromise<string | undefined>
+  /**
+   * Gives the fields that it ended with, or nothing if there was no session. With `isReplaced`, a session that
+   * was live leaves the mark of `setReplaced` behind. A mark that is there already stays.
+   */
+  destroy(id: string, isReplaced?: boolean): MaybePromise<string | undefined>
+  /**
+   * Marks the id of an ended session as replaced by a new one, for `REPLACED_KEPT_FOR`, or takes the mark away.
+   * It leaves a live session alone. The mark is no session, and does not name the new id.
+   */
+  setReplaced(id: string, isReplaced: boolean): MaybePromise<unknown>
+  /** The milliseconds since the id was marked as replaced, or nothing if it has no mark. */
+  replacedAgo(id: string): MaybePromise<number | undefined>
   /** Every live session of a user, and perhaps some that have ended or changed hands. */
   idsOf(user: string): MaybePromise<string[]>
 }
