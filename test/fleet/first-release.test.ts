@@ -3,6 +3,8 @@
 import Fastify from 'fastify'
 import current from 'millpond/fastify'
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { age } from '../session/clock.ts'
+import { secret } from '../session/visitor.ts'
 import { commandsDuring } from '../support/commands.ts'
 import { recordingLogger, until } from '../support/control.ts'
 import { onRedis, useRedis } from '../support/site.ts'
@@ -89,5 +91,75 @@ describe.each([
     expect(await reader.page('/items/7')).toBe('put')
     await purger.ask('PUT', '/items/7')
     expect(await reader.page('/items/7')).toBe(`v${data.version}`)
+  })
+})
+
+describe('sessions', () => {
+  const DAY = 86_400_000
+
+  async function startBoth() {
+    const shared = onRedis(redis)
+    async function open(release: string) {
+      const app: any = Fastify()
+      onTestFinished(() => app.close())
+      const session = { secret, user: (data: any) => data.user }
+      await app.register(plugins[release], { ...shared, session, logger: recordingLogger() })
+      let job: (session: any) => unknown
+      app.get('/', async (request: any) => {
+        await job(request.session)
+        return { ...request.session }
+      })
+      async function run(cookie: string, work: typeof job = () => {}) {
+        job = work
+        const { body, headers } = await app.inject({ url: '/', headers: { cookie } })
+        return { data: JSON.parse(body), cookie: String(headers['set-cookie'] ?? '').split(';')[0] }
+      }
+      return { run, sessions: app.millpond.sessions }
+    }
+    const pass = (duration: string) => age(redis, shared.prefix, duration)
+    return { first: await open('first'), next: await open('current'), pass }
+  }
+
+  const remember = (maxAge: number) => (session: any) => {
+    Object.assign(session.cookie, { maxAge, domain: 'localhost' })
+    session.user = 'ann'
+  }
+
+  test('the first release opens a remembered session whole, and honours and keeps its lifetime', async () => {
+    const { first, next, pass } = await startBoth()
+    const [long, short] = [await next.run('', remember(90 * DAY)), await next.run('', remember(3_600_000))]
+    await pass('30m')
+    expect((await first.run(short.cookie)).data).toEqual({ user: 'ann' })
+    await pass('31m')
+    expect((await first.run(short.cookie)).data).toEqual({})
+    await pass('40d')
+    expect((await first.run(long.cookie, (session) => session.set('n', 1))).data).toEqual({
+      user: 'ann',
+      n: 1,
+    })
+    await pass('40d')
+    const { data } = await next.run(long.cookie, (session) =>
+      session.set('n', [session.cookie.originalMaxAge, session.cookie.domain]),
+    )
+    expect(data).toEqual({ user: 'ann', n: [90 * DAY, 'localhost'] })
+    expect(await first.sessions.revoke('ann')).toBe(1)
+  })
+
+  test("a current instance restores a lifetime that the first release's touch() has cut", async () => {
+    const { first, next, pass } = await startBoth()
+    const { cookie } = await next.run('', remember(90 * DAY))
+    await first.run(cookie, (session) => session.touch())
+    await next.run(cookie, (session) => session.touch())
+    await pass('40d')
+    expect((await first.run(cookie)).data).toEqual({ user: 'ann' })
+    expect(await next.sessions.list('ann')).toHaveLength(1)
+  })
+
+  test('a data field named cookie crosses releases, and a replaced id is no session to the first', async () => {
+    const { first, next } = await startBoth()
+    const { cookie } = await first.run('', (session) => session.set('cookie', { maxAge: 1 }))
+    const renewed = await next.run(cookie, (session) => session.regenerate(['cookie']))
+    expect((await first.run(renewed.cookie)).data).toEqual({ cookie: { maxAge: 1 } })
+    expect((await first.run(cookie)).data).toEqual({})
   })
 })

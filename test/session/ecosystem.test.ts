@@ -12,6 +12,11 @@ const local = () =>
 const page = { cache: { ttl: '10m', cookies: 'ignore' } }
 const greet = (c: any) => `hello ${c.request.user?.name ?? 'guest'}`
 
+function rememberIn({ session }: any) {
+  session.returnTo = '/'
+  session.cookie.maxAge = 7_776_000_000
+}
+
 async function onFastify({ app, route }: any) {
   const passport = new Authenticator()
   passport.use('local', local())
@@ -26,6 +31,11 @@ async function onFastify({ app, route }: any) {
     failureFlash: 'wrong',
     keepSessionInfo: true,
   })
+  const remember = async (request: any) => rememberIn(request)
+  for (const keepSessionInfo of [true, false]) {
+    const hooks = [remember, passport.authenticate('local', { keepSessionInfo })]
+    app.post(`/remember/${keepSessionInfo}`, { preValidation: hooks }, () => 'in')
+  }
   app.post('/login', { preValidation }, () => 'in')
   app.post('/logout', (request: any) => request.logOut().then(() => 'out'))
   app.get('/flash', (_: any, reply: any) => reply.flash('error'))
@@ -40,6 +50,13 @@ function addPassport(app: any) {
   passport.serializeUser((user: any, done: any) => done(null, user.name))
   passport.deserializeUser((name: any, done: any) => done(null, { name }))
   app.use(flash(), passport.session())
+  app.use((req: any, res: any, next: any) => {
+    if (!req.url.startsWith('/remember/')) return next()
+    rememberIn(req)
+    passport.authenticate('local', { keepSessionInfo: req.url.endsWith('true') })(req, res, () =>
+      res.end('in'),
+    )
+  })
   return passport.authenticate('local', {
     failureRedirect: '/page',
     failureFlash: 'wrong',
@@ -77,8 +94,8 @@ const ROUTES = { fastify: onFastify, express: onExpress, node: onNode }
 
 onEveryHostAndStore(({ host, start }) => {
   const open = () => start({ options: { session: { secret } }, routes: ROUTES[host.framework] })
-  const login = (visitor: any, password: string) =>
-    visitor.ask('/login', {
+  const login = (visitor: any, password: string, path = '/login') =>
+    visitor.ask(path, {
       method: 'POST',
       headers: { 'content-type': 'application/json' },
       body: JSON.stringify({ username: 'alice', password }),
@@ -101,6 +118,15 @@ onEveryHostAndStore(({ host, start }) => {
     const thief = alice.copy()
     await alice.ask('/logout', { method: 'POST' })
     expect([await see(alice), await see(thief)]).toEqual(['hello guest', 'hello guest'])
+  })
+
+  test('a lifetime from before the login lasts only with keepSessionInfo', async () => {
+    const site = await open()
+    const daysAfter = async (path: string) =>
+      Number(/Max-Age=(\d+)/.exec((await login(visitorOf(site), 'right', path)).headers['set-cookie'])?.[1]) /
+      86_400
+    expect(await daysAfter('/remember/true')).toBeCloseTo(90, 1)
+    expect(await daysAfter('/remember/false')).toBe(30)
   })
 
   if (host.framework !== 'fastify') return

@@ -12,15 +12,18 @@ import { gate, times, until } from '../support/control.ts'
 import { hosts } from '../support/hosts.ts'
 import { RedisServer } from '../support/redis-server.ts'
 import { onEveryHost, onRedis, startSite, useRedis } from '../support/site.ts'
+import { age } from './clock.ts'
 import { playground } from './playground.ts'
 import { secret } from './visitor.ts'
 
 const redis = useRedis()
 
 /** Logs in through the real package, and gives its cookie. */
-const OLD_APPS: Record<string, (store: any, secret: string) => Promise<string>> = {
-  async 'express-session'(store, secret) {
-    const app = express().use(expressSession({ store, secret, resave: false, saveUninitialized: false }))
+const OLD_APPS: Record<string, (store: any, secret: string, maxAge?: number) => Promise<string>> = {
+  async 'express-session'(store, secret, maxAge) {
+    const app = express().use(
+      expressSession({ store, secret, resave: false, saveUninitialized: false, cookie: { maxAge } }),
+    )
     const server = app
       .use((req: any, res: any) => Object.assign(req.session, { user: 'alice', cart: [1] }) && res.end())
       .listen(0, '127.0.0.1')
@@ -30,10 +33,10 @@ const OLD_APPS: Record<string, (store: any, secret: string) => Promise<string>> 
     server.close().closeAllConnections()
     return response.headers.getSetCookie()[0]
   },
-  async '@fastify/session'(store, secret) {
+  async '@fastify/session'(store, secret, maxAge = 3_600_000) {
     const app = Fastify()
       .register(fastifyCookie)
-      .register(fastifySession, { store, secret, cookie: { secure: false, maxAge: 3_600_000 } })
+      .register(fastifySession, { store, secret, cookie: { secure: false, maxAge } })
     app.get('/', (request) => Object.assign(request.session, { user: 'alice', cart: [1] }) && 'in')
     return String((await app.inject('/')).headers['set-cookie'])
   },
@@ -114,11 +117,11 @@ onEveryHost((setting) => {
   })
 
   describe.each(Object.keys(OLD_APPS))('migrating from %s', (from) => {
-    async function migrating() {
+    async function migrating(maxAge?: number) {
       const client = new Redis(redis.url)
       onTestFinished(() => client.disconnect())
       const oldSecret = `${secret}, but older`
-      const [name, value] = (await OLD_APPS[from](new RedisStore({ client }), oldSecret))
+      const [name, value] = (await OLD_APPS[from](new RedisStore({ client }), oldSecret, maxAge))
         .split(';')[0]
         .split('=')
       const app = await open({ migrate: { from, secret: oldSecret } })
@@ -148,6 +151,23 @@ onEveryHost((setting) => {
       expect(await site.pond.sessions.list('alice')).toHaveLength(1)
     })
 
+    test('a remembered session keeps its lifetime, and a short one gets the usual timeouts', async () => {
+      const { returning, options } = await migrating(90 * 86_400_000)
+      const alice = returning()
+      const [cookie] = (await alice.get('/untouched')).headers['set-cookie']
+      expect(Number(/Max-Age=(\d+)/.exec(cookie)?.[1]) / 86_400).toBeCloseTo(90, 1)
+      await age(redis, options.prefix, '89d')
+      expect(await alice.data()).toEqual({ user: 'alice', cart: [1] })
+      const short = await (await migrating(3_600_000)).returning().get('/untouched')
+      expect(short.headers['set-cookie'][0]).toContain('Max-Age=2592000')
+    })
+
+    test('a late request with the old cookie does not replace the one from regenerate', async () => {
+      const { returning } = await migrating()
+      await returning().run(({ session }: any) => session.regenerate(['user']))
+      expect((await returning().put({ csrf: 1 })).headers['set-cookie']).toBeUndefined()
+    })
+
     test('a revoke covers a session that is not yet converted', async () => {
       const { returning, site } = await migrating()
       await site.pond.sessions.revoke('alice')
@@ -166,18 +186,6 @@ describe("on Redis's clock", () => {
   const start = (session: object, options: object) =>
     playground({ start: (plan) => startSite(hosts[0], plan) }, session, { options })
 
-  /** Redis's clock cannot be set, so this moves every stored time and expiry back. Arguments: the prefix, milliseconds. */
-  const AGE = `
-    for _, key in ipairs(redis.call('KEYS', ARGV[1] .. ':*')) do
-      if redis.call('TYPE', key).ok == 'hash' then
-        for _, field in ipairs({ 'created', 'touched', 'expires' }) do redis.call('HINCRBY', key, field, -ARGV[2]) end
-      else
-        for _, id in ipairs(redis.call('ZRANGE', key, 0, -1)) do redis.call('ZINCRBY', key, -ARGV[2], id) end
-      end
-      local life = redis.call('PTTL', key)
-      if life >= 0 then redis.call('PEXPIRE', key, life - ARGV[2]) end
-    end`
-
   test('use extends the idle deadline, up to the absolute one, and then nothing is left', async () => {
     const options = onRedis(redis)
     const { visitor, site } = await start({ idleTimeout: '1h', absoluteTimeout: '150m' }, options)
@@ -185,7 +193,7 @@ describe("on Redis's clock", () => {
     await Promise.all([active.put({ user: 'alice' }), idle.put({ user: 'alice' })])
     const [index] = await redis.call('KEYS', `${options.prefix}:session:user:*`)
     const key = `${options.prefix}:session:${await active.id()}`
-    const passFortyMinutes = () => redis.call('EVAL', AGE, 0, options.prefix, 40 * 60_000)
+    const passFortyMinutes = () => age(redis, options.prefix, '40m')
 
     for (const _minutes of [40, 80, 120]) {
       await passFortyMinutes()

@@ -2,6 +2,12 @@ import type { Ask, Client } from '../support/client.ts'
 
 export const secret = 'a secret that is long enough for a test'
 
+/** The Set-Cookie headers of an answer, with each session's signed id shown as `ID`. */
+export const cookiesOf = ({ headers }: { headers: any }): string[] =>
+  (headers['set-cookie'] ?? []).map((cookie: string) =>
+    cookie.replace(/=[\w-]{32}\.[\w-]{43}/, '=ID').replace(/; (?:Expires=[^;]*|HttpOnly|SameSite=Lax)/g, ''),
+  )
+
 /** A client that keeps its cookies. */
 export function visitorOf(client: Pick<Client, 'ask'>, jar = new Map<string, string>()) {
   const header = () => [...jar].map((pair) => pair.join('=')).join('; ')

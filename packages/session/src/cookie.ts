@@ -1,7 +1,9 @@
 import { createHmac, createSecretKey, type KeyObject, randomBytes, timingSafeEqual } from 'node:crypto'
-import type { Exchange } from '@millpond/core'
+import type { Exchange, HostRequest } from '@millpond/core'
 import { serialize } from 'cookie'
+import { domainOf } from './cookie-object.ts'
 import type { CookieSettings } from './options.ts'
+import type { OwnCookie } from './stores/store.ts'
 
 /** A browser sends one cookie for each path and domain that has the name. Any more are not tried. */
 const MOST_DUPLICATES = 4
@@ -27,56 +29,87 @@ export function cookieValues(header: string | undefined, name: string): string[]
 
 export interface SignedId {
   readonly id: string
-  /** It was signed with one of the older secrets, so the cookie should be sent again under the first. */
+  /** It came under an older secret or the spare name, so the cookie should be sent again. */
   readonly isOutdated: boolean
 }
 
-export class SessionCookie {
-  readonly #settings: CookieSettings
+/** Reads and writes the signed cookie. */
+export class SignedCookie {
+  readonly settings: CookieSettings
+  /**
+   * For a session that began outside the cookie's path. Under the usual name it would replace a login that its
+   * request could not see. It is tried last, and moves to the usual name if the visitor has no other session.
+   */
+  readonly spareName: string
   readonly #keys: KeyObject[]
 
   constructor(settings: CookieSettings, secrets: readonly string[]) {
-    this.#settings = settings
+    this.settings = settings
+    this.spareName = `${settings.name}.new`
     this.#keys = secrets.map((secret) => createSecretKey(Buffer.from(secret)))
   }
 
   get name(): string {
-    return this.#settings.name
+    return this.settings.name
+  }
+
+  isIn(header: string | undefined): boolean {
+    return cookieValues(header, this.name).length > 0
+  }
+
+  hasSpareIn(header: string | undefined): boolean {
+    return this.settings.path !== '/' && cookieValues(header, this.spareName).length > 0
   }
 
   /** The ids in a Cookie header that we signed. */
   idsIn(header: string | undefined): SignedId[] {
+    const ids = this.#idsUnder(this.name, header)
+    return this.hasSpareIn(header) ? [...ids, ...this.#idsUnder(this.spareName, header)] : ids
+  }
+
+  set(exchange: Exchange, name: string, id: string, own: OwnCookie | undefined): void {
+    const value = `${id}.${sign(id, this.#keys[0] as KeyObject)}`
+    this.#send(exchange, name, value, { domain: domainOf(this.settings, own), ...this.#lifetimeOf(own) })
+  }
+
+  expire(exchange: Exchange, name: string, domain: string | undefined): void {
+    this.#send(exchange, name, '', { domain, maxAge: 0, expires: new Date(0) })
+  }
+
+  #idsUnder(name: string, header: string | undefined): SignedId[] {
     const ids: SignedId[] = []
-    for (const value of cookieValues(header, this.name)) {
+    for (const value of cookieValues(header, name)) {
       const [, id, signature = ''] = SIGNED.exec(value) ?? []
       const index = id ? this.#keys.findIndex((key) => isSameText(sign(id, key), signature)) : -1
-      if (id && index >= 0) ids.push({ id, isOutdated: index > 0 })
+      if (id && index >= 0) ids.push({ id, isOutdated: index > 0 || name !== this.name })
     }
     return ids
   }
 
-  set(exchange: Exchange, id: string): void {
-    const { maxAge } = this.#settings
-    const lifetime = maxAge === false ? {} : { maxAge: Math.ceil(maxAge / 1000) }
-    this.#send(exchange, this.name, `${id}.${sign(id, this.#keys[0] as KeyObject)}`, lifetime)
+  #lifetimeOf({ lifetime }: OwnCookie = {}): object {
+    if (lifetime)
+      return {
+        maxAge: Math.ceil((lifetime.expires - Date.now()) / 1000),
+        expires: new Date(lifetime.expires),
+      }
+    const { maxAge } = this.settings
+    return lifetime === null || maxAge === false ? {} : { maxAge: Math.ceil(maxAge / 1000) }
   }
 
-  expire(exchange: Exchange, name = this.name): void {
-    this.#send(exchange, name, '', { maxAge: 0, expires: new Date(0) })
+  #send(exchange: Exchange, name: string, value: string, attributes: object): void {
+    const { path, httpOnly, sameSite, partitioned, secure } = settingsFor(exchange.request, this.settings)
+    exchange.response.addCookie(
+      serialize(name, value, { path, httpOnly, sameSite, partitioned, secure, ...attributes }),
+    )
   }
+}
 
-  #send(exchange: Exchange, name: string, value: string, lifetime: object): void {
-    const { path, domain, httpOnly, sameSite, partitioned, secure } = this.#settings
-    const attributes = {
-      path,
-      domain,
-      httpOnly,
-      sameSite,
-      partitioned,
-      secure: secure === 'auto' ? exchange.request.scheme === 'https' : secure,
-    }
-    exchange.response.addCookie(serialize(name, value, { ...attributes, ...lifetime }))
-  }
+/** The settings with `secure: 'auto'` decided. */
+export function settingsFor(
+  request: HostRequest | undefined,
+  settings: CookieSettings,
+): CookieSettings & { secure: boolean } {
+  return { ...settings, secure: settings.secure === 'auto' ? request?.scheme === 'https' : settings.secure }
 }
 
 const sign = (id: string, key: KeyObject): string => createHmac('sha256', key).update(id).digest('base64url')

@@ -1,13 +1,15 @@
 export { type Directory, directoryOf, sessionsApi } from './api.ts'
 export { SessionManager } from './manager.ts'
-export { cookieFields, type SessionSettings, sessionFields } from './options.ts'
-export { assignSession, detachedSession, sessionOf, sessionStep } from './stage.ts'
+export { cookieFields, type SessionSettings, sessionFields, sessionRouteFields } from './options.ts'
+export { assignSession, detachedSession, sessionOf, sessionStep, touchStep } from './stage.ts'
 export type {
   MigrateOptions,
   Session,
+  SessionCookie,
   SessionCookieOptions,
   SessionData,
   SessionInfo,
   SessionOptions,
+  SessionRouteOptions,
   Sessions,
 } from './types.ts'

@@ -3,22 +3,25 @@ import {
   asArgumentError,
   type Backlog,
   channels,
+  DAY,
   type Events,
   type HostRequest,
   invalid,
   type Logger,
   type MaybePromise,
-  noop,
   publish,
 } from '@millpond/core'
 import type { RedisAdapter } from '@millpond/redis'
-import { SessionCookie, type SignedId } from './cookie.ts'
+import { SignedCookie, type SignedId } from './cookie.ts'
 import { applyChanges, changesBetween, fieldsOf, objectOf } from './fields.ts'
 import { type OldSession, OldSessions } from './migrate.ts'
 import { type MigrateSettings, policyOf, type SessionPolicy, type SessionSettings } from './options.ts'
 import { MemorySessionStore } from './stores/memory.ts'
 import { RedisSessionStore } from './stores/redis.ts'
 import type { SessionStore, Stored } from './stores/store.ts'
+
+/** Browsers keep no cookie for longer, so no old package's session can return after this. */
+const LONGEST_COOKIE = 400 * DAY
 
 /** The session that a request's cookies name. */
 export interface LoadedSession {
@@ -36,9 +39,10 @@ export interface LoadedSession {
 export class SessionManager {
   readonly policy: SessionPolicy
   readonly store: SessionStore
-  readonly cookie: SessionCookie
+  readonly cookie: SignedCookie
   readonly logger: Logger
   readonly #old: OldSessions[]
+  readonly #warned = new Set<string>()
 
   constructor(
     settings: SessionSettings,
@@ -50,7 +54,7 @@ export class SessionManager {
     const redis = redisOf()
     this.policy = policy
     this.logger = logger
-    this.cookie = new SessionCookie(policy.cookie, policy.secrets)
+    this.cookie = new SignedCookie(policy.cookie, policy.secrets)
     this.store = redis
       ? new RedisSessionStore(redis, prefix, policy)
       : new MemorySessionStore(policy, policy.memorySize)
@@ -74,6 +78,17 @@ export class SessionManager {
       : this.#firstLive(this.cookie.idsIn(headers.cookie), headers.cookie)
   }
 
+  /** Every id that a request's cookies name, whether or not it has a session. */
+  idsIn({ headers }: HostRequest): string[] {
+    const old = this.#old.flatMap((each) => each.find(headers.cookie) ?? [])
+    return [...this.cookie.idsIn(headers.cookie), ...old].map(({ id }) => id)
+  }
+
+  warnOnce(topic: string, message: string): void {
+    if (!this.#warned.has(topic)) this.logger.warn(message)
+    this.#warned.add(topic)
+  }
+
   /** The id of the user whom the app's `user` option finds in these fields, or null for nobody. */
   userOf(fields: ReadonlyMap<string, string>): string | null {
     const user = this.policy.user?.(JSON.parse(objectOf(fields)))
@@ -87,10 +102,12 @@ export class SessionManager {
   }
 
   revokeOldSessions(user: string): Promise<unknown> {
-    return Promise.all(this.#old.map((each) => each.revoke(user, this.policy.absolute)))
+    return Promise.all(
+      this.#old.map((each) => each.revoke(user, Math.max(this.policy.absolute, LONGEST_COOKIE))),
+    )
   }
 
-  async #touch(id: string, { json, user }: Stored): Promise<void> {
+  async touch({ id, stored: { json, user } }: LoadedSession): Promise<void> {
     await this.store.touch(id, user)
     // A session from before the app had the `user` option is in no user's index, so add it now.
     const owner = user === undefined && this.policy.user ? this.userOf(fieldsOf(json)) : null
@@ -103,9 +120,23 @@ export class SessionManager {
     return andThen(this.store.load(signed.id), (stored) => {
       if (!stored) return this.#firstLive(rest, header)
       this.note('load')
-      if (stored.isDue) this.#touch(signed.id, stored).catch(noop)
-      return { id: signed.id, stored, needsCookie: signed.isOutdated }
+      const loaded = { id: signed.id, stored, needsCookie: signed.isOutdated }
+      return rest.length === 0 ? loaded : this.#unshadowed(loaded, rest)
     })
+  }
+
+  /**
+   * A browser sends its older cookie first. If a login on a sibling host gave its session a domain, this host's
+   * own cookie from before would hide that session, and no response of the sibling's can expire it.
+   */
+  async #unshadowed(first: LoadedSession, others: SignedId[]): Promise<LoadedSession> {
+    let chosen = first
+    for (const { id, isOutdated } of others) {
+      const stored = await this.store.load(id)
+      if (stored?.cookie?.domain && stored.createdAt >= chosen.stored.createdAt)
+        chosen = { id, stored, needsCookie: isOutdated }
+    }
+    return chosen
   }
 
   async #migrate(header: string): Promise<LoadedSession | undefined> {
@@ -118,8 +149,11 @@ export class SessionManager {
   }
 
   async #convert(old: OldSession): Promise<void> {
-    const entries = await old.read()
-    if (!entries) return
+    const record = await old.read()
+    if (!record) return
+    const { entries, lifetime } = record
+    // The old packages give a cookie a lifetime where we have an idle timeout. Only a longer one was "remember me".
+    const isRemembered = lifetime && lifetime.expires - Date.now() > this.policy.idle
     const changes = changesBetween(new Map(), entries)
     const user = this.userOf(applyChanges(new Map(), changes))
     if (user !== null && (await old.isRevoked(user))) return void (await old.remove())
@@ -128,6 +162,7 @@ export class SessionManager {
       creates: true,
       changes,
       user,
+      cookie: isRemembered ? { lifetime } : undefined,
       maxSize: Number.MAX_SAFE_INTEGER,
     })
     // We created the session, yet the old record is gone. So another request converted it after we read it,

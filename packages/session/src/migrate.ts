@@ -4,6 +4,7 @@ import { digest, invalid, isRecord } from '@millpond/core'
 import { defineScript, type RedisAdapter } from '@millpond/redis'
 import { cookieValues, isSameText } from './cookie.ts'
 import type { MigrateSettings } from './options.ts'
+import type { Lifetime } from './stores/store.ts'
 
 // An app that moves to Millpond has visitors whose sessions express-session or @fastify/session left in Redis.
 // When such a visitor returns, the manager copies the old record into a session of ours, deletes the record,
@@ -30,24 +31,36 @@ const COOKIE_NAMES = { 'express-session': 'connect.sid', '@fastify/session': 'se
 /** What the old packages keep in a record beside the app's fields. */
 const BOOKKEEPING = ['cookie', 'sessionId', 'encryptedSessionId']
 
+interface OldRecord {
+  readonly entries: [string, unknown][]
+  /** Its cookie's, unless that ended with the browser. */
+  readonly lifetime: Lifetime | undefined
+}
+
 export interface OldSession {
   readonly cookieName: string
   /** The id that the session has, or will have, in our store. */
   readonly id: string
-  read(): Promise<[string, unknown][] | undefined>
+  read(): Promise<OldRecord | undefined>
   /** Whether its user has been logged out everywhere. */
   isRevoked(user: string): Promise<boolean>
   /** Deletes the old record, and says whether it was still there. */
   remove(): Promise<boolean>
 }
 
-function fieldsIn(text: string): [string, unknown][] | undefined {
+function recordIn(text: string): OldRecord | undefined {
   try {
     const record: unknown = JSON.parse(text)
     if (!isRecord(record)) return undefined
-    const { expires } = (record.cookie ?? {}) as { expires?: string }
-    if (expires && Date.parse(expires) <= Date.now()) return undefined
-    return Object.entries(record).filter(([field]) => !BOOKKEEPING.includes(field))
+    const cookie = (record.cookie ?? {}) as { expires?: string; originalMaxAge?: unknown }
+    const expires = Date.parse(cookie.expires ?? '')
+    const left = expires - Date.now()
+    if (left <= 0) return undefined
+    const maxAge = typeof cookie.originalMaxAge === 'number' ? cookie.originalMaxAge : left
+    return {
+      entries: Object.entries(record).filter(([field]) => !BOOKKEEPING.includes(field)),
+      lifetime: left > 0 ? { maxAge, expires } : undefined,
+    }
   } catch {
     return undefined
   }
@@ -108,7 +121,7 @@ export class OldSessions {
     return {
       cookieName: this.#cookieName,
       id: createHmac('sha512', secret).update(`millpond ${id}`).digest('base64url').slice(0, 32),
-      read: async () => fieldsIn(String(await this.#redis.run(READ, keys, []))),
+      read: async () => recordIn(String(await this.#redis.run(READ, keys, []))),
       isRevoked: async (user) => (await this.#redis.run(READ, [this.#revokedKeyOf(user)], [])) !== null,
       remove: async () => Number(await this.#redis.run(DELETE, keys, [])) === 1,
     }

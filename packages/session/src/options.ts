@@ -77,6 +77,8 @@ export const sessionFields = withReplacements(
   SESSION_REPLACEMENTS,
 )
 
+export const sessionRouteFields = { touch: boolean }
+
 export type SessionSettings = Parsed<typeof sessionFields>
 export type MigrateSettings = Parsed<typeof migrateFields>
 export type CookieSettings = Required<Omit<Parsed<typeof cookieFields>, 'domain'>> & { domain?: string }
@@ -89,7 +91,7 @@ export interface SessionPolicy extends Timeouts {
   readonly memorySize: number
 }
 
-function cookieOf(given: SessionSettings['cookie'] = {}, lifetime: number): CookieSettings {
+export function cookieOf(given: SessionSettings['cookie'] = {}, lifetime: number): CookieSettings {
   const { name = 'millpond.sid', path = '/', sameSite = 'lax', partitioned = false } = given
   const mustBeSecure = /^__(?:Host|Secure)-/i.test(name) || sameSite === 'none' || partitioned
   if (mustBeSecure && given.secure === false) {

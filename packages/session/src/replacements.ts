@@ -17,7 +17,7 @@ export const SESSION_REPLACEMENTS: Replacements = {
   saveUninitialized: notNeeded('a session is stored, and its cookie sent, once it holds something'),
   rolling: [
     'idleTimeout',
-    'Every request extends that, and absoluteTimeout ends a session whatever its use.',
+    'Every request extends that, and absoluteTimeout ends a session whatever its use. A route can opt out with session: { touch: false }.',
   ],
   proxy: notNeeded("cookie.secure follows the app's own setting for trusting proxies"),
   unset: [undefined, 'To end a session, call request.session.destroy().'],
@@ -27,8 +27,11 @@ export const SESSION_REPLACEMENTS: Replacements = {
 }
 
 export const COOKIE_REPLACEMENTS: Replacements = {
-  expires: ['maxAge', "Give a duration, such as '30d'."],
-  originalMaxAge: ['maxAge', "Give a duration, such as '30d'."],
+  expires: ['maxAge', "Give a duration, such as '30d'. For one session, set request.session.cookie.expires."],
+  originalMaxAge: [
+    'maxAge',
+    "Give a duration, such as '30d'. For one session, set request.session.cookie.maxAge.",
+  ],
   signed: notNeeded('the cookie is always signed'),
   priority: [undefined, 'Millpond does not set that attribute.'],
 }

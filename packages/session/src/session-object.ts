@@ -1,9 +1,14 @@
 import { asArgumentError, invalid } from '@millpond/core'
+import { holderOf } from './cookie-object.ts'
+import type { OwnCookie } from './stores/store.ts'
 import type { Session } from './types.ts'
 
 /** What the methods of `request.session` do. */
 export interface Operations {
   readonly id: string
+  /** `cookie`, as this object shows it. */
+  cookieOf(session: SessionObject): object
+  changeCookie(attributes: OwnCookie): void
   regenerate(keep: readonly string[]): Promise<void>
   destroy(): Promise<void>
   save(): Promise<void>
@@ -17,9 +22,13 @@ const RESERVED = new Set<string>([...METHODS, 'id', 'update', 'get', 'set', 'toJ
 
 type Fields = Record<string, unknown>
 
+/** The `cookie` accessor. It is made inside the class, where it can use private fields. */
+let COOKIE: PropertyDescriptor
+
 /**
  * `request.session`. Its own properties are exactly the app's fields, so that it can be spread and serialised.
- * A field that has the name of a method would hide that method, so it is kept in `#reservedFields`.
+ * A field that has the name of a method would hide that method, so it is kept in `#reservedFields`. A field
+ * named `cookie` is the exception: it is an own property like any other, and hides the session's cookie.
  */
 export class SessionObject {
   readonly #operations: Operations
@@ -61,12 +70,37 @@ export class SessionObject {
     }
   }
 
+  /** Passport's `keepSessionInfo` copies each enumerable property of the old object, and so takes the cookie along. */
+  static showCookie(retired: SessionObject): void {
+    if (!Object.hasOwn(retired, 'cookie'))
+      Object.defineProperty(retired, 'cookie', { ...COOKIE, enumerable: true })
+  }
+
   /** A quick way to see that nothing has changed. It may say no though nothing has. */
   static holds(session: SessionObject, json: string): boolean {
     return !session.#reservedFields && isSame(session, JSON.parse(json))
   }
 
   static {
+    COOKIE = {
+      configurable: true,
+      get(this: SessionObject) {
+        return this.#operations.cookieOf(this)
+      },
+      set(this: SessionObject, value: unknown) {
+        const holder = holderOf(value)
+        if (holder) this.#operations.changeCookie(holder.own ?? {})
+        else
+          Object.defineProperty(this, 'cookie', {
+            value,
+            writable: true,
+            enumerable: true,
+            configurable: true,
+          })
+      },
+    }
+    Object.defineProperty(SessionObject.prototype, 'cookie', COOKIE)
+
     const members: Record<string, (session: SessionObject) => unknown> = {
       id: (session) => session.#operations.id,
       toJSON: () => undefined,

@@ -5,6 +5,7 @@ import {
   isRecord,
   type MaybePromise,
   messageOf,
+  noop,
   type Outgoing,
   Phase,
   problem,
@@ -12,6 +13,7 @@ import {
   type Step,
 } from '@millpond/core'
 import type { LoadedSession, SessionManager } from './manager.ts'
+import { ResponseCookies } from './response-cookies.ts'
 import { asSession, SessionObject } from './session-object.ts'
 import { SessionState } from './state.ts'
 import type { Session } from './types.ts'
@@ -25,6 +27,12 @@ import type { Session } from './types.ts'
 //
 // Changes that the app makes after the headers have left are stored when the response closes. state.ts does
 // the writing.
+//
+// A session that is due to be extended is touched as the response begins, and not as it is loaded. On Express
+// the route, which may say `touch: false`, is not known before then.
+
+/** A slow request waits no longer than this many milliseconds for its route before it touches the session. */
+const LONGEST_TOUCH_DELAY = 10_000
 
 /** One request's session, as a stage of the response pipeline. */
 class SessionStage implements Stage {
@@ -34,6 +42,10 @@ class SessionStage implements Stage {
   #state: SessionState | undefined
   #hasResponded = false
   #hasFailed = false
+  /** Set while a touch is due and has been put off. */
+  #touchTimer: NodeJS.Timeout | undefined
+  /** False on a route that says `touch: false`. */
+  touches = true
   close: Stage['close']
 
   constructor(manager: SessionManager | undefined, loaded?: LoadedSession, failure?: unknown) {
@@ -51,7 +63,22 @@ class SessionStage implements Stage {
   }
 
   get ignoresPlainHits(): boolean {
-    return !this.#state && !this.#loaded?.needsCookie
+    return !this.#state && !this.#loaded?.needsCookie && !this.#touchTimer
+  }
+
+  /** Touches the session with the response, or sooner if the session might end before that. */
+  scheduleTouch({ request }: Exchange, { stored }: LoadedSession): void {
+    const delay = Math.min(LONGEST_TOUCH_DELAY, Math.max(0, stored.expiresAt - Date.now()) / 2)
+    // An upgraded connection has no response to wait for.
+    this.#touchTimer = setTimeout(() => this.#touch(), request.headers.upgrade ? 0 : delay).unref()
+    this.close = this.#close
+  }
+
+  #touch(): void {
+    if (!this.#touchTimer) return
+    clearTimeout(this.#touchTimer)
+    this.#touchTimer = undefined
+    if (this.touches) this.#manager?.touch(this.#loaded as LoadedSession).catch(noop)
   }
 
   /**
@@ -60,14 +87,14 @@ class SessionStage implements Stage {
   stateFor(exchange: Exchange): SessionState {
     if (this.#state) return this.#state
     try {
-      this.#state = new SessionState(this.#manager, this.#loaded, this.#failure)
+      this.#state = new SessionState(this.#manager, exchange.request, this.#loaded, this.#failure)
     } catch {
       // A record that is not JSON is no session.
-      this.#state = new SessionState(this.#manager, undefined)
+      this.#state = new SessionState(this.#manager, exchange.request)
     }
     if (!this.#manager) return this.#state
     exchange.privacy.noteSessionRead()
-    this.close = this.#commitLate
+    this.close = this.#close
     exchange.pipeline.attach(Phase.session, this)
     return this.#state
   }
@@ -76,31 +103,29 @@ class SessionStage implements Stage {
     const state = this.#state
     if (!this.#manager || this.#hasResponded) return
     this.#hasResponded = true
+    this.#touch()
     const isUntouched = !state || (state.isSettled && !state.failure)
     if (state && (!isUntouched || state.isStored)) exchange.privacy.noteSession(true)
     // A background refresh runs with a visitor's cookies. It must not change their session, and has no client.
     if (exchange.request.subrequest) return
-    if (isUntouched && !this.#loaded?.needsCookie) return this.#sendCookie(exchange, false)
+    const keepsCookie = !state || (!state.hasEnded && !state.hasNewAttributes && !state.isNew)
+    if (isUntouched && keepsCookie && !this.#loaded?.needsCookie) return
     return this.#commit(exchange, outgoing)
   }
 
   async #commit(exchange: Exchange, outgoing: Outgoing): Promise<void> {
     const { response } = exchange
-    const loaded = this.#loaded
+    const cookies = new ResponseCookies(this.#manager as SessionManager, exchange, this.#loaded, this.#state)
     try {
       await this.#state?.finish()
-      // The visitor may have logged in again while this request ran. Sending the ended session's cookie would
-      // overwrite the new one, so check that the session still exists.
-      const isLive =
-        loaded?.needsCookie &&
-        (await Promise.resolve(this.#manager?.store.load(loaded.id)).catch(() => undefined))
-      this.#sendCookie(exchange, !!isLive)
+      await cookies.send()
     } catch (error) {
       this.#hasFailed = true
       this.#manager?.note('failure')
       response.removeHeader('location')
       if (!isOutage(error)) {
-        this.#sendCookie(exchange, false)
+        // What was stored before the failure, as by `regenerate`, still needs its cookie.
+        await cookies.send().catch(noop)
         throw error
       }
       response.setHeader('retry-after', '1')
@@ -108,17 +133,9 @@ class SessionStage implements Stage {
     }
   }
 
-  #sendCookie(exchange: Exchange, resendsCookie: boolean): void {
-    const { cookie } = this.#manager as SessionManager
-    const state = this.#state
-    const loaded = this.#loaded
-    const id = state ? (state.isStored ? state.id : undefined) : loaded?.id
-    if (id !== undefined && (resendsCookie || id !== loaded?.id)) cookie.set(exchange, id)
-    else if (state?.hasEnded && exchange.request.headers.cookie?.includes(cookie.name))
-      cookie.expire(exchange)
-    const oldName = loaded?.old?.cookieName
-    if (oldName && oldName !== cookie.name && (resendsCookie || state?.hasEnded))
-      cookie.expire(exchange, oldName)
+  #close(exchange: Exchange): void {
+    this.#touch()
+    this.#commitLate(exchange)
   }
 
   /** For changes made after the headers left, or with no response at all. It is too late for a new cookie. */
@@ -142,7 +159,7 @@ function stateOf(exchange: Exchange): SessionState {
 /** `request.session`. Where sessions are off, it is an empty object that is never stored. */
 export const sessionOf = (exchange: Exchange): Session => asSession(stateOf(exchange).object)
 
-export const detachedSession = (): Session => asSession(new SessionState(undefined, undefined).object)
+export const detachedSession = (): Session => asSession(new SessionState().object)
 
 /** `request.session = null` ends the session, and an object replaces its fields. */
 export function assignSession(exchange: Exchange, value: unknown): void {
@@ -155,11 +172,22 @@ export function assignSession(exchange: Exchange, value: unknown): void {
   }
 }
 
+/** The step of a route that says whether it extends the session, whichever middleware has loaded that. */
+export function touchStep(touches: boolean, next: Step): Step {
+  return (exchange) => {
+    const stage = exchange.pipeline.stage(Phase.session) as SessionStage | undefined
+    if (stage) stage.touches = touches
+    next(exchange)
+  }
+}
+
 /** The step that loads a request's session, unless an earlier one has. */
 export function sessionStep(manager: SessionManager, next: Step): Step {
   function begin(exchange: Exchange, loaded: LoadedSession | undefined, failure?: unknown): void {
     exchange.privacy.noteSession(loaded !== undefined || failure !== undefined)
-    exchange.pipeline.attach(Phase.session, new SessionStage(manager, loaded, failure))
+    const stage = new SessionStage(manager, loaded, failure)
+    if (loaded?.stored.isDue) stage.scheduleTouch(exchange, loaded)
+    exchange.pipeline.attach(Phase.session, stage)
     next(exchange)
   }
 

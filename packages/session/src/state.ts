@@ -1,9 +1,20 @@
-import { argument, callback, isOutage, MillpondError, noop, text } from '@millpond/core'
-import { newId } from './cookie.ts'
+import {
+  argument,
+  callback,
+  DAY,
+  type HostRequest,
+  isOutage,
+  MillpondError,
+  noop,
+  text,
+} from '@millpond/core'
+import { newId, settingsFor } from './cookie.ts'
+import { cookieObjectOf } from './cookie-object.ts'
 import { applyChanges, type Changes, changesBetween, fieldsOf, jsonOf, objectOf, tooLarge } from './fields.ts'
 import type { LoadedSession, SessionManager } from './manager.ts'
+import { cookieOf } from './options.ts'
 import { type Operations, SessionObject } from './session-object.ts'
-import type { Write, Written } from './stores/store.ts'
+import type { OwnCookie, Write, Written } from './stores/store.ts'
 
 // A browser sends requests in parallel, and each works on its own copy of the session. Three rules keep them
 // from undoing one another.
@@ -22,8 +33,19 @@ import type { Write, Written } from './stores/store.ts'
 const MOST_UPDATE_ATTEMPTS = 1000
 const EMPTY = '{}'
 const NEVER_STORED = ''
+/** What `request.session.cookie` shows where sessions are off. */
+const DEFAULT_COOKIE = cookieOf({}, 30 * DAY)
 
 const fieldName = text('the name of a field', /^/)
+
+/**
+ * Whether `regenerate(keep)` takes the cookie's attributes along. @fastify/passport's `keepSessionInfo` asks for
+ * that by naming 'session' and every enumerable property, which with other packages includes `cookie`.
+ */
+function keepsCookie(keep: readonly string[], previous: SessionObject): boolean {
+  if (keep.includes('cookie')) return true
+  return keep.includes('session') && Object.keys(previous).every((field) => keep.includes(field))
+}
 
 /**
  * One request's session: what is stored, the app's copy of it, and the operations that bring the two in line.
@@ -31,14 +53,29 @@ const fieldName = text('the name of a field', /^/)
 export class SessionState implements Operations {
   /** Undefined where sessions are off. Nothing is stored then. */
   readonly #manager: SessionManager | undefined
-  readonly #old: LoadedSession['old']
+  readonly #request: HostRequest | undefined
+  readonly #loaded: LoadedSession | undefined
   object: SessionObject
   isStored: boolean
   /** A session has been ended in this request. */
   hasEnded = false
+  /** It was this request that ended the session that it came with, and no other got there first. */
+  endedLoaded = false
+  /** The id that `regenerate` has marked as replaced. */
+  replacedId: string | undefined
+  /** What the app has set on the session's cookie, in this request or an earlier one. */
+  cookie: OwnCookie | undefined
+  /** This request has stored a change to `cookie`, which the browser has to be sent. */
+  hasNewAttributes = false
   /** Why the store could not be read, or an operation could not be carried out. */
   failure: unknown
   #id: string | undefined
+  /** The part of `cookie` that is not stored yet. */
+  #cookieChanges: OwnCookie | undefined
+  /** What `cookie` was for each object from before a `regenerate`. */
+  #retiredCookies: Map<SessionObject, OwnCookie | undefined> | undefined
+  #cookieObjects: Map<SessionObject, object> | undefined
+  #isDiscarded = false
   /** What this request believes to be stored. */
   #json: string
   /** The app may still hold the object from before `regenerate`, and what it writes there counts too. */
@@ -48,9 +85,11 @@ export class SessionState implements Operations {
   readonly #updates = new Set<Promise<unknown>>()
   #queue: Promise<unknown> | undefined
 
-  constructor(manager: SessionManager | undefined, loaded: LoadedSession | undefined, failure?: unknown) {
+  constructor(manager?: SessionManager, request?: HostRequest, loaded?: LoadedSession, failure?: unknown) {
     this.#manager = manager
-    this.#old = loaded?.old
+    this.#request = request
+    this.#loaded = loaded
+    this.cookie = loaded?.stored.cookie
     this.#id = loaded?.id
     this.#json = loaded?.stored.json ?? EMPTY
     this.#user = loaded?.stored.user ?? null
@@ -69,9 +108,65 @@ export class SessionState implements Operations {
     return (
       !this.#queue &&
       !this.#beforeRegenerate &&
+      !(this.#cookieChanges && this.isStored) &&
       this.#updates.size === 0 &&
       SessionObject.holds(this.object, this.#json)
     )
+  }
+
+  /** It is stored, under an id that the request did not come with. */
+  get isNew(): boolean {
+    return this.isStored && this.#id !== this.#loaded?.id
+  }
+
+  get isEmpty(): boolean {
+    return this.#json === EMPTY
+  }
+
+  /** Whether a new session is a login. Without the `user` option, the only sign of one is `regenerate`. */
+  get isLogin(): boolean {
+    return this.#manager?.policy.user ? this.#user !== null : !!this.#retiredCookies && !this.isEmpty
+  }
+
+  cookieOf(session: SessionObject): object {
+    const state = this
+    this.#cookieObjects ??= new Map()
+    const cookie =
+      this.#cookieObjects.get(session) ??
+      cookieObjectOf({
+        settings: settingsFor(this.#request, this.#manager?.policy.cookie ?? DEFAULT_COOKIE),
+        get createdAt() {
+          return state.#loaded && state.#id === state.#loaded.id ? state.#loaded.stored.createdAt : Date.now()
+        },
+        get own() {
+          return session === state.object ? state.cookie : state.#retiredCookies?.get(session)
+        },
+        // As with fields, what the app sets through an object from before `regenerate` reaches the new session.
+        change: (attributes) => {
+          const retired = this.#retiredCookies
+          if (retired?.has(session)) retired.set(session, { ...retired.get(session), ...attributes })
+          this.changeCookie(attributes)
+        },
+        setData: (name, value) => {
+          const data = Object.getOwnPropertyDescriptor(session, 'cookie')?.value
+          Reflect.set(session, 'cookie', { ...data, [name]: value })
+        },
+      })
+    this.#cookieObjects.set(session, cookie)
+    return cookie
+  }
+
+  changeCookie(attributes: OwnCookie): void {
+    const cookie = { ...this.cookie, ...attributes }
+    if (JSON.stringify(cookie) === JSON.stringify(this.cookie ?? {})) return
+    this.cookie = cookie
+    this.#cookieChanges = { ...this.#cookieChanges, ...attributes }
+  }
+
+  /** Takes back a new session whose cookie will not be sent. Nothing more is stored after this. */
+  async discard(): Promise<void> {
+    this.#isDiscarded = true
+    await Promise.resolve(this.#manager?.store.destroy(this.id)).catch(noop)
   }
 
   save(): Promise<void> {
@@ -85,6 +180,11 @@ export class SessionState implements Operations {
     this.object = Object.assign(new SessionObject(this, EMPTY), Object.fromEntries(kept))
     this.#beforeRegenerate = previous
     SessionObject.forward(previous, () => this.object, false)
+    this.#retiredCookies = (this.#retiredCookies ?? new Map()).set(previous, this.cookie)
+    const { cookie } = this
+    if (!keepsCookie(keep, previous)) this.cookie = undefined
+    if (cookie) SessionObject.showCookie(previous)
+    this.#cookieChanges = undefined
     return this.#enqueue(() => this.#replaceStored(keep, changesBetween(new Map(), kept)))
   }
 
@@ -94,7 +194,7 @@ export class SessionState implements Operations {
   async #replaceStored(keep: readonly string[], kept: Changes): Promise<void> {
     const manager = this.#manager
     const before = fieldsOf(this.#json)
-    const endOld = this.#detach()
+    const endOld = this.#detach(true)
     await this.#write(kept)
     const last = await endOld()
     if (!manager || last === NEVER_STORED) return
@@ -113,14 +213,23 @@ export class SessionState implements Operations {
   }
 
   destroy(): Promise<void> {
+    this.#empty()
+    return this.#enqueue(async () => void (await this.#detach(false)()))
+  }
+
+  #empty(): void {
     SessionObject.fill(this.object, EMPTY)
     this.#beforeRegenerate = undefined
-    return this.#enqueue(async () => void (await this.#detach()()))
+    this.cookie = undefined
+    this.#cookieChanges = undefined
   }
 
   reload(): Promise<void> {
     return this.#enqueue(async () => {
-      if (this.isStored) this.#json = (await this.#manager?.store.load(this.id))?.json ?? EMPTY
+      const stored = this.isStored ? await this.#manager?.store.load(this.id) : undefined
+      if (this.isStored) this.#json = stored?.json ?? EMPTY
+      this.cookie = stored?.cookie
+      this.#cookieChanges = undefined
       this.#beforeRegenerate = undefined
       SessionObject.fill(this.object, this.#json)
     })
@@ -187,9 +296,14 @@ export class SessionState implements Operations {
 
   async #commit(): Promise<void> {
     if (!this.#manager) return
+    // A lifetime that is over already, such as `maxAge = 0`, is a logout.
+    if (this.#cookieChanges?.lifetime && this.#cookieChanges.lifetime.expires <= Date.now()) {
+      this.#empty()
+      return void (await this.#detach(false)())
+    }
     if (this.#beforeRegenerate) SessionObject.forward(this.#beforeRegenerate, () => this.object, true)
     const changes = changesBetween(fieldsOf(this.#json), SessionObject.entriesOf(this.object))
-    if (changes.size > 0) await this.#write(changes)
+    if (changes.size > 0 || this.#cookieChanges) await this.#write(changes)
   }
 
   /**
@@ -200,15 +314,18 @@ export class SessionState implements Operations {
     const manager = this.#manager
     const after = applyChanges(fieldsOf(this.#json), changes)
     let written: Written = 'gone'
-    if (manager && (this.isStored || after.size > 0)) {
+    if (manager && !this.#isDiscarded && (this.isStored || after.size > 0)) {
       const { maxSize } = manager.policy
       const owner = manager.userOf(after)
       const user = owner === this.#user ? undefined : owner
+      const cookieChanges = this.#cookieChanges
+      const cookie = this.isStored ? cookieChanges : this.cookie
       written = await manager.store.write(this.id, {
         creates: !this.isStored,
         changes,
         maxSize,
         user,
+        cookie,
         expects,
       })
       if (written === 'too-large') throw tooLarge(`${maxSize} bytes`)
@@ -218,7 +335,10 @@ export class SessionState implements Operations {
         manager.note(this.isStored ? 'write' : 'create')
         this.isStored = true
         this.#user = owner
+        this.hasNewAttributes ||= cookie !== undefined
       }
+      if (typeof written === 'string' && this.#cookieChanges === cookieChanges)
+        this.#cookieChanges = undefined
     }
     if (typeof written === 'string') this.#json = objectOf(after)
     return written
@@ -228,15 +348,21 @@ export class SessionState implements Operations {
    * Makes this a new, empty session. Returns a function that ends the old one in the store and gives its last
    * fields: undefined if it had already ended, or `NEVER_STORED`.
    */
-  #detach(): () => Promise<string | undefined> {
+  #detach(isReplaced: boolean): () => Promise<string | undefined> {
     const id = this.isStored ? this.id : undefined
     this.isStored = false
     this.#id = undefined
     this.#json = EMPTY
     this.#user = null
     return async () => {
-      await this.#old?.remove()
-      const last = id === undefined ? NEVER_STORED : await this.#manager?.store.destroy(id)
+      await this.#loaded?.old?.remove()
+      const isLoaded = id === this.#loaded?.id
+      const last =
+        id === undefined ? NEVER_STORED : await this.#manager?.store.destroy(id, isReplaced && isLoaded)
+      if (last && isLoaded) {
+        this.endedLoaded = true
+        if (isReplaced) this.replacedId = id
+      }
       if (last) this.#manager?.note('destroy')
       this.hasEnded = true
       return last

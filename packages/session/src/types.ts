@@ -11,7 +11,7 @@ type Done = (error?: Error) => void
 export interface SessionMethods {
   /** The same for as long as the session lasts. Reading it stores nothing. */
   readonly id: string
-  /** Ends the session and starts another, with the fields in `keep` alone. Do this at login. */
+  /** Ends the session and starts another, with the fields in `keep` alone. Do this at login. With 'cookie' in `keep`, what was set on `cookie` is kept too. */
   regenerate(keep?: readonly string[]): Promise<void>
   regenerate(done: Done): void
   regenerate(keep: readonly string[], done: Done): void
@@ -36,7 +36,51 @@ export interface SessionMethods {
   set<Field extends string>(field: Field, value: SessionData[Field] | undefined): void
 }
 
-export type Session = SessionMethods & Partial<SessionData>
+/** One session's cookie. What is set here is stored with the session, and lasts across requests. */
+export interface SessionCookie {
+  /**
+   * The milliseconds that the cookie has left. Setting it makes the cookie and the session end after that time,
+   * in place of `idleTimeout` and `absoluteTimeout`. With `null` the cookie ends with the browser.
+   */
+  get maxAge(): number | null | undefined
+  set maxAge(milliseconds: number | null | false | undefined)
+  /** When the cookie ends, or `null` if with the browser. Setting it is another way to set `maxAge`. */
+  get expires(): Date | null | undefined
+  set expires(date: Date | null | false | undefined)
+  /** A domain whose subdomains all get the cookie. With none, only the host that set it does. */
+  domain?: string | undefined
+  /** What `maxAge` was when it was set. */
+  readonly originalMaxAge: number | null
+  readonly path: string
+  readonly secure: boolean
+  readonly httpOnly: boolean
+  readonly sameSite: 'lax' | 'strict' | 'none'
+  readonly partitioned: boolean
+}
+
+/** The second part lets an app that keeps data in an undeclared `cookie` field still compare it and cast it. */
+type CookieOrData = SessionCookie | (SessionCookie & (string | number | boolean))
+
+interface WithCookie {
+  /** This session's cookie. Assigning a value to it makes it a field of the app's, like any other. */
+  get cookie(): CookieOrData
+  set cookie(data: unknown)
+}
+
+type DeclaredField = keyof { [Field in keyof SessionData as string extends Field ? never : Field]: true }
+
+/** An app that has declared a field named `cookie` keeps its own type for it. */
+export type Session = SessionMethods &
+  Partial<SessionData> &
+  ('cookie' extends DeclaredField ? unknown : WithCookie)
+
+export interface SessionRouteOptions {
+  /**
+   * With `false`, requests to the route can use the session but do not extend its idle deadline. It is for
+   * routes that a page polls. Default: `true`.
+   */
+  touch?: boolean
+}
 
 export interface SessionCookieOptions {
   /** The cookie's name. Default: `'millpond.sid'`. */

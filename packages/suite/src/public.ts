@@ -24,9 +24,11 @@ export type { RedisSource } from '@millpond/redis'
 export type {
   MigrateOptions,
   Session,
+  SessionCookie,
   SessionCookieOptions,
   SessionData,
   SessionInfo,
+  SessionRouteOptions,
   Sessions,
 } from '@millpond/session'
 export type { DeadLetter, ValueOptions, Values, WriteBehind, WriteBehindOptions } from '@millpond/values'

@@ -18,7 +18,7 @@ import {
 } from '@millpond/core'
 import { HeadersRoute, headersFields } from '@millpond/headers'
 import { limitFields } from '@millpond/rate-limit'
-import { sessionStep } from '@millpond/session'
+import { sessionRouteFields, sessionStep, touchStep } from '@millpond/session'
 import type { Plugins } from './plugins.ts'
 
 /** What the plugins do on one route, in order. */
@@ -62,7 +62,7 @@ export interface RouteFacts {
 const routeOption = object({
   cache: either(boolean, object(cacheRouteFields)),
   headers: either(boolean, object(headersFields)),
-  session: boolean,
+  session: either(boolean, object(sessionRouteFields)),
   rateLimit: either(boolean, oneOrMore(object(limitFields))),
 })
 
@@ -116,7 +116,11 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
     )
   }
   const manager = given.session === false ? undefined : plugins.session?.manager
-  const withSession = (next: Step): Step => (manager ? sessionStep(manager, next) : next)
+  const touches = typeof given.session === 'object' ? given.session.touch : undefined
+  const withSession = (next: Step): Step => {
+    const loaded = touches === undefined ? next : touchStep(touches, next)
+    return manager ? sessionStep(manager, loaded) : loaded
+  }
   const unlimited = cache?.early?.(withSession(proceed)) ?? withSession(proceed)
   const { admin } = plugins
   const limited = (wrap: ((next: Step) => Step) | undefined, next: Step): Step => {
@@ -149,6 +153,7 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
       !admin &&
       !headers &&
       !manager &&
+      touches === undefined &&
       uncached === toHandler &&
       limits?.isIdle !== false &&
       (!cache || (readsOnly === true && !given.cache)),

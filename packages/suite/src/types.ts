@@ -4,7 +4,7 @@ import type { Duration, Logger } from '@millpond/core'
 import type { HeadersOptions } from '@millpond/headers'
 import type { Limiter, LimiterOptions, LimitOptions, RateLimitOptions } from '@millpond/rate-limit'
 import type { RedisSource } from '@millpond/redis'
-import type { SessionOptions, Sessions } from '@millpond/session'
+import type { SessionOptions, SessionRouteOptions, Sessions } from '@millpond/session'
 import type { Values } from '@millpond/values'
 
 /** The options that the suite and each separate plugin take. */
@@ -44,8 +44,11 @@ export interface SuiteOptions<Request = unknown, Reply = unknown> extends Shared
 export interface SuiteRouteOptions<Request = unknown, Reply = unknown> {
   /** Limits that add to the suite's. `false` exempts the route from the suite's. Default: only the suite's. */
   rateLimit?: LimitOptions<Request, Reply> | readonly LimitOptions<Request, Reply>[] | boolean
-  /** With `false`, the route neither loads nor stores a session. Default: `true`. */
-  session?: boolean
+  /**
+   * With `false`, the route neither loads nor stores a session. With `{ touch: false }` it uses the session
+   * without extending it. Default: `true`.
+   */
+  session?: SessionRouteOptions | boolean
   /**
    * Caches the route's responses. `true` takes the suite's options as they are, and `false` wins over a cache
    * that is mounted above the route. Default: not cached.

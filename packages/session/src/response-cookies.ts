@@ -1,0 +1,141 @@
+import { type Exchange, monotonic, noop, pathOf } from '@millpond/core'
+import { domainOf } from './cookie-object.ts'
+import type { LoadedSession, SessionManager } from './manager.ts'
+import { domainMatches, isInPath, mayHaveLostPrefix } from './scope.ts'
+import type { SessionState } from './state.ts'
+
+// A browser keeps whichever cookie it was sent last. So before a response sets or expires the cookie, it has to
+// be sure that the browser does not hold a better one that this request never saw. That can be so in two ways.
+//
+// - The request left with an id that another request has since replaced, as at a login. The store marks such an
+//   id, and a late request that finds the mark leaves the cookie alone. The mark does not lead to the new session.
+// - The request is outside `cookie.path`, where the browser does not send the cookie.
+//
+// A login is the exception to both. The visitor has just proved who they are, and may never get the other
+// response: a browser drops the first one when a form is sent twice.
+
+/** For how many milliseconds after an id was replaced a request that brings it counts as late. */
+const LATE_FOR = 30_000
+
+/** The session's cookies on one response, decided once the session's changes are stored. */
+export class ResponseCookies {
+  readonly #manager: SessionManager
+  readonly #exchange: Exchange
+  readonly #loaded: LoadedSession | undefined
+  readonly #state: SessionState | undefined
+
+  constructor(
+    manager: SessionManager,
+    exchange: Exchange,
+    loaded: LoadedSession | undefined,
+    state: SessionState | undefined,
+  ) {
+    this.#manager = manager
+    this.#exchange = exchange
+    this.#loaded = loaded
+    this.#state = state
+  }
+
+  async send(): Promise<void> {
+    const state = this.#state
+    if (state?.isNew) await this.#sendNew(state)
+    else if (state?.hasEnded) await this.#expire(state)
+    else if (this.#loaded && (this.#loaded.needsCookie || state?.hasNewAttributes))
+      await this.#resend(this.#loaded)
+  }
+
+  async #sendNew(state: SessionState): Promise<void> {
+    const { request } = this.#exchange
+    const { cookie, store } = this.#manager
+    const ids = this.#manager.idsIn(request)
+    const isLate = await this.#isLate(state, ids)
+    // Another request ended the session first, and `regenerate` was left with nothing to keep.
+    const isInVain = state.hasEnded && !state.endedLoaded && this.#loaded !== undefined && state.isEmpty
+    if (isInVain || (isLate && !(state.hasEnded && state.isLogin))) return state.discard()
+
+    // A request that has brought the cookie is within its path, whatever a proxy has made of the URL.
+    const isOutside = ids.length === 0 && !state.isLogin && !isInPath(request, cookie.settings.path)
+    if (isOutside) {
+      const isKept = !request.isRead || mayHaveLostPrefix(request)
+      this.#warnOfPath(isKept)
+      if (!isKept) return state.discard()
+    }
+    if (state.hasEnded && !isLate) {
+      const unmarked = ids.filter((id) => id !== state.replacedId)
+      await Promise.allSettled(unmarked.map(async (id) => store.setReplaced(id, true)))
+    }
+    this.#set(state.id, state.cookie, isOutside ? cookie.spareName : cookie.name)
+  }
+
+  async #expire(state: SessionState): Promise<void> {
+    const { request } = this.#exchange
+    const { cookie, store } = this.#manager
+    // No session has taken the old one's place, so this was a logout.
+    if (state.replacedId) await Promise.resolve(store.setReplaced(state.replacedId, false)).catch(noop)
+    if (await this.#isLate(state, this.#manager.idsIn(request))) return
+    if (cookie.isIn(request.headers.cookie))
+      cookie.expire(this.#exchange, cookie.name, domainOf(cookie.settings, this.#loaded?.stored.cookie))
+    this.#expireOtherNames()
+  }
+
+  /** The visitor may have logged in again while this request ran, so the session has to exist still. */
+  async #resend({ id, stored }: LoadedSession): Promise<void> {
+    const { store } = this.#manager
+    const loading = Promise.resolve(store.load(id))
+    // New attributes have just been stored, so they are sent even if the store has failed since.
+    const assumed = this.#state?.hasNewAttributes ? { ...stored, cookie: this.#state.cookie } : undefined
+    const current = await loading.catch(() => assumed)
+    if (current) this.#set(id, current.cookie, this.#manager.cookie.name)
+  }
+
+  /** Whether another request replaced one of these ids while this one ran, or shortly before it arrived. */
+  async #isLate(state: SessionState, ids: string[]): Promise<boolean> {
+    if (state.endedLoaded) return false
+    const marks = await Promise.all(ids.map((id) => this.#manager.store.replacedAgo(id)))
+    const running = monotonic() - this.#exchange.request.arrivedAt
+    return marks.some((ago) => ago !== undefined && ago < running + LATE_FOR)
+  }
+
+  #set(id: string, own: SessionState['cookie'], name: string): void {
+    const { cookie } = this.#manager
+    const { headers, host } = this.#exchange.request
+    const [before, after] = [
+      domainOf(cookie.settings, this.#loaded?.stored.cookie),
+      domainOf(cookie.settings, own),
+    ]
+    // To a browser, a cookie for another domain is another cookie. The former one is expired first, in case the
+    // browser takes the two for the same.
+    if (before !== after && cookie.isIn(headers.cookie)) cookie.expire(this.#exchange, cookie.name, before)
+    cookie.set(this.#exchange, name, id, own)
+    if (name === cookie.name) this.#expireOtherNames()
+    if (after && host && !domainMatches(host, after))
+      this.#manager.warnOnce(
+        'domain',
+        `A session's cookie for the domain ${after} was sent from the host ${JSON.stringify(host)}, and a browser ` +
+          'refuses that. Give cookie.domain that host or a parent of it. If a proxy has changed the Host header, ' +
+          'have it send X-Forwarded-Host, and let the app trust it.',
+      )
+  }
+
+  /** An old package's cookie and the spare one have served their purpose. */
+  #expireOtherNames(): void {
+    const { cookie } = this.#manager
+    const { domain } = cookie.settings
+    const oldName = this.#loaded?.old?.cookieName
+    if (oldName && oldName !== cookie.name) cookie.expire(this.#exchange, oldName, domain)
+    if (cookie.hasSpareIn(this.#exchange.request.headers.cookie))
+      cookie.expire(this.#exchange, cookie.spareName, domainOf(cookie.settings, this.#loaded?.stored.cookie))
+  }
+
+  #warnOfPath(isKept: boolean): void {
+    const { method, url } = this.#exchange.request
+    const outcome = isKept ? 'It counts only if the visitor has no session.' : 'It was dropped.'
+    this.#manager.warnOnce(
+      'path',
+      `${method} ${JSON.stringify(pathOf(url))} wrote to the session outside session.cookie.path ` +
+        `(${this.#manager.cookie.settings.path}), where the browser does not send the cookie. ${outcome} ` +
+        'Widen the path, or give the route `session: false`. If this is a login, call regenerate() first. ' +
+        'If a proxy takes a prefix off the path, have it send X-Forwarded-Prefix.',
+    )
+  }
+}
