@@ -35,7 +35,6 @@ onEveryHost(({ start }) => {
     const site = await open()
     const first = await site.get('/a', { 'x-forwarded-prefix': '/admin/' })
     expect(cookiesOf(first)).toEqual([USUAL])
-    await site.get('/login', { cookie: pairOf(first) })
     expect(
       cookiesOf(await site.get('/a', { 'x-forwarded-prefix': '/shop', 'x-forwarded-for': '::1' })),
     ).toEqual([])

@@ -24,8 +24,8 @@ type Attribute = (typeof ATTRIBUTES)[number]
 export interface CookieHolder {
   /** The app's options, as they apply to this request. */
   readonly settings: CookieSettings & { readonly secure: boolean }
-  readonly createdAt: number
-  readonly own: OwnCookie | undefined
+  createdAt(): number
+  own(): OwnCookie | undefined
   change(attributes: OwnCookie): void
   /** The app has written something that is no attribute, so it uses `cookie` as a field of its own. */
   setData(name: string, value: unknown): void
@@ -68,9 +68,11 @@ function domainFrom(value: unknown, { name }: CookieSettings): string | null {
 export const domainOf = (settings: CookieSettings, own: OwnCookie | undefined): string | undefined =>
   own?.domain === undefined ? settings.domain : (own.domain ?? undefined)
 
-function attributesOf({ settings, own, createdAt }: CookieHolder): Record<Attribute, unknown> {
+function attributesOf(holder: CookieHolder): Record<Attribute, unknown> {
+  const { settings } = holder
+  const own = holder.own()
   const { maxAge, path, secure, httpOnly, sameSite, partitioned } = settings
-  const usual = maxAge === false ? null : { maxAge, expires: createdAt + maxAge }
+  const usual = maxAge === false ? null : { maxAge, expires: holder.createdAt() + maxAge }
   const lifetime = own?.lifetime === undefined ? usual : own.lifetime
   return {
     originalMaxAge: lifetime?.maxAge ?? null,

@@ -3,6 +3,7 @@ import { domainOf } from './cookie-object.ts'
 import type { LoadedSession, SessionManager } from './manager.ts'
 import { domainMatches, isInPath, mayHaveLostPrefix } from './scope.ts'
 import type { SessionState } from './state.ts'
+import type { OwnCookie } from './stores/store.ts'
 
 // A browser keeps whichever cookie it was sent last. So before a response sets or expires the cookie, it has to
 // be sure that the browser does not hold a better one that this request never saw. That can be so in two ways.
@@ -40,7 +41,7 @@ export class ResponseCookies {
     const state = this.#state
     if (state?.isNew) await this.#sendNew(state)
     else if (state?.hasEnded) await this.#expire(state)
-    else if (this.#loaded && (this.#loaded.needsCookie || state?.hasNewAttributes))
+    else if (this.#loaded && (this.#loaded.needsCookie || state?.cookie.wasWritten))
       await this.#resend(this.#loaded)
   }
 
@@ -64,7 +65,7 @@ export class ResponseCookies {
       const unmarked = ids.filter((id) => id !== state.replacedId)
       await Promise.allSettled(unmarked.map(async (id) => store.setReplaced(id, true)))
     }
-    this.#set(state.id, state.cookie, isOutside ? cookie.spareName : cookie.name)
+    this.#set(state.id, state.cookie.own, isOutside ? cookie.spareName : cookie.name)
   }
 
   async #expire(state: SessionState): Promise<void> {
@@ -83,7 +84,7 @@ export class ResponseCookies {
     const { store } = this.#manager
     const loading = Promise.resolve(store.load(id))
     // New attributes have just been stored, so they are sent even if the store has failed since.
-    const assumed = this.#state?.hasNewAttributes ? { ...stored, cookie: this.#state.cookie } : undefined
+    const assumed = this.#state?.cookie.wasWritten ? { ...stored, cookie: this.#state.cookie.own } : undefined
     const current = await loading.catch(() => assumed)
     if (current) this.#set(id, current.cookie, this.#manager.cookie.name)
   }
@@ -96,7 +97,7 @@ export class ResponseCookies {
     return marks.some((ago) => ago !== undefined && ago < running + LATE_FOR)
   }
 
-  #set(id: string, own: SessionState['cookie'], name: string): void {
+  #set(id: string, own: OwnCookie | undefined, name: string): void {
     const { cookie } = this.#manager
     const { headers, host } = this.#exchange.request
     const [before, after] = [

@@ -89,7 +89,7 @@ export class SessionObject {
       },
       set(this: SessionObject, value: unknown) {
         const holder = holderOf(value)
-        if (holder) this.#operations.changeCookie(holder.own ?? {})
+        if (holder) this.#operations.changeCookie(holder.own() ?? {})
         else
           Object.defineProperty(this, 'cookie', {
             value,

@@ -108,7 +108,7 @@ class SessionStage implements Stage {
     if (state && (!isUntouched || state.isStored)) exchange.privacy.noteSession(true)
     // A background refresh runs with a visitor's cookies. It must not change their session, and has no client.
     if (exchange.request.subrequest) return
-    const keepsCookie = !state || (!state.hasEnded && !state.hasNewAttributes && !state.isNew)
+    const keepsCookie = !state || (!state.hasEnded && !state.cookie.wasWritten && !state.isNew)
     if (isUntouched && keepsCookie && !this.#loaded?.needsCookie) return
     return this.#commit(exchange, outgoing)
   }

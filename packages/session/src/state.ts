@@ -9,7 +9,7 @@ import {
   text,
 } from '@millpond/core'
 import { newId, settingsFor } from './cookie.ts'
-import { cookieObjectOf } from './cookie-object.ts'
+import { CookieState } from './cookie-state.ts'
 import { applyChanges, type Changes, changesBetween, fieldsOf, jsonOf, objectOf, tooLarge } from './fields.ts'
 import type { LoadedSession, SessionManager } from './manager.ts'
 import { cookieOf } from './options.ts'
@@ -39,15 +39,6 @@ const DEFAULT_COOKIE = cookieOf({}, 30 * DAY)
 const fieldName = text('the name of a field', /^/)
 
 /**
- * Whether `regenerate(keep)` takes the cookie's attributes along. @fastify/passport's `keepSessionInfo` asks for
- * that by naming 'session' and every enumerable property, which with other packages includes `cookie`.
- */
-function keepsCookie(keep: readonly string[], previous: SessionObject): boolean {
-  if (keep.includes('cookie')) return true
-  return keep.includes('session') && Object.keys(previous).every((field) => keep.includes(field))
-}
-
-/**
  * One request's session: what is stored, the app's copy of it, and the operations that bring the two in line.
  */
 export class SessionState implements Operations {
@@ -63,18 +54,11 @@ export class SessionState implements Operations {
   endedLoaded = false
   /** The id that `regenerate` has marked as replaced. */
   replacedId: string | undefined
-  /** What the app has set on the session's cookie, in this request or an earlier one. */
-  cookie: OwnCookie | undefined
-  /** This request has stored a change to `cookie`, which the browser has to be sent. */
-  hasNewAttributes = false
+  readonly cookie: CookieState
   /** Why the store could not be read, or an operation could not be carried out. */
   failure: unknown
   #id: string | undefined
-  /** The part of `cookie` that is not stored yet. */
-  #cookieChanges: OwnCookie | undefined
-  /** What `cookie` was for each object from before a `regenerate`. */
-  #retiredCookies: Map<SessionObject, OwnCookie | undefined> | undefined
-  #cookieObjects: Map<SessionObject, object> | undefined
+  #hasRegenerated = false
   #isDiscarded = false
   /** What this request believes to be stored. */
   #json: string
@@ -89,7 +73,7 @@ export class SessionState implements Operations {
     this.#manager = manager
     this.#request = request
     this.#loaded = loaded
-    this.cookie = loaded?.stored.cookie
+    this.cookie = new CookieState(loaded?.stored.cookie)
     this.#id = loaded?.id
     this.#json = loaded?.stored.json ?? EMPTY
     this.#user = loaded?.stored.user ?? null
@@ -108,7 +92,7 @@ export class SessionState implements Operations {
     return (
       !this.#queue &&
       !this.#beforeRegenerate &&
-      !(this.#cookieChanges && this.isStored) &&
+      !(this.cookie.changes && this.isStored) &&
       this.#updates.size === 0 &&
       SessionObject.holds(this.object, this.#json)
     )
@@ -125,42 +109,19 @@ export class SessionState implements Operations {
 
   /** Whether a new session is a login. Without the `user` option, the only sign of one is `regenerate`. */
   get isLogin(): boolean {
-    return this.#manager?.policy.user ? this.#user !== null : !!this.#retiredCookies && !this.isEmpty
+    return this.#manager?.policy.user ? this.#user !== null : this.#hasRegenerated && !this.isEmpty
   }
 
   cookieOf(session: SessionObject): object {
-    const state = this
-    this.#cookieObjects ??= new Map()
-    const cookie =
-      this.#cookieObjects.get(session) ??
-      cookieObjectOf({
-        settings: settingsFor(this.#request, this.#manager?.policy.cookie ?? DEFAULT_COOKIE),
-        get createdAt() {
-          return state.#loaded && state.#id === state.#loaded.id ? state.#loaded.stored.createdAt : Date.now()
-        },
-        get own() {
-          return session === state.object ? state.cookie : state.#retiredCookies?.get(session)
-        },
-        // As with fields, what the app sets through an object from before `regenerate` reaches the new session.
-        change: (attributes) => {
-          const retired = this.#retiredCookies
-          if (retired?.has(session)) retired.set(session, { ...retired.get(session), ...attributes })
-          this.changeCookie(attributes)
-        },
-        setData: (name, value) => {
-          const data = Object.getOwnPropertyDescriptor(session, 'cookie')?.value
-          Reflect.set(session, 'cookie', { ...data, [name]: value })
-        },
-      })
-    this.#cookieObjects.set(session, cookie)
-    return cookie
+    const settings = settingsFor(this.#request, this.#manager?.policy.cookie ?? DEFAULT_COOKIE)
+    const loaded = this.#loaded
+    return this.cookie.objectFor(session, settings, () =>
+      loaded && this.#id === loaded.id ? loaded.stored.createdAt : Date.now(),
+    )
   }
 
   changeCookie(attributes: OwnCookie): void {
-    const cookie = { ...this.cookie, ...attributes }
-    if (JSON.stringify(cookie) === JSON.stringify(this.cookie ?? {})) return
-    this.cookie = cookie
-    this.#cookieChanges = { ...this.#cookieChanges, ...attributes }
+    this.cookie.change(attributes)
   }
 
   /** Takes back a new session whose cookie will not be sent. Nothing more is stored after this. */
@@ -180,11 +141,8 @@ export class SessionState implements Operations {
     this.object = Object.assign(new SessionObject(this, EMPTY), Object.fromEntries(kept))
     this.#beforeRegenerate = previous
     SessionObject.forward(previous, () => this.object, false)
-    this.#retiredCookies = (this.#retiredCookies ?? new Map()).set(previous, this.cookie)
-    const { cookie } = this
-    if (!keepsCookie(keep, previous)) this.cookie = undefined
-    if (cookie) SessionObject.showCookie(previous)
-    this.#cookieChanges = undefined
+    this.#hasRegenerated = true
+    this.cookie.retire(previous, keep)
     return this.#enqueue(() => this.#replaceStored(keep, changesBetween(new Map(), kept)))
   }
 
@@ -220,16 +178,14 @@ export class SessionState implements Operations {
   #empty(): void {
     SessionObject.fill(this.object, EMPTY)
     this.#beforeRegenerate = undefined
-    this.cookie = undefined
-    this.#cookieChanges = undefined
+    this.cookie.reset()
   }
 
   reload(): Promise<void> {
     return this.#enqueue(async () => {
       const stored = this.isStored ? await this.#manager?.store.load(this.id) : undefined
       if (this.isStored) this.#json = stored?.json ?? EMPTY
-      this.cookie = stored?.cookie
-      this.#cookieChanges = undefined
+      this.cookie.reset(stored?.cookie)
       this.#beforeRegenerate = undefined
       SessionObject.fill(this.object, this.#json)
     })
@@ -296,14 +252,13 @@ export class SessionState implements Operations {
 
   async #commit(): Promise<void> {
     if (!this.#manager) return
-    // A lifetime that is over already, such as `maxAge = 0`, is a logout.
-    if (this.#cookieChanges?.lifetime && this.#cookieChanges.lifetime.expires <= Date.now()) {
+    if (this.cookie.isOver) {
       this.#empty()
       return void (await this.#detach(false)())
     }
     if (this.#beforeRegenerate) SessionObject.forward(this.#beforeRegenerate, () => this.object, true)
     const changes = changesBetween(fieldsOf(this.#json), SessionObject.entriesOf(this.object))
-    if (changes.size > 0 || this.#cookieChanges) await this.#write(changes)
+    if (changes.size > 0 || this.cookie.changes) await this.#write(changes)
   }
 
   /**
@@ -318,8 +273,8 @@ export class SessionState implements Operations {
       const { maxSize } = manager.policy
       const owner = manager.userOf(after)
       const user = owner === this.#user ? undefined : owner
-      const cookieChanges = this.#cookieChanges
-      const cookie = this.isStored ? cookieChanges : this.cookie
+      const cookieChanges = this.cookie.changes
+      const cookie = this.isStored ? cookieChanges : this.cookie.own
       written = await manager.store.write(this.id, {
         creates: !this.isStored,
         changes,
@@ -335,10 +290,10 @@ export class SessionState implements Operations {
         manager.note(this.isStored ? 'write' : 'create')
         this.isStored = true
         this.#user = owner
-        this.hasNewAttributes ||= cookie !== undefined
+        this.cookie.wasWritten ||= cookie !== undefined
       }
-      if (typeof written === 'string' && this.#cookieChanges === cookieChanges)
-        this.#cookieChanges = undefined
+      if (typeof written === 'string' && this.cookie.changes === cookieChanges)
+        this.cookie.changes = undefined
     }
     if (typeof written === 'string') this.#json = objectOf(after)
     return written
