@@ -395,7 +395,8 @@ onEveryHost((setting) => {
       ['192.0.2.1', '192.0.2.1', { skip: async () => true }, 200],
     ])('after %s, %s with %j gets %i', async (first, second, options, status) => {
       const site = await serve({ limit: 1, window, ...options }, undefined, undefined, { trustProxy: true })
-      expect([await site.statuses(from(first), from(second)), site.logs]).toEqual([[200, status], []])
+      expect(await site.statuses(from(first), from(second))).toEqual([200, status])
+      expect(site.logs.filter((line) => !line.includes('Every address is trusted'))).toEqual([])
     })
   })
 

@@ -1,8 +1,10 @@
 import type { RequestListener } from 'node:http'
-import { fieldOf, HostRequest } from '@millpond/core'
+import { type CorsMiddleware, fieldOf, HostRequest } from '@millpond/core'
 import type { Request } from 'express'
 import { listenerOf, rootOf, trustsForwardedHost } from './internals/app.ts'
+import { corsLayersOn } from './internals/cors-layers.ts'
 import { patternOf } from './internals/patterns.ts'
+import { pathIn } from './internals/places.ts'
 import { mayReachCache } from './routing.ts'
 
 /** A request whose route, address and origin are Express's to tell. */
@@ -37,6 +39,15 @@ export class ExpressRequest extends HostRequest<Request> {
 
   override get ip(): string {
     return this.hasGetters ? (this.native.ip ?? '') : super.ip
+  }
+
+  override ipIfForwardedFor(field: string): string | undefined {
+    return (Object.create(this.native, { headers: { value: { 'x-forwarded-for': field } } }) as Request).ip
+  }
+
+  override corsMiddleware(): CorsMiddleware[] {
+    const app = this.expressApp
+    return corsLayersOn(app, this.method, pathIn(app, this.native))
   }
 
   override get scheme(): string {

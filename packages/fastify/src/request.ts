@@ -1,7 +1,8 @@
 import type { IncomingHttpHeaders, RequestListener } from 'node:http'
-import { HostRequest } from '@millpond/core'
+import { type CorsMiddleware, HostRequest } from '@millpond/core'
 import type { FastifyRequest } from 'fastify'
 import type { CachedPaths } from './cached-paths.ts'
+import { corsHooksOf } from './internals/cors-hooks.ts'
 import type { HookLayout } from './internals/symbols.ts'
 
 /** What is the same for every request of one route. */
@@ -36,6 +37,15 @@ export class FastifyHostRequest extends HostRequest<FastifyRequest> {
 
   override get ip(): string {
     return this.native.ip ?? ''
+  }
+
+  override ipIfForwardedFor(field: string): string | undefined {
+    const raw = { headers: { 'x-forwarded-for': field }, socket: this.raw.socket }
+    return (Object.create(this.native, { raw: { value: raw } }) as FastifyRequest).ip
+  }
+
+  override corsMiddleware(): CorsMiddleware[] {
+    return corsHooksOf(this.native)
   }
 
   override get scheme(): string {

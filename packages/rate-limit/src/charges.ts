@@ -3,15 +3,15 @@ import {
   andThen,
   argument,
   asArgumentError,
-  clientOf,
   type Exchange,
-  type HostRequest,
   invalid,
   isPromise,
   isTextList,
   type MaybePromise,
   MillpondError,
 } from '@millpond/core'
+import { addressKey, addressOf } from './address.ts'
+import { ask, isNoKey } from './callbacks.ts'
 import type { Counters } from './counters.ts'
 import { chargeOf, checkLogLimit, type Limit, type LimitCharge } from './limit.ts'
 import { amount } from './options.ts'
@@ -19,20 +19,6 @@ import { amount } from './options.ts'
 export function keyText(key: unknown, path: string): string {
   if (typeof key === 'string' || typeof key === 'bigint' || Number.isFinite(key)) return String(key)
   throw asArgumentError(invalid(path, key, 'a string or a number'))
-}
-
-function addressKey(request: HostRequest, limit: Limit, counters: Counters): string {
-  const { headers } = request
-  if (
-    (headers['x-forwarded-for'] ?? headers.forwarded ?? headers['x-real-ip']) !== undefined &&
-    !request.trustsProxy
-  ) {
-    const message =
-      'A request has forwarding headers, but no proxy is trusted. If the app is behind one, all clients share one ' +
-      "rate limit: set Fastify's trustProxy, or Express's 'trust proxy'."
-    counters.warn('proxy', message, Number.POSITIVE_INFINITY)
-  }
-  return clientOf(request.ip, limit.ipv6Subnet)
 }
 
 function limitFrom(given: unknown, { algorithm }: Limit): number {
@@ -45,28 +31,32 @@ function limitFrom(given: unknown, { algorithm }: Limit): number {
   return limit
 }
 
-function clientFrom(key: unknown, request: HostRequest, of: Limit, counters: Counters): string {
+/** A visitor without a session gets a new id with every request, so a count by that id would never refuse. */
+function isNewSessionId(key: unknown, { privacy, request }: Exchange): boolean {
+  if (!privacy.usedSession || privacy.hasSession) return false
+  return key === (request.native as { session?: { id?: unknown } }).session?.id
+}
+
+function clientFrom(key: unknown, exchange: Exchange, of: Limit, counters: Counters): string {
   const given = isTextList(key) ? key.join(', ') : key
-  return given === undefined || given === null || given === ''
-    ? addressKey(request, of, counters)
+  return isNoKey(given) || isNewSessionId(given, exchange)
+    ? addressKey(exchange.request, of, counters)
     : keyText(given, 'rateLimit.key()')
 }
 
 function counted(exchange: Exchange, of: Limit, counters: Counters): MaybePromise<LimitCharge | undefined> {
-  const { request } = exchange
   const { key, limit, cost } = of
   if (typeof limit === 'number' && typeof cost === 'number') {
-    const who = key && exchange.call(key)
+    const who = key && ask(exchange, of, 'key', counters)
     return isPromise(who)
-      ? who.then((known) => chargeOf(of, clientFrom(known, request, of, counters), limit, cost))
-      : chargeOf(of, clientFrom(who, request, of, counters), limit, cost)
+      ? who.then((known) => chargeOf(of, clientFrom(known, exchange, of, counters), limit, cost))
+      : chargeOf(of, clientFrom(who, exchange, of, counters), limit, cost)
   }
 
-  const ask = (value: Limit['limit'] | undefined) => (): unknown =>
-    typeof value === 'function' ? exchange.call(value) : value
-  return andThen(all<unknown[]>(ask(key), ask(limit), ask(cost)), ([who, most, price]) => {
+  const asks = (['key', 'limit', 'cost'] as const).map((name) => () => ask(exchange, of, name, counters))
+  return andThen(all<unknown[]>(...asks), ([who, most, price]) => {
     if (most === Number.POSITIVE_INFINITY) return undefined
-    const client = clientFrom(who, request, of, counters)
+    const client = clientFrom(who, exchange, of, counters)
     return chargeOf(of, client, limitFrom(most, of), argument(amount, price, 'rateLimit.cost()'))
   })
 }
@@ -74,7 +64,10 @@ function counted(exchange: Exchange, of: Limit, counters: Counters): MaybePromis
 function chargeFor(exchange: Exchange, of: Limit, counters: Counters): MaybePromise<LimitCharge | undefined> {
   const { skip } = of
   if (!skip) return counted(exchange, of, counters)
-  const skipped = typeof skip === 'function' ? exchange.call(skip) : skip.includes(exchange.request.ip)
+  const skipped =
+    typeof skip === 'function'
+      ? ask(exchange, of, 'skip', counters)
+      : skip.includes(addressOf(exchange.request, of, counters))
   return andThen(skipped, (isSkipped) => (isSkipped ? undefined : counted(exchange, of, counters)))
 }
 

@@ -1,4 +1,5 @@
 import {
+  afterCors,
   andThen,
   channels,
   type Events,
@@ -7,16 +8,19 @@ import {
   isPromise,
   type MaybePromise,
   noop,
+  pendingCors,
   problem,
   publish,
   type Step,
   subrequestOf,
 } from '@millpond/core'
-import { chargesFor } from './charges.ts'
 import { type Counters, type Reservation, StoreFailure } from './counters.ts'
+import { awaitsCors, noteCorsSign } from './cross-origin.ts'
 import type { Limit, LimitCharge } from './limit.ts'
-import { report, seconds, tightest } from './report.ts'
+import { isPreflight, preflightCharges } from './preflights.ts'
+import { seconds, tightest } from './report.ts'
 import { RequestCharges, refundEach } from './request-charges.ts'
+import { chargesWithSession, type SessionLoader } from './session-reads.ts'
 
 // This is where a request meets its rate limits. It works out what the request owes to each (charges.ts), has
 // the counters decide on all of them at once (counters.ts), and then refuses, delays or passes the request on.
@@ -47,13 +51,34 @@ function refuse(
     resetMs: resetIn,
     retryAfterMs: retryAfter,
   }
-  const result = onLimit(request, response.native, refusal)
+  const result = onLimit(request.native, response.native, refusal)
   // Fastify's reply is a thenable, and settles only once it has been sent.
   return andThen(result === response.native ? undefined : result, (body) => {
     if (response.isAnswered || response.isGone) return
     if (body === undefined || body === response.native) standard(response.status)
     else response.sendValue(body)
   })
+}
+
+function deny({ response }: Exchange): void {
+  response.setHeader('retry-after', '1')
+  response.send(problem(response, 503, 'The rate limit cannot be checked.'))
+}
+
+/** CORS middleware would answer a preflight by itself. That is welcome, unless this limit is there to stop preflights. */
+const stopsPreflight = ({ request }: Exchange, { charge: { of } }: Reservation): boolean =>
+  of.preflightPart === 'ceiling' || (of.countPreflights && isPreflight(request))
+
+/** Gives an answer that a page on another origin can read, if the app's CORS rules allow that. */
+function withCors(
+  exchange: Exchange,
+  counters: Counters,
+  answer: () => MaybePromise<void>,
+): MaybePromise<void> {
+  if (!awaitsCors(exchange)) return answer()
+  const middleware = pendingCors(exchange)
+  if (middleware.length === 0) noteCorsSign(counters, 'hasBareRefusal')
+  return afterCors(exchange, middleware, answer)
 }
 
 function publishDecisions(
@@ -71,12 +96,19 @@ function publishDecisions(
   const refusing = reservations.filter(({ retryAfter }) => retryAfter > 0)
   for (const { charge } of refusing) say(charge.of.name, counters.observes ? 'observed' : 'refused')
   if (refusing.length === 0)
-    for (const { charge, delay } of reservations) say(charge.of.name, delay > 0 ? 'delayed' : 'allowed')
+    for (const { charge, delay } of reservations)
+      if (!charge.of.preflightPart) say(charge.of.name, delay > 0 ? 'delayed' : 'allowed')
 }
 
 /** The step that charges a request to these limits, and refuses it, delays it or lets it through. */
-export function enforcement(counters: Counters, limits: readonly Limit[], next: Step): Step {
+export function enforcement(
+  counters: Counters,
+  limits: readonly Limit[],
+  loadSession: SessionLoader | undefined,
+  next: Step,
+): Step {
   if (limits.length === 0) return next
+  const chargesFor = chargesWithSession(counters, limits, loadSession)
 
   function begin(exchange: Exchange): MaybePromise<void> {
     // Millpond's own requests, such as background refreshes and ESI fragments, are not charged.
@@ -86,14 +118,19 @@ export function enforcement(counters: Counters, limits: readonly Limit[], next: 
     if (unchecked.length === 0) return next(exchange)
     const refunded = requestCharges.refundReplacedBy(unchecked)
     const charges = refunded
-      ? andThen(refunded, () => chargesFor(exchange, unchecked, counters))
-      : chargesFor(exchange, unchecked, counters)
+      ? andThen(refunded, () => chargesFor(exchange, unchecked))
+      : chargesFor(exchange, unchecked)
     return isPromise(charges) ? charges.then((known) => charge(exchange, known)) : charge(exchange, charges)
   }
 
   function charge(exchange: Exchange, charges: LimitCharge[]): MaybePromise<void> {
     if (charges.length === 0) return next(exchange)
-    const reservations = counters.decide(charges, 'consume')
+    const { request } = exchange
+    if (request.hasOrigin) RequestCharges.of(exchange).watchCors(exchange, counters)
+    const reservations = counters.decide(
+      isPreflight(request) ? charges.flatMap(preflightCharges) : charges,
+      'consume',
+    )
     return isPromise(reservations)
       ? reservations.then((known) => act(exchange, known))
       : act(exchange, reservations)
@@ -104,9 +141,8 @@ export function enforcement(counters: Counters, limits: readonly Limit[], next: 
     if (!(reservations instanceof StoreFailure)) counters.delays.refuseIfFull(reservations)
     if (channels.rateLimit.hasSubscribers) publishDecisions(exchange.request, counters, limits, reservations)
     if (reservations instanceof StoreFailure) {
-      exchange.response.setHeader('retry-after', '1')
       return andThen(refundEach(requestCharges.reservations), () =>
-        exchange.response.send(problem(exchange.response, 503, 'The rate limit cannot be checked.')),
+        withCors(exchange, counters, () => deny(exchange)),
       )
     }
     if (exchange.response.isAnswered) return andThen(refundEach(reservations), noop)
@@ -120,8 +156,9 @@ export function enforcement(counters: Counters, limits: readonly Limit[], next: 
       // What was charged at an earlier point of the request goes back too.
       else {
         return andThen(refundEach(requestCharges.reservations), () => {
-          report(exchange.response, requestCharges.reservations)
-          return refuse(exchange, worst)
+          requestCharges.report(exchange)
+          if (stopsPreflight(exchange, worst)) return refuse(exchange, worst)
+          return withCors(exchange, counters, () => refuse(exchange, worst))
         })
       }
     }

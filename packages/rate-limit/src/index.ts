@@ -7,6 +7,7 @@ export type {
   LimiterOptions,
   LimitOptions,
   LimitResult,
+  RateLimitInfo,
   RateLimitOptions,
   Refusal,
 } from './types.ts'

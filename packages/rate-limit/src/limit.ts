@@ -22,7 +22,7 @@ export interface Limit extends Readonly<Pick<LimitSettings, 'burst' | 'key' | 's
   readonly name: string
   readonly isNamed: boolean
   /** The part of a counter's key that says which limit it belongs to. */
-  readonly counter: string
+  counter: string
   readonly algorithm: AlgorithmName
   readonly limit: NonNullable<LimitSettings['limit']>
   readonly window: number
@@ -31,6 +31,9 @@ export interface Limit extends Readonly<Pick<LimitSettings, 'burst' | 'key' | 's
   readonly ban: BanTerms | undefined
   readonly ipv6Subnet: number
   readonly afterHooks: boolean
+  readonly countPreflights: boolean
+  /** Set on the two limits that stand in for another when the request is a preflight. See preflights.ts. */
+  readonly preflightPart: 'deposit' | 'ceiling' | undefined
   readonly headers: 'x-ratelimit' | 'draft-8' | 'both' | 'none'
   readonly onStoreError: 'local' | 'allow' | 'deny'
 }
@@ -47,6 +50,12 @@ export function inheritedFrom(suite: LimitSettings, own: LimitSettings): LimitSe
     ![own.algorithm, suite.algorithm].includes('concurrency')
   return { ...shared, ...(sameMeaning && { window }), ...own }
 }
+
+/** The counter of a limit without a name. A name cannot hold a line break, so no named limit has the same. */
+export const counterAt = (
+  place: string,
+  { algorithm, window }: Pick<Limit, 'algorithm' | 'window'>,
+): string => `${ALGORITHMS[algorithm].code}:${safe(`\n${place} ${window}`)}`
 
 /** Without a name, a limit is known by `place`: where it was declared. */
 export function limitOf(settings: LimitSettings, path: string, label: string, place: string): Limit {
@@ -80,8 +89,10 @@ export function limitOf(settings: LimitSettings, path: string, label: string, pl
   return {
     name: name ?? label,
     isNamed: name !== undefined,
-    // A name cannot hold a line break, so an unnamed limit never shares a counter with a named one.
-    counter: `${ALGORITHMS[algorithm].code}:${safe(name ?? `\n${place} ${window}`)}`,
+    counter:
+      name === undefined
+        ? counterAt(place, { algorithm, window })
+        : `${ALGORITHMS[algorithm].code}:${safe(name)}`,
     algorithm,
     limit,
     window,
@@ -93,6 +104,8 @@ export function limitOf(settings: LimitSettings, path: string, label: string, pl
     ban: ban && { ...ban, within: ban.within ?? window },
     ipv6Subnet: settings.ipv6Subnet ?? 56,
     afterHooks: settings.afterHooks ?? false,
+    countPreflights: settings.countPreflights ?? false,
+    preflightPart: undefined,
     headers: headers || 'none',
     onStoreError: settings.onStoreError ?? 'local',
     onLimit: settings.onLimit,
@@ -116,6 +129,8 @@ function capacityOf({ algorithm, burst }: Limit, limit: number): number {
 export interface LimitCharge extends Charge {
   /** The limit that this charge counts against. */
   readonly of: Limit
+  /** On a preflight's deposit: what the request owes if it turns out to be no preflight. */
+  readonly ordinary?: LimitCharge
 }
 
 export function chargeOf(of: Limit, key: string, limit: number, cost: number): LimitCharge {

@@ -63,6 +63,7 @@ export const limitFields = {
   skip: either(networksOption, appCallback),
   count: either(oneOf('all', 'failures', 'successes'), appCallback),
   afterHooks: boolean,
+  countPreflights: boolean,
   headers: either(off, oneOf('x-ratelimit', 'draft-8', 'both', 'none')),
   onLimit: callback<(request: unknown, reply: unknown, refusal: Refusal) => MaybePromise<unknown>>(),
 }

@@ -9,9 +9,10 @@ import {
 } from '@millpond/core'
 import type { Counters } from './counters.ts'
 import { enforcement } from './enforce.ts'
-import { inheritedFrom, type Limit, limitOf } from './limit.ts'
+import { counterAt, inheritedFrom, type Limit, limitOf } from './limit.ts'
 import { type LimitSettings, MAX_LIMITS_IN_A_LIST, type RateLimitSettings } from './options.ts'
 import { RequestCharges } from './request-charges.ts'
+import type { SessionLoader } from './session-reads.ts'
 
 type Wrap = (next: Step) => Step
 
@@ -52,11 +53,16 @@ const none: Wrap = (next) => next
 export class Limits {
   readonly defaults: LimitSettings
   readonly #suite: Limit[]
+  readonly #place: string
   #counters: Counters | undefined
   /** Those of an enclosing Fastify context, which go on applying. */
   outer: Limits | undefined
   /** The app has turned them off in its code. */
   isDeclined = false
+  /** Set where other registrations may have the same `place`. It is the text that they have in common. */
+  unplaced: string | undefined
+  /** Given the host's first request, it says what tells this registration from those others. */
+  findPlace: ((request: unknown) => string) | undefined
 
   /** `place` tells these limits from those of other registrations that share a store. */
   constructor(settings: readonly RateLimitSettings[], place: string) {
@@ -65,14 +71,15 @@ export class Limits {
       throw conflict('rateLimit', 'redis and maxSize hold for all its limits; give them in the first')
     }
     const [first = {}] = settings
-    const { headers, onStoreError, onLimit, ipv6Subnet } = first
+    const { headers, onStoreError, onLimit, ipv6Subnet, countPreflights } = first
+    this.#place = place
     this.defaults = first
     // One object without a limit is only defaults.
     const own = settings.length === 1 && first.limit === undefined ? [] : settings
     this.#suite = own.map((each, index) => {
       const path = own.length > 1 ? `rateLimit[${index}]` : 'rateLimit'
       return limitOf(
-        { headers, onStoreError, onLimit, ipv6Subnet, ...each },
+        { headers, onStoreError, onLimit, ipv6Subnet, countPreflights, ...each },
         path,
         numbered('default', index),
         `${place} ${index}`,
@@ -99,7 +106,12 @@ export class Limits {
   }
 
   /** A route's limits add to the suite's. One with the name of a suite limit takes its place. */
-  forRoute(settings: readonly LimitSettings[] | false, path: string, place: string): LimitSteps {
+  forRoute(
+    settings: readonly LimitSettings[] | false,
+    path: string,
+    place: string,
+    loadSession?: SessionLoader,
+  ): LimitSteps {
     const counters = this.#counters
     if (settings === false) {
       const optsOut = this.#suite.length > 0
@@ -134,11 +146,11 @@ export class Limits {
       (limit) => replacements.find(({ counter }) => counter === limit.counter) ?? limit,
     )
     const all = counters ? [...kept, ...own] : []
-    const outer = this.outer?.forRoute([], path, place)
+    const outer = this.outer?.forRoute([], path, place, loadSession)
     const enforce =
       (limits: Limit[], around: Wrap = none): Wrap =>
       (next) =>
-        around(counters ? enforcement(counters, limits, next) : next)
+        around(counters ? this.#placed(enforcement(counters, limits, loadSession, next)) : next)
     return {
       isIdle: all.length === 0 && outer?.isIdle !== false,
       hasLate: !all.every(isEarly) || outer?.hasLate === true,
@@ -147,6 +159,20 @@ export class Limits {
       // Where it can, this passes the same array as `beforeLookup`, which `markChecked` then skips by identity.
       onArrival: enforce(all.every(isEarly) ? all : all.filter(isEarly), outer?.onArrival),
       beforeLookup: enforce(all, outer?.beforeLookup),
+    }
+  }
+
+  /** Completes the names of the counters before the first request is charged to them. */
+  #placed(next: Step): Step {
+    if (this.unplaced === undefined) return next
+    return (exchange) => {
+      const found = this.findPlace?.(exchange.request.native)
+      this.findPlace = undefined
+      if (found) {
+        for (const [index, limit] of this.#suite.entries())
+          if (!limit.isNamed) limit.counter = counterAt(`${this.#place} at ${found} ${index}`, limit)
+      }
+      next(exchange)
     }
   }
 }

@@ -45,5 +45,5 @@ export const LIMIT_REPLACEMENTS: Replacements = {
     "the suite's limit covers every route, and without a limit its options are only defaults",
   ),
   validate: notNeeded('options are always checked at start-up'),
-  requestPropertyName: [undefined, "The limit's state is in the response's headers."],
+  requestPropertyName: [undefined, "The tightest limit's state is always in request.rateLimit."],
 }

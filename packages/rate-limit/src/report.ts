@@ -1,7 +1,8 @@
 import type { HostResponse } from '@millpond/core'
 import type { Reservation } from './counters.ts'
+import type { RateLimitInfo } from './types.ts'
 
-const FIELDS = [
+export const FIELDS = [
   'x-ratelimit-limit',
   'x-ratelimit-remaining',
   'x-ratelimit-reset',
@@ -27,7 +28,24 @@ export function tightest(
   return result
 }
 
-const isReported = (reservation: Reservation): boolean => reservation.charge.of.headers !== 'none'
+const isOrdinary = ({ charge }: Reservation): boolean => charge.of.preflightPart === undefined
+const isReported = (reservation: Reservation): boolean =>
+  reservation.charge.of.headers !== 'none' && isOrdinary(reservation)
+const isOrdinaryOrRefusing = (reservation: Reservation): boolean =>
+  isOrdinary(reservation) || reservation.retryAfter > 0
+
+export function infoOf(reservations: readonly Reservation[]): RateLimitInfo | undefined {
+  const reservation = tightest(reservations, isOrdinaryOrRefusing)
+  if (!reservation) return undefined
+  const { charge, remaining, retryAfter, resetIn } = reservation
+  return {
+    name: charge.of.name,
+    limit: charge.capacity,
+    used: Math.max(0, charge.capacity - remaining),
+    remaining,
+    resetTime: new Date(Date.now() + (retryAfter || resetIn)),
+  }
+}
 
 export function clearReport(response: HostResponse): void {
   for (const name of FIELDS) response.removeHeader(name)

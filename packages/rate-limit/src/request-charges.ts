@@ -1,5 +1,6 @@
 import {
   all,
+  allowsOrigin,
   andThen,
   type Exchange,
   type MaybePromise,
@@ -10,9 +11,12 @@ import {
   type Stage,
 } from '@millpond/core'
 import type { Counters, Reservation } from './counters.ts'
+import { exposeFields, noteCorsSign } from './cross-origin.ts'
 import type { Delay } from './delays.ts'
 import type { Limit } from './limit.ts'
-import { clearReport, report } from './report.ts'
+import { chargeAsOrdinary, isPreflightAnswer } from './preflights.ts'
+import { clearReport, infoOf, report } from './report.ts'
+import type { RateLimitInfo } from './types.ts'
 
 // A request can reach the same limit at several points: on arrival, at its route, and after the app's hooks.
 // And with the `count` option, whether it counts at all is known only from its response.
@@ -24,7 +28,7 @@ import { clearReport, report } from './report.ts'
 
 const NONE: readonly never[] = []
 const mayBeRefunded = ({ charge, receipt }: Reservation): boolean =>
-  receipt !== 0 && charge.of.count !== 'all'
+  receipt !== 0 && (charge.of.count !== 'all' || charge.ordinary !== undefined)
 const isSlot = ({ charge }: Reservation): boolean => charge.algorithm === 'concurrency'
 const needsResponse = (reservation: Reservation): boolean => mayBeRefunded(reservation) || isSlot(reservation)
 const refund = (reservation: Reservation): MaybePromise<unknown> => reservation.counters.refund(reservation)
@@ -39,6 +43,11 @@ export class RequestCharges implements Stage {
   #reservations: readonly Reservation[] = NONE
   #hasAppliedCount = false
   #delay: Delay | undefined
+  /** What `request.rateLimit` was last set to. */
+  #info: RateLimitInfo | undefined
+  #hasSetInfo = false
+  /** The counters that the request met before it had CORS headers. */
+  #aheadOfCors: Counters | undefined
   respond: Stage['respond']
   close: Stage['close']
 
@@ -70,14 +79,15 @@ export class RequestCharges implements Stage {
   refundReplacedBy(limits: readonly Limit[]): MaybePromise<unknown> {
     if (this.#reservations === NONE) return undefined
     return this.#drop(
-      ({ charge }) => charge.of.isNamed && limits.some(({ counter }) => counter === charge.counter),
+      ({ charge }) =>
+        charge.of.isNamed && limits.some(({ counter }) => counter === (charge.ordinary ?? charge).counter),
     )
   }
 
   add(exchange: Exchange, reservations: readonly Reservation[]): void {
     if (this.#reservations === NONE) {
       this.#reservations = reservations
-      report(exchange.response, reservations)
+      this.report(exchange)
     } else {
       this.#reservations = [...this.#reservations, ...reservations]
       this.#reportAgain(exchange)
@@ -88,6 +98,24 @@ export class RequestCharges implements Stage {
     this.close = this.#onClose
     exchange.pipeline.attach(Phase.limit, this)
     if (exchange.response.isGone) this.#onClose(exchange)
+  }
+
+  /** Shows the tightest limit in the headers and in `request.rateLimit`. */
+  report({ request, response }: Exchange): void {
+    report(response, this.#reservations)
+    // The app, or another limiter, may have a property of the same name.
+    const native = request.native as { rateLimit?: RateLimitInfo | undefined }
+    if ('rateLimit' in native && !(this.#hasSetInfo && native.rateLimit === this.#info)) return
+    this.#hasSetInfo = true
+    this.#info = infoOf(this.#reservations)
+    native.rateLimit = this.#info
+  }
+
+  /** For a request with an `Origin`. Its response has to expose the limit's headers, once it has its CORS headers. */
+  watchCors(exchange: Exchange, counters: Counters): void {
+    if (!allowsOrigin(exchange)) this.#aheadOfCors = counters
+    this.respond = this.#onRespond
+    exchange.pipeline.attach(Phase.limit, this)
   }
 
   /** Holds the request until its delay is over, or its client has left. */
@@ -103,7 +131,7 @@ export class RequestCharges implements Stage {
   exempt(exchange: Exchange, own: Counters | undefined): MaybePromise<unknown> {
     const isOwn = ({ counters }: Reservation): boolean => counters === own
     // If the route passes the request on, these limits apply to it again.
-    const exempted = this.#reservations.filter(isOwn).map(({ charge }) => charge.of)
+    const exempted = this.#reservations.filter(isOwn).map(({ charge }) => (charge.ordinary ?? charge).of)
     if (exempted.length > 0) this.#checked = this.#checked.filter((limit) => !exempted.includes(limit))
     const refunded = this.#drop(isOwn)
     this.#reportAgain(exchange)
@@ -119,12 +147,16 @@ export class RequestCharges implements Stage {
 
   #reportAgain(exchange: Exchange): void {
     clearReport(exchange.response)
-    report(exchange.response, this.#reservations)
+    this.report(exchange)
   }
 
-  #onRespond(exchange: Exchange, { status }: Outgoing): MaybePromise<void> {
+  #onRespond(exchange: Exchange, outgoing: Outgoing): MaybePromise<void> {
+    if (allowsOrigin(exchange)) {
+      exposeFields(exchange.response)
+      if (this.#aheadOfCors) noteCorsSign(this.#aheadOfCors, 'hasLateCors')
+    }
     if (this.#hasAppliedCount || !this.#reservations.some(mayBeRefunded)) return
-    return andThen(this.#refundUncounted(exchange, status), () => this.#reportAgain(exchange))
+    return andThen(this.#refundUncounted(exchange, outgoing), () => this.#reportAgain(exchange))
   }
 
   #onClose(exchange: Exchange): void {
@@ -132,17 +164,25 @@ export class RequestCharges implements Stage {
     refundEach(this.#reservations.filter(isSlot))
     // A client that left before its response stays counted. Otherwise it could guess for free by hanging up.
     if (!this.#hasAppliedCount && exchange.response.isAnswered)
-      this.#refundUncounted(exchange, exchange.response.status)
+      this.#refundUncounted(exchange, { status: exchange.response.status, body: undefined })
   }
 
-  #refundUncounted(exchange: Exchange, status: number): MaybePromise<unknown> {
+  #refundUncounted(exchange: Exchange, outgoing: Outgoing): MaybePromise<unknown> {
     this.#hasAppliedCount = true
     return all<unknown[]>(
       ...this.#reservations
         .filter(mayBeRefunded)
-        .map((reservation) => () => refundUnlessCounted(exchange, status, reservation)),
+        .map((reservation) => () => settle(exchange, outgoing, reservation)),
     )
   }
+}
+
+function settle(exchange: Exchange, outgoing: Outgoing, reservation: Reservation): MaybePromise<unknown> {
+  if (!reservation.charge.ordinary) return refundUnlessCounted(exchange, outgoing.status, reservation)
+  if (isPreflightAnswer(exchange, outgoing)) return refund(reservation)
+  return andThen(refundUnlessCounted(exchange, outgoing.status, reservation), () =>
+    reservation.receipt === 0 ? undefined : chargeAsOrdinary(reservation),
+  )
 }
 
 function refundUnlessCounted(
@@ -151,6 +191,7 @@ function refundUnlessCounted(
   reservation: Reservation,
 ): MaybePromise<unknown> {
   const { count } = reservation.charge.of
+  if (count === 'all') return undefined
   if (typeof count !== 'function')
     return status >= 400 === (count === 'failures') ? undefined : refund(reservation)
   // The handler has done its work, so a faulty predicate is logged and the request stays counted.

@@ -18,6 +18,20 @@ export interface Refusal extends LimitResult {
   limit: number
 }
 
+/** `request.rateLimit`: the state of the request's tightest limit, with this request counted. */
+export interface RateLimitInfo {
+  /** The limit's `name`. Without one it is `'default'` for the suite's limit and `'route'` for a route's. */
+  name: string
+  /** What the limit allows. For a bucket, this is its size. */
+  limit: number
+  /** How much of `limit` is spent. A refused request spends nothing, so this is never above `limit`. */
+  used: number
+  /** How much of `limit` is left. */
+  remaining: number
+  /** When the count resets. For a refused request, when the client may try again. */
+  resetTime: Date
+}
+
 interface CounterOptions {
   /** How requests are counted. Default: `'fixed-window'`. */
   algorithm?: AlgorithmName
@@ -81,10 +95,12 @@ export interface LimitOptions<Request = unknown, Reply = unknown> extends Counte
    */
   count?: 'all' | 'failures' | 'successes' | Callback<unknown, Request, Reply>
   /**
-   * Whether to decide after the session and the app's authentication, still before the cache.
-   * Default: `false`.
+   * Whether to decide after the app's hooks and authentication, still before the cache. A function that reads
+   * `request.user` needs it, and one that reads Millpond's session does not. Default: `false`.
    */
   afterHooks?: boolean
+  /** Whether a CORS preflight spends the limit, and is refused, as any other request is. Default: `false`. */
+  countPreflights?: boolean
   /**
    * Which headers report the limit: `X-RateLimit-*`, the IETF draft's `RateLimit` and `RateLimit-Policy`, both
    * or none. Default: `'x-ratelimit'`.

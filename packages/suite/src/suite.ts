@@ -171,16 +171,18 @@ export class Suite {
     const { rateLimit, prefix, logger, redis } = this.#settings
     const { shared, place = '' } = this.#context
     const [first = {}] = rateLimit.settings
-    // A separate middleware cannot tell where in the app it is mounted. On Redis its counters need the same name
-    // on every instance, so they are named after its options, and middleware with equal options count together.
+    // On Redis, a separate middleware's counters need the same name on every instance. They are named after its
+    // options here, and its host adds where it is mounted once a request has come.
+    const isUnplaced = shared && (first.redis ?? redis) !== undefined
     const own = !shared
       ? place
-      : (first.redis ?? redis)
+      : isUnplaced
         ? rateLimit.settings.map(({ limit, key, skip, count }) => [limit, key, skip, count].join()).join()
         : randomUUID()
     if (shared && this.#context.only === 'rateLimit' && rateLimit.isOn && first.limit === undefined)
       throw invalid('rateLimit.limit', undefined, 'the number of requests to allow')
     const limits = new Limits(rateLimit.settings, `suite ${own}`)
+    if (isUnplaced && this.#context.only === 'rateLimit') limits.unplaced = own
     limits.isDeclined = rateLimit.isDeclined
     const open = (redisHandle: RedisHandle | undefined): Counters =>
       new Counters(redisHandle, prefix, first.maxSize, rateLimit.observes, logger)

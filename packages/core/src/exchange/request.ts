@@ -3,6 +3,9 @@ import type { TLSSocket } from 'node:tls'
 import { monotonic } from '../clock.ts'
 import { type Subrequest, subrequestOf } from '../subrequest.ts'
 
+/** Middleware or a hook of the app's that sets CORS headers. It takes the host's own request and response. */
+export type CorsMiddleware = (request: unknown, reply: unknown, next: () => void) => unknown
+
 /** A request as plugins see it. The defaults read Node's own request, and a host overrides what it knows better. */
 export abstract class HostRequest<Native = unknown> {
   /** The host's own request, which the app's callbacks are given. */
@@ -11,12 +14,15 @@ export abstract class HostRequest<Native = unknown> {
   readonly method: string
   /** On the monotonic clock. A purge after this moment keeps the response out of the cache. */
   readonly arrivedAt: number
+  /** Noted on arrival. Behind a cache, a read of the header would make the response vary by it. */
+  readonly hasOrigin: boolean
 
   constructor(native: Native, raw: IncomingMessage) {
     this.native = native
     this.raw = raw
     this.method = raw.method ?? 'GET'
     this.arrivedAt = monotonic()
+    this.hasOrigin = raw.headers.origin !== undefined
   }
 
   /** The pattern of the route, for metrics. It is empty where there is none. */
@@ -43,6 +49,16 @@ export abstract class HostRequest<Native = unknown> {
 
   get ip(): string {
     return this.raw.socket.remoteAddress ?? ''
+  }
+
+  /** What `ip` would be if the request had this X-Forwarded-For, where the host can tell. */
+  ipIfForwardedFor(_field: string): string | undefined {
+    return undefined
+  }
+
+  /** The CORS middleware that the host can find on this request's way, in order. */
+  corsMiddleware(): CorsMiddleware[] {
+    return []
   }
 
   get scheme(): string {
