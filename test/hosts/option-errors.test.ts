@@ -1,17 +1,15 @@
 import { readFileSync } from 'node:fs'
-import { createRequire } from 'node:module'
 import { createMillpond } from 'millpond'
 import { rateLimit } from 'millpond/express'
 import { expect, test } from 'vitest'
 import { secret } from '../session/visitor.ts'
 import { thrownBy } from '../support/control.ts'
 
-const require = createRequire(import.meta.url)
 const refusalOf = (options: any) => thrownBy(() => createMillpond(options))
 
 /** The names that a pattern finds in a file of an installed package. */
 function namesIn(name: string, file: string, pattern: RegExp, within = /.*/s) {
-  const source = readFileSync(require.resolve(`${name}/package.json`).replace(/package\.json$/, file), 'utf8')
+  const source = readFileSync(new URL(`../node_modules/${name}/${file}`, import.meta.url), 'utf8')
   return [...new Set(Array.from(String(within.exec(source)).matchAll(pattern), ([, found]) => found))]
 }
 
@@ -27,6 +25,11 @@ test.each([
     'rateLimit',
     () =>
       namesIn('@fastify/rate-limit', 'types/index.d.ts', /^ {4}(\w+)\?:/gm, /interface RateLimitOptions .*/s),
+  ],
+  [
+    'express-rate-limit',
+    'rateLimit',
+    () => namesIn('express-rate-limit', 'dist/index.d.ts', /^\t(\w+)\??:/gm, /type Options = .*?\n}/s),
   ],
   [
     'apicache',
@@ -50,6 +53,8 @@ test.each([
   [{ session: { secret, cookie: { expires: 1 } } }, 'maxAge', "such as '30d'"],
   [{ rateLimit: { windowMs: 60_000 } }, 'window', "as in '60000ms'"],
   [{ rateLimit: [{ skipSuccessfulRequests: true }] }, 'count', "Give it 'failures'."],
+  [{ rateLimit: { global: false } }, undefined, 'leave limit out here'],
+  [{ session: { secret, proxy: true } }, undefined, "'trust proxy'"],
   [{ cache: { defaultDuration: 1 } }, 'ttl', 'Give it a unit'],
   [{ cache: { tlt: '1m' } }, 'ttl', 'Did you mean "ttl"?'],
   [{ cache: { colour: 1 } }, undefined, 'is not an option. Expected one of ttl,'],

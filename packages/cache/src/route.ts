@@ -7,12 +7,14 @@ import {
   SMALL_BODY,
 } from '@millpond/cache-store'
 import {
+  afterCors,
   andThen,
   type Exchange,
   isPromise,
   type MaybePromise,
   Phase,
   parseCacheControl,
+  pendingCors,
   problem,
   type Step,
 } from '@millpond/core'
@@ -280,7 +282,11 @@ export class CacheRoute {
     return andThen(cacheRequestOf(exchange, this.#policy), (request) => {
       if (typeof request === 'string' || request.skipsRead) return onward(exchange)
       const copy = storage.errors.orNothing(() => findCopy(storage.store, request, this.#policy.version))
-      return andThen(copy, (found) => this.#serveEarly(request, found, onward))
+      return andThen(copy, (found) =>
+        found?.record.early && exchange.request.hasOrigin
+          ? afterCors(exchange, pendingCors(exchange), () => this.#serveEarly(request, found, onward))
+          : this.#serveEarly(request, found, onward),
+      )
     })
   }
 

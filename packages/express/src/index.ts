@@ -3,6 +3,7 @@ import type * as suite from '@millpond/suite'
 import { compileSeparate, membersOf, Suite } from '@millpond/suite'
 import type { Application, NextFunction, Request, Response } from 'express'
 import { Declared, Source } from './declared.ts'
+import { nameLimitsByPlace } from './limit-places.ts'
 import { routeMiddleware, suiteMiddleware } from './middleware.ts'
 
 /** Express's request. A callback may annotate it with its route's own types. */
@@ -75,6 +76,7 @@ function separate(only: suite.PluginName, options: object): Middleware & suite.M
       logger,
       compile: compileSeparate,
     })
+    nameLimitsByPlace(declared, plugins.rateLimit)
     const registration = { adapters: [], close: async () => declared.close() }
     return Object.assign(
       routeMiddleware(declared) as Middleware,

@@ -8,7 +8,7 @@ export const SESSION_REPLACEMENTS: Replacements = {
   name,
   key: name,
   cookieName: name,
-  cookiePrefix: ['migrate', "It reads the old package's cookies, with or without their prefix s:."],
+  cookiePrefix: ['migrate', "It reads the old package's cookies if they have no prefix, or s:."],
   store: [
     'redis',
     'Sessions are in Redis if there is one, and otherwise in memory. To keep the old ones, add migrate.',
@@ -19,11 +19,14 @@ export const SESSION_REPLACEMENTS: Replacements = {
     'idleTimeout',
     'Every request extends that, and absoluteTimeout ends a session whatever its use. A route can opt out with session: { touch: false }.',
   ],
-  proxy: notNeeded("cookie.secure follows the app's own setting for trusting proxies"),
+  proxy: [
+    undefined,
+    "Set Express's 'trust proxy', which cookie.secure follows, or give cookie: { secure: true }.",
+  ],
   unset: [undefined, 'To end a session, call request.session.destroy().'],
   genid: ownIds,
   idGenerator: ownIds,
-  algorithm: ownIds,
+  algorithm: [undefined, 'Millpond signs in its own way, and migrate reads only cookies signed with sha256.'],
 }
 
 export const COOKIE_REPLACEMENTS: Replacements = {

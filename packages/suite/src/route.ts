@@ -107,19 +107,19 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
     ;(cache?.lookUp ?? uncached)(exchange)
   }
 
-  const ownLimits = given.rateLimit === true ? [] : (given.rateLimit ?? [])
-  const limits = plugins.rateLimit?.forRoute(ownLimits, pathOf('rateLimit'), place)
-  if (cache?.early && limits?.hasLate) {
-    throw conflict(
-      pathOf('cache.early'),
-      'early hits would skip the limit that has afterHooks; keep one of them',
-    )
-  }
   const manager = given.session === false ? undefined : plugins.session?.manager
   const touches = typeof given.session === 'object' ? given.session.touch : undefined
   const withSession = (next: Step): Step => {
     const loaded = touches === undefined ? next : touchStep(touches, next)
     return manager ? sessionStep(manager, loaded) : loaded
+  }
+  const ownLimits = given.rateLimit === true ? [] : (given.rateLimit ?? [])
+  const limits = plugins.rateLimit?.forRoute(ownLimits, pathOf('rateLimit'), place, manager && withSession)
+  if (cache?.early && limits?.hasLate) {
+    throw conflict(
+      pathOf('cache.early'),
+      'early hits would skip the limit that has afterHooks; keep one of them',
+    )
   }
   const unlimited = cache?.early?.(withSession(proceed)) ?? withSession(proceed)
   const { admin } = plugins

@@ -21,9 +21,12 @@ export const CACHE_REPLACEMENTS: Replacements = {
   enabled: [undefined, 'Use cache: false, or set MILLPOND_CACHE=off.'],
   jsonp: [
     'key',
-    "Give it { query: { ignore: ['callback'] } } only if the body does not depend on that parameter.",
+    'With { query: false } the query is left out of the key, which is safe only if it never changes the body.',
   ],
   debug: notNeeded("every response's Cache-Status header says what happened, and why"),
   trackPerformance: notNeeded('cache.stats() and the admin plugin always count hits and misses'),
-  events: [undefined, 'Subscribe to the diagnostics channel millpond:cache.'],
+  events: [
+    undefined,
+    'An expiry has no event. Hits and misses are on the diagnostics channel millpond:cache.',
+  ],
 }

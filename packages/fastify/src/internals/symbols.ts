@@ -31,7 +31,7 @@ function reader<T>(description: string, consequence: string): (owner: object) =>
   }
 }
 
-const contextOf = reader<RouteContext>(
+export const contextOf = reader<RouteContext>(
   'fastify.context',
   "Millpond cannot run ahead of the app's onSend hooks, and stores no responses",
 )
