@@ -1,4 +1,5 @@
-import { NodeExchange } from '@millpond/node'
+import type { Logger } from '@millpond/core'
+import { isUpgrade, NodeExchange, Upgrade } from '@millpond/node'
 import type { Request, Response } from 'express'
 import type { Declared } from './declared.ts'
 import { makeDictionary } from './internals/dictionary.ts'
@@ -19,14 +20,20 @@ export class ExpressExchange extends NodeExchange<ExpressRequest, ExpressRespons
   readonly passed: Passed[] = []
 
   /** The request's exchange. The first of our middleware that it meets makes it. */
-  static of(req: Request, res: Response): ExpressExchange {
-    const known = NodeExchange.on(res)
-    if (known) return known as ExpressExchange
+  static of(req: Request, res: Response, logger: Logger): ExpressExchange {
+    const known = NodeExchange.on(res) as ExpressExchange | undefined
+    if (known) {
+      // It may have been made before Express had the request.
+      known.request.hasGetters = true
+      return known
+    }
     makeDictionary(req)
     makeDictionary(res)
     const exchange = new ExpressExchange(new ExpressRequest(req, req), new ExpressResponse(res))
     exchange.remember()
     exchange.response.handOver()
+    // Packages such as express-ws send a WebSocket's handshake through the app's routes.
+    if (isUpgrade(req)) new Upgrade(exchange, { isRouted: true, logger })
     return exchange
   }
 

@@ -16,6 +16,7 @@ import { type Position, positionOf } from './internals/position.ts'
 import { hasPrototypes } from './internals/prototypes.ts'
 import { noteSource, surveyOf, topOf } from './internals/survey.ts'
 import { offAhead, routeAhead } from './look-ahead.ts'
+import { isInExpress, mountedIn, Outside } from './outside.ts'
 import { restoreOnExit } from './pass-on.ts'
 import { idOf } from './routing.ts'
 
@@ -48,8 +49,11 @@ function warnIfHidden(exchange: ExpressExchange, declared: Declared, { route, is
 }
 
 export function routeMiddleware(declared: Declared, early?: EarlyPaths): RequestHandler {
+  const outside = new Outside(declared)
   const middleware: RequestHandler = (req, res, next) => {
-    const exchange = ExpressExchange.of(req, res)
+    if (!isInExpress(req, res)) return outside.run(req, res, next)
+    outside.app = req.app
+    const exchange = ExpressExchange.of(req, res, declared.logger)
     noteSource(req.app, declared.source)
     const position = positionOf(req, declared, next)
     const route = declared.without(offAhead(req, declared, position))
@@ -84,6 +88,19 @@ export function routeMiddleware(declared: Declared, early?: EarlyPaths): Request
   return middleware
 }
 
+/** connect takes a pond for an app, and assigns its mount path to `route`. Only a function may replace ours. */
+function withRoute<Route>(middleware: RequestHandler, given: Route): RequestHandler & { route: Route } {
+  let route = given
+  return Object.defineProperty(middleware, 'route', {
+    configurable: true,
+    enumerable: true,
+    get: () => route,
+    set(value: Route) {
+      if (typeof value === 'function') route = value
+    },
+  }) as RequestHandler & { route: Route }
+}
+
 /** The middleware for `app.use`, with the function that makes its routes' middleware. */
 export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?: unknown): RequestHandler } {
   const early = new EarlyPaths()
@@ -101,9 +118,11 @@ export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?
   source.suite = entry.declared
   let hasOptOuts = false
   let limited = 0
+  const outside = new Outside(entry.declared)
 
   const millpond: RequestHandler = (req, res, next) => {
-    const exchange = ExpressExchange.of(req, res)
+    if (!isInExpress(req, res)) return outside.run(req, res, next)
+    const exchange = ExpressExchange.of(req, res, suite.logger)
     if (defaults.providesSession) provideSession(req)
     if (exchange.pendingError) return next(exchange.pendingError)
     early.noteEntry(req)
@@ -134,11 +153,11 @@ export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?
     return routeMiddleware(declared, early)
   }
 
-  return Object.assign(millpond, {
-    route,
+  return Object.assign(withRoute(millpond, route), {
     front: (app: Application) => frontOf(argument(expressApp, app, 'front(app)'), early, suite.logger),
     ...subAppMembers(millpond, (app) => {
       watchMounts(app)
+      mountedIn.set(source, app)
       suite.serve({ app: (req, res) => rootOf(app)(req, res), origin: () => undefined })
     }),
   })

@@ -20,6 +20,11 @@ export class ExpressResponse extends NodeResponse<Response> {
     return this.exchange.request as ExpressRequest
   }
 
+  /** Outside Express, the response is Node's own. */
+  get #hasSend(): boolean {
+    return typeof this.native.send === 'function'
+  }
+
   override get isAnswered(): boolean {
     return super.isAnswered || this.#willAnswer
   }
@@ -29,10 +34,11 @@ export class ExpressResponse extends NodeResponse<Response> {
     const methods = this.native as unknown as Record<string, (...args: unknown[]) => unknown>
     for (const name of ['render', 'sendFile']) {
       const method = methods[name]
+      if (!method) continue
       patch(methods, {
         [name]: (...args: unknown[]) => {
           this.#willAnswer = true
-          return method?.apply(methods, args)
+          return method.apply(methods, args)
         },
       })
     }
@@ -40,13 +46,14 @@ export class ExpressResponse extends NodeResponse<Response> {
 
   override sendValue(value: unknown): void {
     this.handOver()
-    this.native.send(value)
+    if (this.#hasSend) this.native.send(value)
+    else super.sendValue(value)
   }
 
   override describe(body: Body | undefined): Outgoing {
     const { native: req, method, hasLeftRoute } = this.#request
     const sending = this.#sending
-    const etagSetting: unknown = req.app.get('etag')
+    const etagSetting: unknown = req.app?.get('etag')
     // Express leaves the body out of its answer to HEAD, but a hash needs it.
     const given = method === 'HEAD' && body === '' ? sending?.body : undefined
     const outgoing = super.describe(typeof given === 'string' || Buffer.isBuffer(given) ? given : body)
@@ -66,7 +73,7 @@ export class ExpressResponse extends NodeResponse<Response> {
   protected override intercept(): void {
     const { send } = this.native
     super.intercept()
-    patch(this.native, { send: (...args) => this.#onSend(send, args) })
+    if (this.#hasSend) patch(this.native, { send: (...args) => this.#onSend(send, args) })
   }
 
   #onSend(send: Response['send'], args: Parameters<Response['send']>): Response {

@@ -1,4 +1,5 @@
 import { Exchange, type Step } from '@millpond/core'
+import { isUpgrade, Upgrade } from '@millpond/node'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { FastifyHostRequest, type RouteShape } from './request.ts'
 import { FastifyHostResponse } from './response.ts'
@@ -17,6 +18,7 @@ export class FastifyExchange extends Exchange<FastifyHostRequest, FastifyHostRes
 
   constructor(request: FastifyRequest, reply: FastifyReply, shape: RouteShape) {
     super(new FastifyHostRequest(request, shape), new FastifyHostResponse(reply, shape))
+    if (isUpgrade(request.raw)) new Upgrade(this, { isRouted: true, logger: request.log })
   }
 
   /** Runs a step as a hook. */

@@ -9,7 +9,8 @@ export function bodyFor(res: ServerResponse, body: Body | undefined): Body | und
 /** Calls `listener` when a response is over. One that is queued behind another never hears that its client left. */
 export function onceClosed(res: ServerResponse, listener: () => void): void {
   const { socket } = res.req
-  if (res.socket === null) {
+  // One that is over has no socket either. Its connection may go on to serve others, and must not keep it in memory.
+  if (res.socket === null && !res.destroyed) {
     socket.setMaxListeners(0).once('close', listener)
     res.once('close', () => socket.off('close', listener))
   }

@@ -2,9 +2,11 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { assignSession, sessionOf } from '@millpond/suite'
 import { NodeExchange } from './exchange.ts'
 
-type Request = IncomingMessage & { res?: ServerResponse }
+const OWNER = Symbol('millpond.sessionOwner')
 
-const exchangeOf = (req: Request): NodeExchange => NodeExchange.on(req.res) as NodeExchange
+type Request = IncomingMessage & { res?: ServerResponse; [OWNER]?: NodeExchange }
+
+const exchangeOf = (req: Request): NodeExchange => req[OWNER] ?? (NodeExchange.on(req.res) as NodeExchange)
 
 /** Accessors, so that we know whether the app has looked. */
 const PROPERTIES: PropertyDescriptorMap = {
@@ -28,4 +30,12 @@ const PROPERTIES: PropertyDescriptorMap = {
 /** For a request that has its response in `res`, as Express's does, and whose exchange has been remembered. */
 export function provideSession(req: IncomingMessage): void {
   if (!Object.hasOwn(req, 'session')) Object.defineProperties(req, PROPERTIES)
+}
+
+/** For any other request. Socket.IO keeps a handshake's request for the whole connection, and takes its `res` away. */
+export function provideSessionFrom(exchange: NodeExchange): void {
+  const req: Request = exchange.request.raw
+  if (Object.hasOwn(req, 'session')) return
+  Object.defineProperty(req, OWNER, { value: exchange })
+  provideSession(req)
 }
