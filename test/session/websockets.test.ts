@@ -234,6 +234,13 @@ describe('handshakes', () => {
     },
   )
 
+  test('a separate limit refuses a handshake from another origin', async () => {
+    const options = { ...limit, ...onRedis(redis) }
+    const site = await start([made(rateLimit, options), made(rateLimit, options)])
+    const origin = { origin: 'https://app.example' }
+    expect([(await site.get(POLL, origin)).status, (await site.get(POLL, origin)).status]).toEqual([200, 429])
+  })
+
   test("onLimit answers with Express's response", async () => {
     const onLimit = (_req: any, res: any) => res.status(418).json({ wait: true })
     const site = await start([pondOf({ rateLimit: { ...limit, onLimit } })])

@@ -32,6 +32,9 @@ export function nameLimitsByPlace(declared: Declared, limits: Plugins['rateLimit
   limits.findPlace = (native) => {
     const req = native as Request
     peers.atStart ??= [...peers.all]
+    // A handshake or a plain request shows no app. Middleware without peers is taken to cover the whole of one.
+    if (req.app === undefined)
+      return peers.atStart.length === 1 ? '' : `outside ${peers.atStart.indexOf(declared)}`
     // Middleware that a function of the app's calls is known by its order. Any that is made later, perhaps for each
     // request, counts together: with a name of its own, each would start from nothing and never refuse.
     return (

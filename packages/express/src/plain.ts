@@ -1,4 +1,4 @@
-import { type Logger, messageOf, pathOf, problem } from '@millpond/core'
+import { type CorsMiddleware, type Logger, messageOf, pathOf, problem } from '@millpond/core'
 import type { Request, Response } from 'express'
 import type { Source } from './declared.ts'
 import { ExpressExchange } from './exchange.ts'
@@ -20,6 +20,10 @@ class PlainRequest extends ExpressRequest {
 
   override get route(): string {
     return isRouted(this.native) ? super.route : ''
+  }
+
+  override corsMiddleware(): CorsMiddleware[] {
+    return isRouted(this.native) ? super.corsMiddleware() : []
   }
 
   override reachesCache(path: string): boolean {

@@ -1,7 +1,8 @@
 export { type Directory, directoryOf, sessionsApi } from './api.ts'
+export { type Connection, noteConnection } from './connection.ts'
 export { SessionManager } from './manager.ts'
 export { cookieFields, type SessionSettings, sessionFields, sessionRouteFields } from './options.ts'
-export { assignSession, detachedSession, sessionOf, sessionStep, touchStep } from './stage.ts'
+export { assignSession, detachedSession, loadFailureOf, sessionOf, sessionStep, touchStep } from './stage.ts'
 export type {
   MigrateOptions,
   Session,

@@ -12,6 +12,7 @@ import {
   type Stage,
   type Step,
 } from '@millpond/core'
+import { connectionOf } from './connection.ts'
 import type { LoadedSession, SessionManager } from './manager.ts'
 import { ResponseCookies } from './response-cookies.ts'
 import { asSession, SessionObject } from './session-object.ts'
@@ -62,6 +63,10 @@ class SessionStage implements Stage {
     return this.#manager !== undefined
   }
 
+  get loadFailure(): unknown {
+    return this.#failure
+  }
+
   get ignoresPlainHits(): boolean {
     return !this.#state && !this.#loaded?.needsCookie && !this.#touchTimer
   }
@@ -94,6 +99,7 @@ class SessionStage implements Stage {
     }
     if (!this.#manager) return this.#state
     exchange.privacy.noteSessionRead()
+    this.#state.connection = connectionOf(exchange)
     this.close = this.#close
     exchange.pipeline.attach(Phase.session, this)
     return this.#state
@@ -135,7 +141,7 @@ class SessionStage implements Stage {
 
   #close(exchange: Exchange): void {
     this.#touch()
-    this.#commitLate(exchange)
+    if (this.#state?.connection?.isRouted !== false) this.#commitLate(exchange)
   }
 
   /** For changes made after the headers left, or with no response at all. It is too late for a new cookie. */
@@ -158,6 +164,10 @@ function stateOf(exchange: Exchange): SessionState {
 
 /** `request.session`. Where sessions are off, it is an empty object that is never stored. */
 export const sessionOf = (exchange: Exchange): Session => asSession(stateOf(exchange).object)
+
+/** Why the request's session could not be loaded, if it could not. */
+export const loadFailureOf = (exchange: Exchange): unknown =>
+  (exchange.pipeline.stage(Phase.session) as SessionStage | undefined)?.loadFailure
 
 export const detachedSession = (): Session => asSession(new SessionState().object)
 

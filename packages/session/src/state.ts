@@ -8,6 +8,7 @@ import {
   noop,
   text,
 } from '@millpond/core'
+import { type Connection, endedError, warnOfNoCookie } from './connection.ts'
 import { newId, settingsFor } from './cookie.ts'
 import { CookieState } from './cookie-state.ts'
 import { applyChanges, type Changes, changesBetween, fieldsOf, jsonOf, objectOf, tooLarge } from './fields.ts'
@@ -57,6 +58,9 @@ export class SessionState implements Operations {
   readonly cookie: CookieState
   /** Why the store could not be read, or an operation could not be carried out. */
   failure: unknown
+  /** Set where the session outlives its request, as a WebSocket's does. */
+  connection: Connection | undefined
+  #waitingSaves = 0
   #id: string | undefined
   #hasRegenerated = false
   #isDiscarded = false
@@ -131,7 +135,11 @@ export class SessionState implements Operations {
   }
 
   save(): Promise<void> {
-    return this.#enqueue(() => this.#commit())
+    this.#waitingSaves++
+    return this.#enqueue(() => {
+      this.#waitingSaves--
+      return this.#commit()
+    })
   }
 
   /** The session is emptied at once, so that what the app writes next belongs to the new one. */
@@ -184,10 +192,22 @@ export class SessionState implements Operations {
   reload(): Promise<void> {
     return this.#enqueue(async () => {
       const stored = this.isStored ? await this.#manager?.store.load(this.id) : undefined
-      if (this.isStored) this.#json = stored?.json ?? EMPTY
+      const isOver = this.isStored ? !stored : this.hasEnded
+      // A connection's messages share one session. One message's reload must not drop what another is about to save.
+      const unsaved =
+        this.connection && this.#waitingSaves > 0 && !isOver
+          ? changesBetween(fieldsOf(this.#json), SessionObject.entriesOf(this.object))
+          : undefined
+      this.#json = stored?.json ?? EMPTY
+      const unsavedAttributes = unsaved && this.cookie.changes
       this.cookie.reset(stored?.cookie)
+      if (unsavedAttributes) this.cookie.change(unsavedAttributes)
       this.#beforeRegenerate = undefined
-      SessionObject.fill(this.object, this.#json)
+      SessionObject.fill(
+        this.object,
+        unsaved ? objectOf(applyChanges(fieldsOf(this.#json), unsaved)) : this.#json,
+      )
+      if (isOver && this.connection?.isRouted === false) throw endedError()
     })
   }
 
@@ -236,10 +256,14 @@ export class SessionState implements Operations {
   #enqueue<T>(operation: () => Promise<T>): Promise<T> {
     const result = (this.#queue ?? Promise.resolve()).then(async () => {
       if (this.failure) throw this.failure
+      const wasStored = this.isStored
       try {
         return await operation()
       } catch (error) {
-        if (isOutage(error)) this.failure = Object.assign(error, { statusCode: 503 })
+        if (!isOutage(error)) throw error
+        Object.assign(error, { statusCode: 503 })
+        // A connection outlasts an outage and may try again, unless it has let go of a session that it failed to end.
+        if (!this.connection || (wasStored && !this.isStored)) this.failure = error
         throw error
       }
     })
@@ -287,6 +311,7 @@ export class SessionState implements Operations {
       // The id is random, so a session that exists already is this one, from a call that was sent twice.
       if (written === 'exists') written = 'written'
       if (written === 'written') {
+        if (!this.isStored && this.connection?.canSetCookie === false) warnOfNoCookie(manager.logger)
         manager.note(this.isStored ? 'write' : 'create')
         this.isStored = true
         this.#user = owner

@@ -4,7 +4,10 @@ export type { HeadersOptions } from '@millpond/headers'
 export type { LimitOptions, RateLimitOptions } from '@millpond/rate-limit'
 export {
   assignSession,
+  type Connection,
   detachedSession,
+  loadFailureOf,
+  noteConnection,
   type Session,
   type SessionOptions,
   sessionOf,
