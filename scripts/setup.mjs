@@ -1,7 +1,7 @@
 // Installs the workspace's packages, and each system program named on the command line.
 // It does nothing when all is in place, so every npm script can start with it.
 import { spawnSync } from 'node:child_process'
-import { existsSync, readFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
@@ -10,21 +10,28 @@ const root = fileURLToPath(new URL('..', import.meta.url))
 /** Each manager's install command, and the package that holds a program where its name differs. */
 const MANAGERS = {
   'apt-get': { install: 'apt-get update -qq && apt-get install -y -qq', names: {} },
-  dnf: { install: 'dnf install -y', names: { 'redis-server': 'redis' } },
+  dnf: { install: 'dnf install -y', names: { 'redis-server': 'redis', initdb: 'postgresql-server' } },
   apk: { install: 'apk add', names: { 'redis-server': 'redis' } },
   pacman: { install: 'pacman -S --noconfirm', names: { 'redis-server': 'valkey' } },
   brew: { install: 'brew install', names: { 'redis-server': 'redis' }, asUser: true },
 }
 
-const PACKAGES = { varnishd: 'varnish' }
+const PACKAGES = { varnishd: 'varnish', initdb: 'postgresql' }
 
 // Servers are installed there, and a user's PATH may lack it.
 process.env.PATH += `${delimiter}/usr/sbin`
 
 const read = (path) => (existsSync(join(root, path)) ? readFileSync(join(root, path), 'utf8') : undefined)
 
+/** Debian keeps PostgreSQL's programs off the PATH, in a folder for each version. */
+const POSTGRES = '/usr/lib/postgresql'
+const postgresFolders = () =>
+  existsSync(POSTGRES) ? readdirSync(POSTGRES).map((version) => join(POSTGRES, version, 'bin')) : []
+
 const onPath = (program) =>
-  (process.env.PATH ?? '').split(delimiter).some((folder) => existsSync(join(folder, program)))
+  [...process.env.PATH.split(delimiter), ...postgresFolders()].some((folder) =>
+    existsSync(join(folder, program)),
+  )
 
 function run(command) {
   const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' }

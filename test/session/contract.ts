@@ -5,7 +5,7 @@ import { gate, times } from '../support/control.ts'
 import type { Setting } from '../support/site.ts'
 import { playground } from './playground.ts'
 
-/** What sessions must do on every host and store. */
+/** What sessions must do on every host and store, even one for express-session. */
 export function sessionContract(setting: Setting) {
   const one = async (options?: object) => (await playground(setting, options)).visitor()
 
@@ -53,17 +53,6 @@ export function sessionContract(setting: Setting) {
     expect(await visitor.data()).toEqual({ cart: [{ n: 2 }], theme: 'dark' })
   })
 
-  test('update is atomic, and starts a session too', async () => {
-    const visitor = await one()
-    const count = () =>
-      visitor.run(({ session }: any) =>
-        session.update('n', async (n = 0) => n + 1).then((n: number) => `${n} ${session.n}`),
-      )
-    expect((await count()).text).toBe('1 1')
-    await times(30, count)
-    expect(await visitor.data()).toEqual({ n: 31 })
-  })
-
   test.each<[string, any]>([
     ['a redirect', (c: any) => c.status(302).set('location', '/') && ''],
     ['a stream', () => Readable.from(['a', 'b'])],
@@ -102,7 +91,6 @@ export function sessionContract(setting: Setting) {
 
     test.each<[string, any]>([
       ['writes', (session: any) => void Object.assign(session, { seen: 1 })],
-      ['updates', (session: any) => session.update('seen', () => 1).then(String)],
       ['touches', (session: any) => session.touch()],
       ['regenerates', (session: any) => session.regenerate(['user'])],
     ])('holds against a slow request that then %s', async (_name, act) => {
@@ -143,25 +131,6 @@ export function sessionContract(setting: Setting) {
       session.user = 7
     })
     expect(await visitor.data()).toEqual({ cart: ['a', 'b'], user: 7 })
-  })
-
-  test('a revoke just after regenerate still holds', async () => {
-    const { site, visitor } = await playground(setting)
-    const alice = visitor()
-    await alice.put({ user: 7 })
-    await alice.run(({ session }: any) =>
-      session.regenerate(['user']).then(() => site.pond.sessions.revoke(7).then(String)),
-    )
-    expect(await alice.data()).toEqual({})
-  })
-
-  test('the response waits for an update that the handler did not', async () => {
-    const visitor = await one()
-    await visitor.run(
-      ({ session }: any) =>
-        void session.update('n', () => new Promise((resolve) => setImmediate(resolve, 1))),
-    )
-    expect(await visitor.data()).toEqual({ n: 1 })
   })
 
   test('a commit that fails under an endless stream is an error response', async () => {
@@ -209,7 +178,20 @@ export function sessionContract(setting: Setting) {
 
   test('fields with awkward names do no harm', async () => {
     const visitor = await one()
-    const names = ['__proto__', 'constructor', 'save', 'id', 'toJSON', 'v', 'created', '', 'a\n"b']
+    const names = [
+      '__proto__',
+      'constructor',
+      'save',
+      'id',
+      'toJSON',
+      'v',
+      'created',
+      'millpond',
+      'cookie',
+      '__lastAccess',
+      '',
+      'a\n"b',
+    ]
     await visitor.put(
       JSON.parse(JSON.stringify(Object.fromEntries(names.map((name) => [name, { admin: name }])))),
     )
@@ -218,6 +200,55 @@ export function sessionContract(setting: Setting) {
       return [session.admin ?? null, typeof session.id, ...names.map((name) => session.get(name).admin)]
     })
     expect(JSON.parse(text)).toEqual([null, 'string', ...names])
+  })
+}
+
+/** What a store must do if it can change a field atomically. */
+export function updateContract(setting: Setting) {
+  const one = async () => (await playground(setting)).visitor()
+
+  test('update is atomic, and starts a session too', async () => {
+    const visitor = await one()
+    const count = () =>
+      visitor.run(({ session }: any) =>
+        session.update('n', async (n = 0) => n + 1).then((n: number) => `${n} ${session.n}`),
+      )
+    expect((await count()).text).toBe('1 1')
+    await times(30, count)
+    expect(await visitor.data()).toEqual({ n: 31 })
+  })
+
+  test('the response waits for an update that the handler did not', async () => {
+    const visitor = await one()
+    await visitor.run(
+      ({ session }: any) =>
+        void session.update('n', () => new Promise((resolve) => setImmediate(resolve, 1))),
+    )
+    expect(await visitor.data()).toEqual({ n: 1 })
+  })
+
+  test('a logout holds against a slow request that then updates', async () => {
+    const [visitor, held] = [await one(), gate()]
+    await visitor.put({ user: 'alice' })
+    const other = visitor.copy()
+    const slow = other.run(({ session }: any) => held.pass().then(() => session.update('seen', () => 'yes')))
+    await held.reached()
+    await visitor.run(({ session }: any) => session.destroy())
+    held.open()
+    expect([(await slow).status, await other.data()]).toEqual([200, {}])
+  })
+}
+
+/** What a store must do if it can find a user's sessions. */
+export function usersContract(setting: Setting) {
+  test('a revoke just after regenerate still holds', async () => {
+    const { site, visitor } = await playground(setting)
+    const alice = visitor()
+    await alice.put({ user: 7 })
+    await alice.run(({ session }: any) =>
+      session.regenerate(['user']).then(() => site.pond.sessions.revoke(7).then(String)),
+    )
+    expect(await alice.data()).toEqual({})
   })
 
   test("list and revoke find a user's sessions, and no others", async () => {

@@ -1,4 +1,9 @@
 import { onEveryHostAndStore } from '../support/site.ts'
-import { sessionContract } from './contract.ts'
+import { sessionContract, updateContract, usersContract } from './contract.ts'
 
-onEveryHostAndStore(sessionContract, { nodeOnRedis: true })
+onEveryHostAndStore(
+  (setting) => {
+    for (const contract of [sessionContract, updateContract, usersContract]) contract(setting)
+  },
+  { nodeOnRedis: true },
+)

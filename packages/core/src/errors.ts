@@ -15,6 +15,8 @@ export type ErrorCode =
   | 'MILLPOND_SESSION_TOO_LARGE'
   | 'MILLPOND_SESSION_INVALID_VALUE'
   | 'MILLPOND_SESSION_CONTENDED'
+  | 'MILLPOND_SESSION_STORE_UNAVAILABLE'
+  | 'MILLPOND_SESSION_UNSUPPORTED'
   | 'MILLPOND_SESSION_ENDED'
   | 'MILLPOND_CONNECTION_REFUSED'
   | 'MILLPOND_CDN_PURGE_FAILED'
@@ -52,9 +54,9 @@ export const closedError = (): MillpondError =>
 export const queueFullError = ({ name, limit }: Backlog): MillpondError =>
   new MillpondError('MILLPOND_QUEUE_FULL', `The backlog ${name} is at its limit of ${limit}.`)
 
-/** Redis could not be used. The adapter has logged why. */
+/** Redis or the session store could not be used. The cause has been logged. */
 export function isOutage(error: unknown): error is MillpondError {
-  return error instanceof MillpondError && /^MILLPOND_(?:REDIS_|CLOSED)/.test(error.code)
+  return error instanceof MillpondError && /^MILLPOND_(?:REDIS_|SESSION_STORE_|CLOSED)/.test(error.code)
 }
 
 export function messageOf(error: unknown): string {

@@ -2,7 +2,7 @@ import { argument, asArgumentError, closedError, invalid, object, text, YEAR } f
 import type { RedisAdapter } from '@millpond/redis'
 import type { SessionManager } from './manager.ts'
 import { RedisSessionStore } from './stores/redis.ts'
-import type { SessionStore } from './stores/store.ts'
+import type { SessionBackend } from './stores/store.ts'
 import type { SessionInfo, Sessions } from './types.ts'
 
 const revokeOptions = object({ except: text('a session id', /./) })
@@ -12,7 +12,7 @@ const revokeOptions = object({ except: text('a session id', /./) })
  * secret.
  */
 export interface Directory {
-  readonly store: SessionStore
+  readonly store: SessionBackend
   /** Waits for the store to connect, and rejects once Millpond is closed. */
   started(): Promise<void>
   /** Absent in a script that has no session options. */

@@ -3,6 +3,7 @@ export { type Connection, noteConnection } from './connection.ts'
 export { SessionManager } from './manager.ts'
 export { cookieFields, type SessionSettings, sessionFields, sessionRouteFields } from './options.ts'
 export { assignSession, detachedSession, loadFailureOf, sessionOf, sessionStep, touchStep } from './stage.ts'
+export type { SessionRecord, SessionStore } from './stores/plugged/contract.ts'
 export type {
   MigrateOptions,
   Session,

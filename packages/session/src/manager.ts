@@ -15,10 +15,9 @@ import type { RedisAdapter } from '@millpond/redis'
 import { SignedCookie, type SignedId } from './cookie.ts'
 import { applyChanges, changesBetween, fieldsOf, objectOf } from './fields.ts'
 import { type OldSession, OldSessions } from './migrate.ts'
+import { openStores } from './open-stores.ts'
 import { type MigrateSettings, policyOf, type SessionPolicy, type SessionSettings } from './options.ts'
-import { MemorySessionStore } from './stores/memory.ts'
-import { RedisSessionStore } from './stores/redis.ts'
-import type { SessionStore, Stored } from './stores/store.ts'
+import type { SessionBackend, Stored } from './stores/store.ts'
 
 /** Browsers keep no cookie for longer, so no old package's session can return after this. */
 const LONGEST_COOKIE = 400 * DAY
@@ -38,7 +37,7 @@ export interface LoadedSession {
  */
 export class SessionManager {
   readonly policy: SessionPolicy
-  readonly store: SessionStore
+  readonly store: SessionBackend
   readonly cookie: SignedCookie
   readonly logger: Logger
   readonly #old: OldSessions[]
@@ -51,25 +50,24 @@ export class SessionManager {
     logger: Logger,
   ) {
     const policy = policyOf(settings)
-    const redis = redisOf()
     this.policy = policy
     this.logger = logger
     this.cookie = new SignedCookie(policy.cookie, policy.secrets)
-    this.store = redis
-      ? new RedisSessionStore(redis, prefix, policy)
-      : new MemorySessionStore(policy, policy.memorySize)
+    const stores = openStores(settings, policy, redisOf, prefix, logger)
+    this.store = stores.current
     this.#old = (settings.migrate ?? []).map(
-      (each) => new OldSessions(each, policy.secrets, redisOf(each), prefix),
+      (each) => new OldSessions(each, policy.secrets, stores.oldFor(each)),
     )
-    if (!redis && process.env.NODE_ENV === 'production') {
+    if (!settings.idleTimeout && (settings.cookie?.maxAge || 0) > policy.idle) {
       logger.warn(
-        'Sessions are in memory: a restart logs everyone out, and instances do not share them. Set the redis option.',
+        'session.cookie.maxAge is over a day, but a session still ends after one day without a request. ' +
+          "To keep it for as long as its cookie, set session.idleTimeout too. To keep the day, set it to '1d'.",
       )
     }
   }
 
   get backlogs(): Backlog[] {
-    return this.store instanceof MemorySessionStore ? [this.store.backlog] : []
+    return this.store.backlog ? [this.store.backlog] : []
   }
 
   find({ headers }: HostRequest): MaybePromise<LoadedSession | undefined> {
@@ -103,7 +101,7 @@ export class SessionManager {
 
   revokeOldSessions(user: string): Promise<unknown> {
     return Promise.all(
-      this.#old.map((each) => each.revoke(user, Math.max(this.policy.absolute, LONGEST_COOKIE))),
+      this.#old.map((each) => each.records.revoke(user, Math.max(this.policy.absolute, LONGEST_COOKIE))),
     )
   }
 

@@ -1,12 +1,12 @@
 import { createHmac } from 'node:crypto'
 import { unescape as decode } from 'node:querystring'
-import { digest, invalid, isRecord } from '@millpond/core'
-import { defineScript, type RedisAdapter } from '@millpond/redis'
+import { invalid, isRecord } from '@millpond/core'
 import { cookieValues, isSameText } from './cookie.ts'
+import type { OldRecords } from './old-records.ts'
 import type { MigrateSettings } from './options.ts'
 import type { Lifetime } from './stores/store.ts'
 
-// An app that moves to Millpond has visitors whose sessions express-session or @fastify/session left in Redis.
+// An app that moves to Millpond has visitors whose sessions express-session or @fastify/session left in a store.
 // When such a visitor returns, the manager copies the old record into a session of ours, deletes the record,
 // and sends our cookie. Nobody may be logged out by this, and no ended session may come back.
 //
@@ -17,19 +17,9 @@ import type { Lifetime } from './stores/store.ts'
 // - Old records cannot be found by user, so `sessions.revoke` cannot delete them. It stores a "revoked" key
 //   for the user, and a record of a user with that key is deleted without being copied.
 
-const READ = defineScript("local function run(keys) return redis.call('GET', keys[1]) end", {
-  isRepeatable: true,
-})
-const DELETE = defineScript("local function run(keys) return redis.call('DEL', keys[1]) end")
-
-const SET_REVOKED = defineScript(
-  "local function run(keys, args) redis.call('SET', keys[1], 1, 'PX', args[1]) end",
-  { isRepeatable: true },
-)
-
 const COOKIE_NAMES = { 'express-session': 'connect.sid', '@fastify/session': 'sessionId' }
 /** What the old packages keep in a record beside the app's fields. */
-const BOOKKEEPING = ['cookie', 'sessionId', 'encryptedSessionId']
+const BOOKKEEPING = ['cookie', 'sessionId', 'encryptedSessionId', '__lastAccess']
 
 interface OldRecord {
   readonly entries: [string, unknown][]
@@ -48,7 +38,7 @@ export interface OldSession {
   remove(): Promise<boolean>
 }
 
-function recordIn(text: string): OldRecord | undefined {
+function recordIn(text = 'null'): OldRecord | undefined {
   try {
     const record: unknown = JSON.parse(text)
     if (!isRecord(record)) return undefined
@@ -66,27 +56,28 @@ function recordIn(text: string): OldRecord | undefined {
   }
 }
 
-/** The sessions that express-session or @fastify/session left in Redis through connect-redis. */
+/** The sessions that express-session or @fastify/session left behind. */
 export class OldSessions {
-  readonly #redis: RedisAdapter
+  readonly records: OldRecords
   readonly #cookieName: string
   readonly #secrets: readonly string[]
-  readonly #prefix: string
-  readonly #namespace: string
 
   constructor(
-    { from, cookieName, secret, prefix }: MigrateSettings,
+    { from, cookieName, secret }: MigrateSettings,
     secrets: readonly string[],
-    redis: RedisAdapter | undefined,
-    namespace: string,
+    records: OldRecords | undefined,
   ) {
     if (!from) throw invalid('session.migrate.from', from, "'express-session' or '@fastify/session'")
-    if (!redis) throw invalid('session.migrate.redis', redis, 'the Redis that holds the old sessions')
-    this.#redis = redis
-    this.#namespace = namespace
+    if (!records) {
+      throw invalid(
+        'session.migrate.redis',
+        undefined,
+        "the Redis that holds the old sessions, unless the old package's store is given as session.store",
+      )
+    }
+    this.records = records
     this.#cookieName = cookieName ?? COOKIE_NAMES[from]
     this.#secrets = secret ?? secrets
-    this.#prefix = prefix ?? 'sess:'
   }
 
   /** Both packages sign as `id.signature`. express-session puts `s:` in front, and the other can be told to. */
@@ -107,23 +98,14 @@ export class OldSessions {
     return undefined
   }
 
-  /** Keeps this user's old records from being converted, for the given time. */
-  revoke(user: string, milliseconds: number): Promise<unknown> {
-    return this.#redis.run(SET_REVOKED, [this.#revokedKeyOf(user)], [milliseconds])
-  }
-
-  #revokedKeyOf(user: string): string {
-    return `${this.#namespace}:session:revoked:${digest(user)}`
-  }
-
   #sessionOf(id: string, secret: string): OldSession {
-    const keys = [this.#prefix + id]
+    const { records } = this
     return {
       cookieName: this.#cookieName,
       id: createHmac('sha512', secret).update(`millpond ${id}`).digest('base64url').slice(0, 32),
-      read: async () => recordIn(String(await this.#redis.run(READ, keys, []))),
-      isRevoked: async (user) => (await this.#redis.run(READ, [this.#revokedKeyOf(user)], [])) !== null,
-      remove: async () => Number(await this.#redis.run(DELETE, keys, [])) === 1,
+      read: async () => recordIn(await records.read(id)),
+      isRevoked: (user) => records.isRevoked(user),
+      remove: () => records.remove(id),
     }
   }
 }

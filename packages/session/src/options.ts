@@ -3,6 +3,7 @@ import {
   callback,
   conflict,
   DAY,
+  delay,
   either,
   invalid,
   KB,
@@ -23,6 +24,7 @@ import {
 } from '@millpond/core'
 import { redisOption } from '@millpond/redis'
 import { COOKIE_REPLACEMENTS, SESSION_REPLACEMENTS } from './replacements.ts'
+import { storeOption } from './stores/plugged/contract.ts'
 import type { Timeouts } from './stores/store.ts'
 
 const SECRET = 'a secret of 32 characters or more, such as `openssl rand -base64 32` makes'
@@ -72,6 +74,8 @@ export const sessionFields = withReplacements(
     maxSize: size('1b', '4mb'),
     memorySize: size('16kb', '1024gb'),
     migrate: oneOrMore(object(migrateFields)),
+    store: storeOption,
+    storeTimeout: delay,
     redis: redisOption,
   },
   SESSION_REPLACEMENTS,

@@ -9,10 +9,6 @@ export const SESSION_REPLACEMENTS: Replacements = {
   key: name,
   cookieName: name,
   cookiePrefix: ['migrate', "It reads the old package's cookies if they have no prefix, or s:."],
-  store: [
-    'redis',
-    'Sessions are in Redis if there is one, and otherwise in memory. To keep the old ones, add migrate.',
-  ],
   resave: notNeeded('only the fields that changed are written'),
   saveUninitialized: notNeeded('a session is stored, and its cookie sent, once it holds something'),
   rolling: [

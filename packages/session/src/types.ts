@@ -1,5 +1,6 @@
 import type { Duration, MaybePromise, Size } from '@millpond/core'
 import type { RedisSource } from '@millpond/redis'
+import type { ExpressSessionStore, SessionStore } from './stores/plugged/contract.ts'
 
 /** The app's own fields. Declare them with `declare module 'millpond'`. */
 export interface SessionData {
@@ -105,7 +106,7 @@ export interface SessionCookieOptions {
   maxAge?: Duration | false
 }
 
-/** Where to find the sessions that another package left in Redis through connect-redis. */
+/** Where to find the sessions that another package left behind: in Redis through connect-redis, or in `store`. */
 export interface MigrateOptions {
   /** The package that made the old sessions. */
   from: 'express-session' | '@fastify/session'
@@ -117,7 +118,7 @@ export interface MigrateOptions {
   cookieName?: string
   /** The old store's key prefix. Default: `'sess:'`. */
   prefix?: string
-  /** The Redis that holds the old sessions. Default: the one that holds the new ones. */
+  /** The Redis that holds the old sessions. Default: the session's `store` if that is one for express-session, or else its Redis. */
   redis?: RedisSource
 }
 
@@ -150,6 +151,13 @@ export interface SessionOptions {
    * Default: none.
    */
   migrate?: MigrateOptions | readonly MigrateOptions[]
+  /**
+   * Keeps sessions somewhere other than Redis: any store for express-session, or a `SessionStore` of your own.
+   * Default: Redis if there is one, and otherwise this process's memory.
+   */
+  store?: SessionStore | ExpressSessionStore
+  /** The longest that a call to `store` may take. Default: `'5s'`. */
+  storeTimeout?: Duration
   /** A Redis for sessions alone, best one that does not evict. Default: the suite's. */
   redis?: RedisSource
 }

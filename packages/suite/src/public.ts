@@ -19,7 +19,7 @@ export type { CacheStore } from '@millpond/cache-store'
 export type { CdnOptions } from '@millpond/cdn'
 export { type Duration, type ErrorCode, type Logger, MillpondError, type Size } from '@millpond/core'
 export type { CacheControl, HeaderRule } from '@millpond/headers'
-export type { Limiter, LimiterOptions, LimitResult, Refusal } from '@millpond/rate-limit'
+export type { Limiter, LimiterOptions, LimitResult, RateLimitInfo, Refusal } from '@millpond/rate-limit'
 export type { RedisSource } from '@millpond/redis'
 export type {
   MigrateOptions,
@@ -28,7 +28,9 @@ export type {
   SessionCookieOptions,
   SessionData,
   SessionInfo,
+  SessionRecord,
   SessionRouteOptions,
+  SessionStore,
   Sessions,
 } from '@millpond/session'
 export type { DeadLetter, ValueOptions, Values, WriteBehind, WriteBehindOptions } from '@millpond/values'

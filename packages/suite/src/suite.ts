@@ -163,7 +163,13 @@ export class Suite {
     }
     if (session && !session.isOn) return { isProvided: true, manager: undefined, directory: undefined }
     const manager = session && new SessionManager(session.settings, connect, prefix, logger)
-    const directory = directoryOf(connect(), prefix, manager, () => this.#isClosed)
+    if (manager) this.#held.push({ release: async () => void (await manager.store.finished?.()) })
+    const directory = directoryOf(
+      session?.settings.store ? undefined : connect(),
+      prefix,
+      manager,
+      () => this.#isClosed,
+    )
     return { isProvided: manager !== undefined, manager, directory }
   }
 

@@ -1,32 +1,22 @@
 import { type Backlog, detached } from '@millpond/core'
 import { LRUCache } from 'lru-cache'
-import { applyChanges, fieldsOf, MAX_FIELDS, objectOf, sizeOf } from '../fields.ts'
 import {
   REPLACED_KEPT_FOR,
-  type SessionStore,
+  type SessionBackend,
   type Stored,
   type Timeouts,
   type Write,
   type Written,
 } from './store.ts'
+import { afterWrite, expiryOf, isRefused, storedOf, type WholeSession } from './whole-session.ts'
 
 const BYTES_PER_SESSION = 600
 const MOST_REPLACED_IDS = 10_000
 
-interface MemorySession extends Omit<Stored, 'isDue' | 'expiresAt'> {
-  touchedAt: number
-}
-
-const expiryOf = ({ createdAt, touchedAt, cookie }: MemorySession, { idle, absolute }: Timeouts): number =>
-  cookie?.lifetime?.expires ?? Math.min(touchedAt + idle, createdAt + absolute)
-
-const sizeOfAll = (fields: Map<string, string>): number =>
-  [...fields].reduce((total, pair) => total + sizeOf(...pair), 0)
-
 /** Sessions in this process, bounded in bytes. When it is full, the least recently used is dropped. */
-export class MemorySessionStore implements SessionStore {
+export class MemorySessionStore implements SessionBackend {
   readonly #timeouts: Timeouts
-  readonly #sessions: LRUCache<string, MemorySession>
+  readonly #sessions: LRUCache<string, WholeSession>
   readonly #byUser = new Map<string, Set<string>>()
   readonly #replacedAt = new LRUCache<string, number>({
     maxSize: MOST_REPLACED_IDS,
@@ -55,39 +45,16 @@ export class MemorySessionStore implements SessionStore {
 
   load(id: string): Stored | undefined {
     const session = this.#live(id)
-    if (!session) return undefined
-    const { json, user, cookie, createdAt, touchedAt } = session
-    return {
-      json,
-      user,
-      cookie,
-      createdAt,
-      touchedAt,
-      expiresAt: expiryOf(session, this.#timeouts),
-      isDue: Date.now() - touchedAt >= this.#timeouts.touchAfter,
-    }
+    return session && storedOf(session, this.#timeouts)
   }
 
-  write(id: string, { creates, changes, maxSize, user: given, cookie, expects }: Write): Written {
+  write(id: string, write: Write): Written {
     const session = this.#live(id)
-    if (creates === (session !== undefined)) return creates ? 'exists' : 'gone'
-    if (creates && this.replacedAgo(id) !== undefined) return 'gone'
-    const fields = fieldsOf(session?.json ?? '{}')
-    if (expects && fields.get(expects[0]) !== expects[1]) return { current: fields.get(expects[0]) }
-    const before = sizeOfAll(fields)
-    if (sizeOfAll(applyChanges(fields, changes)) > Math.max(maxSize, before) || fields.size > MAX_FIELDS)
-      return 'too-large'
-
-    const { createdAt, touchedAt } = session ?? { createdAt: Date.now(), touchedAt: Date.now() }
-    const user = given === undefined ? session?.user : (given ?? undefined)
+    const after = !session && this.replacedAgo(id) !== undefined ? 'gone' : afterWrite(session, write)
+    if (isRefused(after)) return after
     const own = detached(id)
-    this.#sessions.set(own, {
-      json: objectOf(fields),
-      user,
-      cookie: cookie ? { ...session?.cookie, ...cookie } : session?.cookie,
-      createdAt,
-      touchedAt: cookie?.lifetime === undefined ? touchedAt : Date.now(),
-    })
+    const { user } = after
+    this.#sessions.set(own, after)
     if (user !== undefined) this.#byUser.set(user, (this.#byUser.get(user) ?? new Set<string>()).add(own))
     return 'written'
   }
@@ -118,7 +85,7 @@ export class MemorySessionStore implements SessionStore {
     return [...(this.#byUser.get(user) ?? [])]
   }
 
-  #live(id: string): MemorySession | undefined {
+  #live(id: string): WholeSession | undefined {
     const session = this.#sessions.get(id)
     if (!session || expiryOf(session, this.#timeouts) > Date.now()) return session
     this.#sessions.delete(id)

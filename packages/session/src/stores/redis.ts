@@ -10,7 +10,7 @@ import {
   WRITE,
   WRITE_ONCE,
 } from './redis-scripts.ts'
-import type { SessionStore, Stored, Timeouts, Write, Written } from './store.ts'
+import type { SessionBackend, Stored, Timeouts, Write, Written } from './store.ts'
 
 /** The least time, in milliseconds, by which an id in the index outlasts its session. */
 const INDEX_MARGIN = 500
@@ -24,7 +24,7 @@ const INDEX_MARGIN = 500
  * survive a revoke. Where a script reports that the session has a longer lifetime of its own, the id's stay is
  * then extended to match.
  */
-export class RedisSessionStore implements SessionStore {
+export class RedisSessionStore implements SessionBackend {
   readonly #redis: RedisAdapter
   readonly #namespace: string
   readonly #timeouts: Timeouts

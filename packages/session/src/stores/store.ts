@@ -1,4 +1,4 @@
-import type { MaybePromise } from '@millpond/core'
+import type { Backlog, MaybePromise } from '@millpond/core'
 import type { Changes } from '../fields.ts'
 
 /** Milliseconds. */
@@ -55,7 +55,12 @@ export interface Write {
 
 export type Written = 'written' | 'gone' | 'exists' | 'too-large' | { readonly current: string | undefined }
 
-export interface SessionStore {
+/** Where sessions are kept: in memory, in Redis, or in the app's `store`. */
+export interface SessionBackend {
+  /** What it holds in this process. */
+  readonly backlog?: Backlog
+  /** Settles when the writes that no request waits for are over, so that the app may close its own store. */
+  finished?(): Promise<unknown>
   load(id: string): MaybePromise<Stored | undefined>
   /** All of it or none, in one step. Creating a session under an id that is marked as replaced gives 'gone'. */
   write(id: string, write: Write): MaybePromise<Written>
