@@ -271,6 +271,24 @@ importers:
         specifier: workspace:*
         version: link:../core
 
+  packages/nest:
+    dependencies:
+      '@millpond/core':
+        specifier: workspace:*
+        version: link:../core
+      '@millpond/express':
+        specifier: workspace:*
+        version: link:../express
+      '@millpond/fastify':
+        specifier: workspace:*
+        version: link:../fastify
+      '@millpond/node':
+        specifier: workspace:*
+        version: link:../node
+      '@millpond/suite':
+        specifier: workspace:*
+        version: link:../suite
+
   packages/node:
     dependencies:
       '@millpond/core':

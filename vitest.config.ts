@@ -5,10 +5,13 @@ import { WAIT_LIMIT } from './test/support/waiting.ts'
 const packages = fileURLToPath(new URL('packages', import.meta.url))
 
 export default defineConfig({
+  // Nest apps in the tests and the manual use TypeScript's decorators. The packages' own source has none.
+  oxc: { decorator: { legacy: true, emitDecoratorMetadata: true } },
   resolve: {
     alias: [
       { find: /^millpond$/, replacement: `${packages}/suite/src/public.ts` },
       { find: /^@?millpond\/([\w-]+)$/, replacement: `${packages}/$1/src/index.ts` },
+      { find: /^@millpond\/(\w+)\/split$/, replacement: `${packages}/$1/src/split.ts` },
     ],
   },
   test: {

@@ -23,8 +23,10 @@ const ALLOWED: Record<string, string[]> = {
   node: ['suite'],
   express: ['node', 'suite', 'express'],
   fastify: ['node', 'suite', 'fastify', 'fastify-plugin'],
+  // Neither framework: an app has only the one that it runs on.
+  nest: ['node', 'suite', 'express/split', 'fastify/split', '@nestjs/common', '@nestjs/core', 'rxjs'],
 }
-const WATCHED = /^@millpond\/(?!core$)|^(?:ioredis|memjs|express|fastify|fastify-plugin)$/
+const WATCHED = /^@millpond\/(?!core$)|^@nestjs\/|^(?:rxjs|ioredis|memjs|express|fastify|fastify-plugin)$/
 
 /** Each import of a package's source, type imports included. A relative target is given from the package's `src`. */
 function importsOf(name: string) {

@@ -1,6 +1,6 @@
 import type { Logger } from '@millpond/core'
 import type { Plugins, Route } from '@millpond/suite'
-import type { Application } from 'express'
+import type { Application, Request } from 'express'
 
 /** The plugins that a route has set to `false`, as bits. */
 export const Off = { cache: 1, headers: 2, session: 4, rateLimit: 8 } as const
@@ -14,6 +14,10 @@ export class Source {
   cachedCount = 0
   /** A request has reached one that caches, in a place where the router does not show it. */
   hasHiddenCache = false
+  /** One of its routes turns off something that the suite does on arrival. */
+  hasOptOuts = false
+  /** Express routes that a framework made for its middleware. They pass their requests on. */
+  readonly middlewareRoutes = new WeakSet<object>()
   /** The app in which a request last met `app.use(pond)`. */
   entry: Application | undefined
   /** What `app.use(pond)` itself does. */
@@ -25,6 +29,8 @@ export interface Definition {
   readonly plugins: Plugins
   readonly options: object
   readonly logger: Logger
+  /** For a route that shares its path with others: whether a request is meant for it. It may err towards no. */
+  readonly accepts?: ((req: Request) => boolean) | undefined
   compile(plugins: Plugins, options: object): Route
 }
 
@@ -58,7 +64,12 @@ export class Declared {
     const options = definition.options as Record<string, unknown>
     this.off = SWITCHES.reduce((off, name) => (options[name] === false ? off | Off[name] : off), 0)
     if (this.route.isCached) this.source.cachedCount++
+    if (this.route.optsOut) this.source.hasOptOuts = true
     Declared.changes++
+  }
+
+  accepts(req: Request): boolean {
+    return this.#definition.accepts?.(req) ?? true
   }
 
   /** The route without the plugins that a later route turns off. */

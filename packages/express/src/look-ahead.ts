@@ -72,6 +72,7 @@ export function routeAhead(req: Request, source: Source): Route | undefined {
     if (isClosedApp(layer)) return undefined
     const steps = layer.route ? stepsFor(layer.route, req.method) : [layer]
     const first = steps.map(declaredIn).find((declared) => declared?.source === source)
+    if (layer.route && (source.middlewareRoutes.has(layer.route) || first?.accepts(req) === false)) continue
     if (layer.route && steps.length > 0) return first?.route
     if (first) return first.without(offOn(walk, req, source))
   }

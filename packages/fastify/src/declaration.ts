@@ -13,10 +13,13 @@ import {
   routePluginsOf,
   SCOPE,
   type Scope,
+  SPLIT,
 } from './hooks.ts'
 import { type Handler, named, watchHandler } from './internals/handler-slot.ts'
+import { isNestHandler } from './internals/nest-handler.ts'
 import { isHeadTwin, runLast } from './internals/route-hooks.ts'
 import { configOf } from './internals/symbols.ts'
+import { FastifySplitSteps } from './split-steps.ts'
 
 // A route is set up in two onRoute hooks. The first wraps the handler, so that whatever later hooks wrap around
 // it also runs on a hit. The second runs after all the app's hooks, and reads the options that they have left.
@@ -71,6 +74,9 @@ class Declaration {
       const route = config[DECLARATION]?.wrapper === this.wrapper ? config[ROUTE] : this.route
       if (!route || route.isIdle) return handler(request, reply)
       const exchange = request[EXCHANGE] ?? beginExchange(request, reply, config, route)
+      const split = config[SPLIT]
+      if (split)
+        return new FastifySplitSteps(exchange, route.handle).run(split, () => handler(request, reply))
       return exchange.runHandler(route.handle, handler)
     }
     return named(wrapper, given)
@@ -100,15 +106,18 @@ const lastGet = new WeakMap<FastifyInstance, Declaration>()
 
 const isRead = (method: string): boolean => method === 'GET' || method === 'HEAD'
 
+/** Nest's list of versions may hold a symbol, which `String` refuses inside a list. */
+const textOf = (constraint: unknown): string => [constraint].flat().map(String).join()
+
 function placeOf({ method, url, constraints = {} }: RouteOptions): string {
   const methods = [method].flat()
-  return `${methods.some(isRead) ? 'GET' : methods} ${url.replace(/\/$/, '')} ${Object.values(constraints)}`
+  return `${methods.some(isRead) ? 'GET' : methods} ${url.replace(/\/$/, '')} ${Object.values(constraints).map((value) => textOf(value ?? ''))}`
 }
 
 /** The host is in every key already. */
 function constraintsOf({ constraints = {} }: RouteOptions): string {
   const others = Object.entries(constraints).filter(([name]) => name !== 'host')
-  return others.map(([name, value]) => `${name}=${String(value)}`).join()
+  return others.map(([name, value]) => `${name}=${textOf(value)}`).join()
 }
 
 /** One plugin's options for a route. `get` is given if the route is a HEAD twin. */
@@ -140,6 +149,17 @@ function explain(error: unknown, label: string, { options, config }: Declaration
   return error
 }
 
+const warnedOfNest = new WeakSet<Scope>()
+
+function warnOfSkippedGuards(scope: Scope, label: string): void {
+  if (warnedOfNest.has(scope)) return
+  warnedOfNest.add(scope)
+  scope.logger.warn(
+    `${label} is a cached NestJS route, and its hits are answered before its guards. Import MillpondModule from ` +
+      'millpond/nest instead of registering the Fastify plugin.',
+  )
+}
+
 export function millpondOnRoute(this: Host, options: RouteOptions): void {
   const declaration = new Declaration(this, options)
   declarations.set(options, declaration)
@@ -163,16 +183,17 @@ function millpondOnRouteLast(this: Host, options: RouteOptions): void {
     ]),
   )
   const label = `${methods} ${options.url}`
+  const optionsLabel = config[SPLIT]?.label ?? `${label} config`
   let route: Route
   try {
     route = compileRoute(plugins, declaration.options, {
-      label: `${label} config`,
+      label: optionsLabel,
       place: declaration.place,
       constraints: constraintsOf(options),
       readsOnly: methods.every(isRead),
     })
   } catch (error) {
-    throw explain(error, `${label} config`, declaration)
+    throw explain(error, optionsLabel, declaration)
   }
   declaration.route = route
   if (route.isIdle && options.handler === declaration.wrapper) options.handler = declaration.handler
@@ -183,6 +204,8 @@ function millpondOnRouteLast(this: Host, options: RouteOptions): void {
   if (options.handler !== declaration.wrapper && Object.values(declaration.options).some(Boolean))
     options.handler = declaration.warnIfNeverReached(options.handler, label, logger)
   if (route.isCached) {
+    if (!config[SPLIT] && !route.isEarly && isNestHandler(declaration.handler))
+      warnOfSkippedGuards(scope, label)
     cachedPaths.add(options.url)
     options.onError = [millpondOnError, options.onError ?? []].flat()
   }

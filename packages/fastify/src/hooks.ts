@@ -1,4 +1,5 @@
 import type { Logger } from '@millpond/core'
+import type { SplitRoute } from '@millpond/node'
 import { compileRoute, type PluginName, type Plugins, type Route } from '@millpond/suite'
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import type { CachedPaths } from './cached-paths.ts'
@@ -10,6 +11,7 @@ import type { Done } from './sender.ts'
 export const SCOPE = Symbol('millpond.scope')
 export const EXCHANGE = Symbol('millpond.exchange')
 export const ROUTE = Symbol('millpond.route')
+export const SPLIT = Symbol('millpond.split')
 const SHAPE = Symbol('millpond.shape')
 
 /** The plugins of one encapsulation context, those that it inherits included. */
@@ -25,6 +27,8 @@ export interface Config extends Partial<Record<PluginName, unknown>> {
   method?: unknown
   url?: string
   [ROUTE]?: Route
+  /** Set where a framework runs the route's last steps from inside its handler. */
+  [SPLIT]?: SplitRoute
   [SHAPE]?: RouteShape
 }
 

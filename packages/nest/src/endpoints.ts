@@ -1,0 +1,141 @@
+import type { Logger } from '@millpond/core'
+import type { SplitRoute } from '@millpond/node'
+import { compileRoute } from '@millpond/suite'
+import { UseGuards, UseInterceptors } from '@nestjs/common'
+import { MetadataScanner, type ModulesContainer } from '@nestjs/core'
+import { accountedFor, labelOf } from './decorator.ts'
+import { failureWatch, keepSteps, lastGuard } from './enhancers.ts'
+import type { Handler } from './internals/adapter.ts'
+import { type Host, hostsOf, isRoute } from './internals/metadata.ts'
+import { classOptionsOf, optionsOver, ownOptionsOf } from './route-options.ts'
+
+/** One method of one controller. Nest may declare several routes for it. */
+export interface Endpoint extends SplitRoute {
+  readonly hosts: readonly Host[]
+}
+
+type Instance = Record<string, Handler>
+
+interface Method {
+  readonly instance: Instance
+  readonly name: string
+  readonly endpoint: Endpoint
+}
+
+const hasOptions = ({ options }: Endpoint): boolean => Object.keys(options).length > 0
+
+/** Methods belong to their classes, which several apps of one process may use. */
+const guarded = new WeakSet<Handler>()
+const watched = new WeakSet<Handler>()
+
+function decorateOnce(handler: Handler, done: WeakSet<Handler>, decorator: MethodDecorator): void {
+  if (!done.has(handler)) decorator({}, handler.name, { value: handler })
+  done.add(handler)
+}
+
+/** Gives a controller its own copy of a method that it shares with others, so that their routes can be told apart. */
+function unshare({ instance, name }: Method, shared: Handler): Handler {
+  const copy = function (this: unknown, ...args: unknown[]): unknown {
+    return shared.apply(this, args)
+  }
+  Object.defineProperty(copy, 'name', { value: shared.name })
+  for (const key of Reflect.getMetadataKeys(shared))
+    Reflect.defineMetadata(key, Reflect.getMetadata(key, shared), copy)
+  Object.defineProperty(instance, name, { value: copy, configurable: true, writable: true })
+  return copy
+}
+
+/** Finds an app's endpoints, adds Millpond's guard to each, and knows them again when Nest declares their routes. */
+export class Endpoints {
+  readonly #logger: Logger
+  readonly #scanner = new MetadataScanner()
+  /** Nest copies a method's metadata to the function that it gives its adapter. This key leads back from there. */
+  readonly #key = Symbol('millpond.endpoint')
+  readonly #marked: Handler[] = []
+  /** Those that have options, and no route so far. */
+  readonly #undeclared = new Set<Endpoint>()
+
+  constructor(modules: ModulesContainer, logger: Logger) {
+    this.#logger = logger
+    const byHandler = new Map<Handler, Method[]>()
+    for (const { controllers, providers } of modules.values()) {
+      for (const { instance, metatype } of controllers.values()) {
+        for (const method of instance && metatype ? this.#routesOf(instance as Instance, metatype) : []) {
+          const handler = method.instance[method.name] as Handler
+          byHandler.set(handler, [...(byHandler.get(handler) ?? []), method])
+        }
+      }
+      for (const { metatype } of providers.values()) if (metatype?.prototype) this.#checkProvider(metatype)
+    }
+    for (const [handler, methods] of byHandler) this.#mark(handler, methods)
+  }
+
+  /** The endpoint for which Nest is declaring this function, unless it is not a controller's. */
+  claim(handler: Handler): Endpoint | undefined {
+    const endpoint: Endpoint | undefined = Reflect.getMetadata(this.#key, handler)
+    if (endpoint) this.#undeclared.delete(endpoint)
+    return endpoint
+  }
+
+  /** Nest has declared all its routes. */
+  finish(): void {
+    for (const handler of this.#marked) Reflect.deleteMetadata(this.#key, handler)
+    for (const { label } of this.#undeclared)
+      this.#logger.warn(
+        `${label} does nothing, because Millpond did not see Nest declare a route for that method.`,
+      )
+  }
+
+  #routesOf(instance: Instance, controller: { name: string }): Method[] {
+    const prototype: Instance = Object.getPrototypeOf(instance)
+    const inherited = classOptionsOf(controller)
+    const hosts = hostsOf(controller)
+    accountedFor.add(controller)
+    return this.#scanner.getAllMethodNames(prototype).flatMap((name) => {
+      const method = prototype[name] as Handler
+      const own = ownOptionsOf(method)
+      const owner = `${controller.name}.${name}`
+      if (!isRoute(method)) {
+        if (own) this.#warnOfNoRoute(owner)
+        return []
+      }
+      const label = labelOf(owner)
+      const options = optionsOver(inherited, own ?? {})
+      // Fastify passes over names that it does not know in a route's config, so the options are checked here too.
+      compileRoute({}, options, { label, place: '' })
+      return { instance, name, endpoint: { options, label, hosts, begin: keepSteps } }
+    })
+  }
+
+  /** Gateways and resolvers are providers. */
+  #checkProvider(type: { name: string; prototype: Instance }): void {
+    if (accountedFor.has(type)) return
+    if (ownOptionsOf(type)) this.#warnOfNoRoute(type.name)
+    for (const name of this.#scanner.getAllMethodNames(type.prototype)) {
+      const method = type.prototype[name] as Handler
+      if (ownOptionsOf(method) && !isRoute(method)) this.#warnOfNoRoute(`${type.name}.${name}`)
+    }
+  }
+
+  #warnOfNoRoute(owner: string): void {
+    this.#logger.warn(
+      `${labelOf(owner)} does nothing, because that is no HTTP route. Inject MillpondService there, and use its ` +
+        '`values` or `limiter`.',
+    )
+  }
+
+  #mark(handler: Handler, methods: Method[]): void {
+    const endpoints = methods.map(({ endpoint }) => endpoint)
+    decorateOnce(handler, guarded, UseGuards(lastGuard))
+    if (endpoints.some(({ options }) => 'cache' in options && options.cache))
+      decorateOnce(handler, watched, UseInterceptors(failureWatch))
+    const differ = methods.length > 1 && endpoints.some((each) => hasOptions(each) || each.hosts.length > 0)
+    for (const method of methods) {
+      const own = differ ? unshare(method, handler) : handler
+      if (differ) guarded.add(own)
+      Reflect.defineMetadata(this.#key, method.endpoint, own)
+      this.#marked.push(own)
+      if (hasOptions(method.endpoint)) this.#undeclared.add(method.endpoint)
+    }
+  }
+}
