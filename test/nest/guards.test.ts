@@ -170,6 +170,20 @@ onBothPlatformsAndStores((start) => {
     expect((await site.get('/me', { cookie })).status).toBe(403)
   })
 
+  test('a session that cannot be stored fails the response', async () => {
+    @Controller()
+    class Account {
+      @Get()
+      write(@Session() session: any) {
+        session.cart = new Map()
+        return 'stored'
+      }
+    }
+    const site = await start({ controllers: [Account], options: { session: { secret: SECRET } } })
+    const { status, text } = await site.get('/')
+    expect([status, text]).toEqual([500, expect.not.stringContaining('stored')])
+  })
+
   test('an early hit skips the guards, and it and a 429 carry the headers of enableCors', async () => {
     let guarded = 0
     @Controller()

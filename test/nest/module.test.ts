@@ -119,6 +119,17 @@ describe.each(platforms)('$name', (platform) => {
     await expect.poll(connections).toBe(0)
   })
 
+  test('middleware sees hits, and comes after the limits only on Express', async () => {
+    let seen = 0
+    const site = await startNest(platform, {
+      controllers: [pageOf()],
+      options: { rateLimit: perHour(2) },
+      main: (app) => app.use((_req: any, _res: any, next: any) => ++seen && next()),
+    })
+    expect(await site.statuses(3, '/')).toEqual([200, 200, 429])
+    expect(seen).toBe(platform.name === 'Express' ? 2 : 3)
+  })
+
   test('a second import of the module is refused', async () => {
     await expect(startNest(platform, { imports: [MillpondModule.forRoot()] })).rejects.toThrow(
       'imported twice',

@@ -70,6 +70,21 @@ onBothPlatformsAndStores((start) => {
     expect([(await site.get('/parent')).status, (await site.get('/child')).status]).toEqual([403, 429])
   })
 
+  test('options survive a decorator that wraps the method', async () => {
+    const Wrapped = (_target: object, _name: string, descriptor: PropertyDescriptor) => {
+      const method = descriptor.value
+      descriptor.value = () => method()
+    }
+    @Controller()
+    class Api {
+      @Get()
+      @Wrapped
+      @MillpondRoute({ rateLimit: perHour(1) })
+      read() {}
+    }
+    expect(await (await start({ controllers: [Api] })).statuses(2, '/')).toEqual([200, 429])
+  })
+
   const versionings: Record<string, [options: object, ask: (version: string) => [string, any]]> = {
     URI: [{ type: VersioningType.URI }, (version) => [`/api/v${version}/cats`, {}]],
     header: [{ type: VersioningType.HEADER, header: 'x-v' }, (version) => ['/api/cats', { 'x-v': version }]],

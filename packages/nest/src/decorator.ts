@@ -1,6 +1,6 @@
 import { asArgumentError, invalid, isRecord } from '@millpond/core'
 import { type CanActivate, Logger, UseGuards } from '@nestjs/common'
-import { addOptions } from './route-options.ts'
+import { addMethodOptions, addOptions } from './route-options.ts'
 import type { MillpondRequest, MillpondRouteOptions } from './types.ts'
 
 /** The controllers that a `MillpondModule` has found, or that have been warned of. */
@@ -41,6 +41,7 @@ export function MillpondRoute<Request = MillpondRequest, Reply = unknown>(
     if (!isRecord(options))
       throw invalid(label, options, 'an object with cache, headers, rateLimit or session')
     addOptions(decorated, options)
+    if (name !== undefined) addMethodOptions(target, name, options)
     UseGuards(moduleCheck)(target, name as string, descriptor as PropertyDescriptor)
   }
 }

@@ -7,7 +7,7 @@ import { accountedFor, labelOf } from './decorator.ts'
 import { failureWatch, keepSteps, lastGuard } from './enhancers.ts'
 import type { Handler } from './internals/adapter.ts'
 import { type Host, hostsOf, isRoute } from './internals/metadata.ts'
-import { classOptionsOf, optionsOver, ownOptionsOf } from './route-options.ts'
+import { classOptionsOf, methodOptionsOf, optionsOver, ownOptionsOf } from './route-options.ts'
 
 /** One method of one controller. Nest may declare several routes for it. */
 export interface Endpoint extends SplitRoute {
@@ -93,7 +93,7 @@ export class Endpoints {
     accountedFor.add(controller)
     return this.#scanner.getAllMethodNames(prototype).flatMap((name) => {
       const method = prototype[name] as Handler
-      const own = ownOptionsOf(method)
+      const own = methodOptionsOf(prototype, name)
       const owner = `${controller.name}.${name}`
       if (!isRoute(method)) {
         if (own) this.#warnOfNoRoute(owner)
@@ -113,7 +113,8 @@ export class Endpoints {
     if (ownOptionsOf(type)) this.#warnOfNoRoute(type.name)
     for (const name of this.#scanner.getAllMethodNames(type.prototype)) {
       const method = type.prototype[name] as Handler
-      if (ownOptionsOf(method) && !isRoute(method)) this.#warnOfNoRoute(`${type.name}.${name}`)
+      if (methodOptionsOf(type.prototype, name) && !isRoute(method))
+        this.#warnOfNoRoute(`${type.name}.${name}`)
     }
   }
 

@@ -22,13 +22,25 @@ export function optionsOver(outer: RouteOptions, inner: RouteOptions): RouteOpti
   return { ...outer, ...Object.fromEntries(own) }
 }
 
-// These are kept as metadata, which other decorators copy when they put a wrapper in a method's place.
+// Options are kept as metadata of the class or the method itself, so they go with a method that a mixin copies.
 
 export const ownOptionsOf = (target: object): RouteOptions | undefined =>
   Reflect.getOwnMetadata(OPTIONS, target)
 
 export function addOptions(target: object, options: RouteOptions): void {
   Reflect.defineMetadata(OPTIONS, optionsOver(options, ownOptionsOf(target) ?? {}), target)
+}
+
+/** Some decorators copy nothing to their wrapper, so a method's options are also kept under its name. */
+export function addMethodOptions(prototype: object, name: string | symbol, options: RouteOptions): void {
+  const earlier = Reflect.getOwnMetadata(OPTIONS, prototype, name) ?? {}
+  Reflect.defineMetadata(OPTIONS, optionsOver(options, earlier), prototype, name)
+}
+
+/** As with Nest's own decorators, a method that overrides another does not take over its options. */
+export function methodOptionsOf(prototype: object, name: string): RouteOptions | undefined {
+  if (!Object.hasOwn(prototype, name)) return methodOptionsOf(Object.getPrototypeOf(prototype), name)
+  return Reflect.getOwnMetadata(OPTIONS, prototype, name) ?? ownOptionsOf(Reflect.get(prototype, name))
 }
 
 /** A class's options, with those that it inherits. */
