@@ -152,7 +152,7 @@ describe('Express', () => {
       read() {}
     }
     const site = await startNest(platforms[0], {
-      controllers: [Status, Shop, Rest],
+      controllers: [Shop, Status, Rest],
       options: { rateLimit: perHour(3) },
     })
     expect(await site.statuses(2, '/', { host: 'a.shop.example' })).toEqual([200, 429])
