@@ -1,4 +1,13 @@
-import { All, Controller, Get, UseGuards, VERSION_NEUTRAL, Version, VersioningType } from '@nestjs/common'
+import {
+  All,
+  Controller,
+  Get,
+  Next,
+  UseGuards,
+  VERSION_NEUTRAL,
+  Version,
+  VersioningType,
+} from '@nestjs/common'
 import { MillpondRoute } from 'millpond/nest'
 import { describe, expect, test } from 'vitest'
 import {
@@ -98,6 +107,11 @@ onBothPlatformsAndStores((start) => {
     @Controller('cats')
     class Cats {
       @Get()
+      @Version('0')
+      @MillpondRoute({ rateLimit: false })
+      zero() {}
+
+      @Get()
       @Version('1')
       @MillpondRoute({ cache: { ttl: '1h', early: true }, rateLimit: perHour(2) })
       one() {
@@ -133,6 +147,19 @@ onBothPlatformsAndStores((start) => {
 })
 
 describe('Express', () => {
+  test('a route that turns limits off does not do so for the route that @Next leads to', async () => {
+    @Controller()
+    class Api {
+      @Get()
+      @MillpondRoute({ rateLimit: false })
+      pass(@Next() next: () => void) {
+        next()
+      }
+    }
+    const site = await startNest(platforms[0], { controllers: [Api], options: { rateLimit: perHour(1) } })
+    expect(await site.statuses(2, '/')).toEqual([404, 429])
+  })
+
   test('controllers for different hosts share a path, and not their options', async () => {
     @Controller({ host: 'status.example' })
     @MillpondRoute({ rateLimit: false })

@@ -66,3 +66,17 @@ function exitOf(req: Request, route: ExpressRoute): Exit | undefined {
 export function restoreOnExit(declared: Declared, { route, index }: Position): void {
   if (declared.off & RESTORED && route && !isGuard(route)) watchExit(route, index + 1, exitOf)
 }
+
+/** The exit of a route that the request may only enter once the route's handler has begun. */
+function lateExitOf(req: Request, route: ExpressRoute): Exit {
+  return (skipsRouter, next) => {
+    const exit = exitOf(req, route)
+    if (exit) exit(skipsRouter, next)
+    else next()
+  }
+}
+
+/** For a framework's route. Its handler may pass over a request for another version, which has then lost nothing. */
+export function restoreOnExitIfEntered(declared: Declared, { route, index }: Position): void {
+  if (declared.off & RESTORED && route) watchExit(route, index + 1, lateExitOf)
+}

@@ -13,7 +13,7 @@ import { mark } from './internals/marks.ts'
 import { ReachedRoute } from './internals/patterns.ts'
 import { type Position, positionOf } from './internals/position.ts'
 import { suiteMiddleware } from './middleware.ts'
-import { restoreOnExit } from './pass-on.ts'
+import { restoreOnExitIfEntered } from './pass-on.ts'
 import { idOf } from './routing.ts'
 
 /** What tells a route from the others. The framework may put several on one path, and choose in its handlers. */
@@ -46,6 +46,7 @@ class ExpressSplitSteps implements SplitSteps {
     const { route } = declared
     const { request } = this.#exchange
     const req = request.native
+    this.#exchange.passed.push({ declared, route: position.route })
     const known = this.#early.find(req)
     const hasArrived = known?.route === route && known.place === request.place
     if (route.isCached) {
@@ -112,9 +113,8 @@ export class SplitExpress {
       // The suite is mounted above every route, and has made the exchange.
       const exchange = ExpressExchange.on(res) as ExpressExchange
       const position = positionOf(req, declared, next)
-      exchange.passed.push({ declared, route: position.route })
       // These wrap the framework's handler, so they cannot wait until it runs.
-      restoreOnExit(declared, position)
+      restoreOnExitIfEntered(declared, position)
       if (declared.route.isCached) {
         watchErrors(req.app, ExpressExchange.noteFailure)
         followRoute(req, position, ExpressExchange.follow)
