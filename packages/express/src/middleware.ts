@@ -102,9 +102,11 @@ function withRoute<Route>(middleware: RequestHandler, given: Route): RequestHand
 }
 
 /** The middleware for `app.use`, with the function that makes its routes' middleware. */
-export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?: unknown): RequestHandler } {
-  const early = new EarlyPaths()
-  const source = new Source()
+export function suiteMiddleware(
+  suite: Suite,
+  source = new Source(),
+  early = new EarlyPaths(),
+): RequestHandler & { route(options?: unknown): RequestHandler } {
   const declare = (options: object, place: string): Declared =>
     new Declared({
       source,
@@ -116,7 +118,6 @@ export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?
   const entry = { declared: declare({}, ''), route: undefined }
   const defaults = entry.declared.route
   source.suite = entry.declared
-  let hasOptOuts = false
   let limited = 0
   const outside = new Outside(entry.declared)
 
@@ -131,7 +132,7 @@ export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?
     noteSource(req.app, source)
     const known = early.find(req)
     // Finding the route costs as much as routing does, so it is done only where some route would differ.
-    const ahead = hasOptOuts && !known ? routeAhead(req, source) : undefined
+    const ahead = source.hasOptOuts && !known ? routeAhead(req, source) : undefined
     const step = known ? known.route.arrive : (ahead?.admit ?? defaults.admit)
     if (known) {
       req.params = { ...known.params }
@@ -149,7 +150,6 @@ export function suiteMiddleware(suite: Suite): RequestHandler & { route(options?
     // The path is not known yet, so routes with limits of their own are told apart by their order.
     const place = (options as { rateLimit?: unknown } | null)?.rateLimit ? `route ${limited++}` : ''
     const declared = declare(options as object, place)
-    hasOptOuts ||= declared.route.optsOut
     return routeMiddleware(declared, early)
   }
 

@@ -56,12 +56,18 @@ function openScope(app: Host, { logger }: Suite): Scope {
   return scope
 }
 
-/** Adds the suite, or one of its plugins, to an app. */
-export async function bind(app: Host, options: object, only?: PluginName): Promise<void> {
-  const existing = Object.hasOwn(app, SCOPE) ? app[SCOPE] : undefined
+const ownScopeOf = (app: Host): Scope | undefined => (Object.hasOwn(app, SCOPE) ? app[SCOPE] : undefined)
+
+export function refuseSecond(app: Host, only?: PluginName): void {
+  const existing = ownScopeOf(app)
   if (existing && registered.get(existing)?.some((suite) => !only || suite.plugins[only])) {
     throw conflict(only ?? 'millpond', 'it is registered twice in one Fastify context; register it once')
   }
+}
+
+/** Adds the suite, or one of its plugins, to an app. */
+export async function bind(app: Host, options: object, only?: PluginName): Promise<void> {
+  refuseSecond(app, only)
   const own = Array.isArray(options)
     ? options
     : Object.fromEntries(Object.entries(options).filter(([name]) => !REGISTER_OPTIONS.includes(name)))
@@ -73,9 +79,14 @@ export async function bind(app: Host, options: object, only?: PluginName): Promi
   })
   app.addHook('preClose', () => suite.quiesce())
   app.addHook('onClose', () => suite.close())
+  await attach(app, suite, own, only)
+}
+
+/** Gives an app's routes the plugins of a suite that was built from the options `own`. */
+export async function attach(app: Host, suite: Suite, own: object, only?: PluginName): Promise<void> {
   suite.serve({ app: app.routing, origin: () => originOf(app) })
 
-  const scope = existing ?? openScope(app, suite)
+  const scope = ownScopeOf(app) ?? openScope(app, suite)
   registered.get(scope)?.push(suite)
   if (suite.plugins.session?.isProvided) provideSession(app)
   for (const [name, value] of Object.entries(own)) if (value === false && !only) scope.declined.add(name)
