@@ -14,7 +14,8 @@ const PARTS: Record<string, RegExp> = {
   Hashing: /^(?:oneShotDigest|crc32|digest|update|Hash|Hmac|init) $| node:internal\/crypto/,
   GC: /^\(garbage collector\)/,
   ioredis: /node_modules\/@?ioredis/,
-  Plugin: /\/dist\/[\w-]+\.js$(?<!node_modules.*)|\/(?:lru-cache|toad-cache|apicache|@fastify\/\w[\w-]*)\//,
+  Plugin:
+    /\/dist\/(?:lib\/)?[\w-]+\.c?js$(?<!node_modules.*)|\/(?:lru-cache|toad-cache|apicache|@fastify\/\w[\w-]*)\//,
   'Node and host': /^/,
 }
 const folder = mkdtempSync(join(tmpdir(), 'millpond-profile-'))

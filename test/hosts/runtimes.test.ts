@@ -1,11 +1,9 @@
-import { spawnSync } from 'node:child_process'
-import { existsSync, readFileSync } from 'node:fs'
-import { createRequire } from 'node:module'
-import { dirname, join } from 'node:path'
+import { join } from 'node:path'
 import express from 'express'
 import millpond from 'millpond/express'
 import serverless from 'serverless-http'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { findBun } from '../support/bun.ts'
 import { Client } from '../support/client.ts'
 import { freezeClock } from '../support/control.ts'
 import { startProcess } from '../support/processes.ts'
@@ -21,23 +19,6 @@ interface Running {
   get(path: string, headers?: Record<string, string>): Promise<Answer>
   passTwoMinutes(): unknown
   stop(): unknown
-}
-
-/** The `bun` package's install script has not run, so the program is still in the package for this platform. */
-function findBun(): string {
-  const manifest = createRequire(import.meta.url).resolve('bun/package.json')
-  for (const name of Object.keys(JSON.parse(readFileSync(manifest, 'utf8')).optionalDependencies)) {
-    const program = join(
-      dirname(manifest),
-      '..',
-      name,
-      'bin',
-      process.platform === 'win32' ? 'bun.exe' : 'bun',
-    )
-    // Both the glibc and the musl build may be installed, and only one of them runs.
-    if (existsSync(program) && spawnSync(program, ['--version']).status === 0) return program
-  }
-  throw new Error(`No build of Bun is installed for ${process.platform} ${process.arch}.`)
 }
 
 async function onBun(host: string): Promise<Running> {

@@ -2,10 +2,10 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import ts from 'typescript'
 import { expect, test } from 'vitest'
-import config from '../../tsdown.config.ts'
+import { entries as sources } from '../../scripts/build/entries.ts'
 import { root } from '../support/checkout.ts'
 
-const entries = Object.entries((config as any).entry as Record<string, string>)
+const entries = Object.entries(sources)
 
 /** Every name that users can write: exports, and the members of each type that those lead to. */
 function surface() {

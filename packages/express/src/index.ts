@@ -30,12 +30,33 @@ export type RateLimitRouteOptions = suite.LimitOptions<AppRequest, Response>
 /** A route's `headers`. */
 export type HeadersRouteOptions = suite.HeadersOptions<AppRequest, Response>
 
+// Other packages declare `session` on the request too, and TypeScript refuses two declarations that differ. So the
+// global `Express.Request` only inherits ours, and gives way to theirs. The request that handlers get extends that
+// one, and has both.
+
+type Has<Owner, Name> = Name extends keyof Owner ? true : false
+
+/** express-session declares its own `session`, which has to fit the inherited one. cookie-session inherits one too. */
+type InheritedSession =
+  Has<CookieSessionInterfaces.CookieSessionRequest, 'session'> extends true
+    ? Record<never, never>
+    : { session: Has<Express.Request, 'sessionStore'> extends true ? unknown : suite.Session }
+
 declare global {
+  namespace CookieSessionInterfaces {
+    interface CookieSessionRequest {}
+  }
   namespace Express {
-    interface Request {
-      session: suite.Session
+    interface Request extends InheritedSession {
       sessionID: string
     }
+  }
+}
+
+declare module 'express-serve-static-core' {
+  interface Request {
+    get session(): suite.Session & Express.Request['session']
+    set session(session: Express.Request['session'])
   }
 }
 

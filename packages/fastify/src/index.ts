@@ -27,14 +27,55 @@ export type RateLimitRouteOptions = suite.LimitOptions<Request, FastifyReply>
 /** A route's `headers`. */
 export type HeadersRouteOptions = suite.HeadersOptions<Request, FastifyReply>
 
+// Other plugins declare `request.session` and `config.rateLimit` too, and TypeScript refuses two declarations that
+// differ. So ours are inherited, and give way where the app has loaded such a plugin's types. Each plugin is known by
+// a method that it adds to the app.
+
+type Unless<Method, Ours> = [Extract<keyof FastifyInstance, Method>] extends [never] ? Ours : unknown
+
+interface InheritedRequest {
+  session: Unless<'decryptSession' | 'createSecureSession', suite.Session>
+}
+
+interface InheritedConfig extends Omit<MillpondRouteOptions, 'rateLimit'> {
+  /** Limits that add to the suite's. `false` exempts the route from the suite's. Default: only the suite's. */
+  rateLimit?: Unless<'createRateLimit', MillpondRouteOptions['rateLimit']>
+}
+
+type IfDeclared<Field extends keyof suite.Session> = string extends Field
+  ? never
+  : undefined extends suite.Session[Field]
+    ? Exclude<Field, number | 'cookie'>
+    : never
+
+/** The fields that the app has declared in `SessionData`, without the session's methods. */
+type DeclaredFields = { [Field in keyof suite.Session as IfDeclared<Field>]: suite.Session[Field] }
+
 declare module 'fastify' {
   interface FastifyInstance {
     readonly millpond: suite.Millpond
   }
-  interface FastifyRequest {
-    session: suite.Session
-  }
-  interface FastifyContextConfig extends MillpondRouteOptions {}
+  interface FastifyRequest extends InheritedRequest {}
+  interface FastifyContextConfig extends InheritedConfig {}
+  /** @fastify/session's `request.session` has these fields. */
+  interface Session extends DeclaredFields {}
+}
+
+// @ts-expect-error This takes effect only in an app that has loaded that plugin's types.
+declare module '@fastify/rate-limit' {
+  interface RateLimitOptions extends Omit<RateLimitRouteOptions, 'ban' | 'ipv6Subnet'> {}
+}
+
+/** The other `get` already takes any field, and ours would hide the types that it gives. */
+type WithOurSession<Data> = Partial<Data> & {
+  [Name in keyof suite.Session as Exclude<Name, 'get'>]: suite.Session[Name]
+}
+
+// @fastify/passport loads this plugin's types, also in an app that uses our sessions. Its `request.session` is made of
+// `Partial<SessionData>`, and a `Partial` in its namespace is the one way to give that our methods.
+// @ts-expect-error This takes effect only in an app that has loaded that plugin's types.
+declare module '@fastify/secure-session' {
+  type Partial<Data> = WithOurSession<Data>
 }
 
 function pluginOf<Options extends object>(only?: suite.PluginName): FastifyPluginAsync<Options> {

@@ -2,6 +2,7 @@ import { isIP } from 'node:net'
 import { SECOND } from '@millpond/core'
 import type { Cluster, ClusterOptions, Redis, RedisOptions } from 'ioredis'
 import { revealNodeErrors } from './internals/cluster.ts'
+import { despiteFakeTicks } from './internals/fake-ticks.ts'
 import { sentinelConnector } from './internals/sentinel.ts'
 import type { Address, RedisTarget } from './target.ts'
 import { tlsFor, tlsForDiscovered } from './tls.ts'
@@ -71,10 +72,13 @@ export async function openClient(target: RedisTarget): Promise<Client> {
     : { enableReadyCheck: false }
   const { host = 'localhost', tls } = options
   const named = tls && !options.sentinels && !options.path ? { tls: tlsFor(host, tls) } : {}
-  return limitHandshakes(
-    new Redis({ ...DEFAULTS, retryStrategy: retrySoon, ...own, ...options, ...named, ...NO_QUEUES }),
+  return serverClient(
+    () => new Redis({ ...DEFAULTS, retryStrategy: retrySoon, ...own, ...options, ...named, ...NO_QUEUES }),
   )
 }
+
+/** A client of our own for one server. */
+const serverClient = (create: () => Redis): Redis => limitHandshakes(despiteFakeTicks(create))
 
 /** ioredis would wait for ever on a server that accepts a connection and then says nothing. */
 function limitHandshakes<C extends Client>(client: C): C {
@@ -113,7 +117,7 @@ function clusterTls(target: ClusterTarget): ClusterOptions {
  * not reconnect: by then the app may have changed them, so its owner opens a new one.
  */
 export function duplicateOf(client: Client): Client {
-  if (!isCluster(client)) return limitHandshakes(client.duplicate(DUPLICATE))
+  if (!isCluster(client)) return serverClient(() => client.duplicate(DUPLICATE))
   const redisOptions = { ...client.options.redisOptions, disconnectTimeout: 200 }
   return limitHandshakes(
     client.duplicate([], { lazyConnect: false, clusterRetryStrategy: null, redisOptions }),
@@ -130,7 +134,7 @@ export function subscriberOf(client: Client, turn: number): Client | undefined {
   const node = masters[turn % masters.length]
   const { username = node?.options.username, password = node?.options.password } =
     client.options.redisOptions ?? {}
-  return node && limitHandshakes(node.duplicate({ ...DUPLICATE, username, password }))
+  return node && serverClient(() => node.duplicate({ ...DUPLICATE, username, password }))
 }
 
 /**

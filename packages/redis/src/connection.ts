@@ -7,6 +7,7 @@ import { errorMonitor } from 'node:events'
 import { messageOf, noop } from '@millpond/core'
 import { type Client, CONNECT_LIMIT, isCluster, nodeNamed } from './client.ts'
 import { causeOf, type Health } from './health.ts'
+import { warningOfFakeTicks } from './internals/fake-ticks.ts'
 import { reconnectNow } from './internals/reconnect.ts'
 import { whileConnecting } from './patience.ts'
 
@@ -132,6 +133,8 @@ export class Connection {
       this.#release()
       return
     }
+    const warning = warningOfFakeTicks(client, this.isOwned)
+    if (warning) this.#health.log('warn', `${this.#health.address} ${warning}`)
     const handlers: [string | symbol, (detail: never) => void][] = [
       ['ready', () => this.#onReady()],
       ['close', () => this.#onClose()],

@@ -4,6 +4,7 @@ import { ownedCopy } from '@millpond/cache-store'
 import { messageOf } from '@millpond/core'
 import { isStoredWhole, losesClass, lossOf, needsToJson } from './kinds.ts'
 import { MAX_VALUE_SIZE } from './limits.ts'
+import { deserializeHere } from './realm.ts'
 
 /** V8 runs out of stack well before this. It stops a `toJSON` or a getter that makes new objects for ever. */
 const MAX_DEPTH = 10_000
@@ -240,7 +241,7 @@ class StorableCopier extends Copier {
 class SnapshotCopier extends Copier {
   protected convert(value: object, parent: Container | undefined, key: string): unknown {
     if (needsToJson(value) || types.isProxy(value) || types.isNativeError(value)) return value
-    if (isStoredWhole(value)) return this.remember(value, deserialize(ownedCopy(serialize(value))))
+    if (isStoredWhole(value)) return this.remember(value, deserializeHere(ownedCopy(serialize(value))))
     const isCollection = Array.isArray(value) || types.isMap(value) || types.isSet(value)
     return isCollection || !losesClass(value) ? this.remember(value, this.open(value, parent, key)) : value
   }
@@ -258,7 +259,9 @@ export function bytesOf(value: unknown, warn?: Warn): Buffer {
     if (copier.mayBeUnreadable) deserialize(bytes)
     return bytes
   } catch (error) {
-    throw error instanceof RangeError ? refusal('is nested too deeply', undefined, '') : error
+    // Under Jest, V8's own RangeError is not an instance of ours.
+    const isTooDeep = types.isNativeError(error) && error.name === 'RangeError'
+    throw isTooDeep ? refusal('is nested too deeply', undefined, '') : error
   }
 }
 
