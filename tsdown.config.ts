@@ -3,7 +3,7 @@ import { importBuiltIns } from './scripts/build/built-ins.ts'
 import { entries } from './scripts/build/entries.ts'
 import { importNestTypes } from './scripts/build/nest-types.ts'
 import { realTimers } from './scripts/build/real-timers.ts'
-import { bundlerWrappers, codeWrappers, typeWrappers } from './scripts/build/wrappers.ts'
+import { codeWrappers, typeWrappers } from './scripts/build/wrappers.ts'
 
 const neverBundle = ['express', 'express-serve-static-core', 'fastify']
 const shared: UserConfig = {
@@ -44,6 +44,6 @@ export default defineConfig([
     outDir: 'dist/bundler',
     dts: false,
     deps: { neverBundle, alwaysBundle: ['etag'], onlyBundle: ['etag'] },
-    plugins: [realTimers(), importBuiltIns(), bundlerWrappers()],
+    plugins: [realTimers(), importBuiltIns()],
   },
 ])

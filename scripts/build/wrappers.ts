@@ -9,17 +9,18 @@ type Files = Record<string, string[]>
 const namedIn = (names: string[]): string[] => names.filter((name) => name !== 'default')
 
 /** Like Express and Fastify's plugins, an entry with a default export is that function, with the others on it. */
-function commonJsOver(path: string, names: string[]): string[] {
+function commonJsFor(entry: string, names: string[]): string[] {
   const exported = names.includes('default')
     ? ['module.exports = Object.assign(entry.default, entry)']
     : names.map((name) => `exports.${name} = entry.${name}`)
-  return ["'use strict'", `const entry = require('${path}')`, ...exported]
+  // The `imports` of package.json lead a bundler to its own build, and everything else to `lib`.
+  return ["'use strict'", `const entry = require('#code/${entry}')`, ...exported]
 }
 
 function codeFor(entry: string, names: string[], imports: string[]): Files {
   const named = namedIn(names)
   return {
-    [`${entry}.cjs`]: commonJsOver(`./lib/${entry}.cjs`, names),
+    [`${entry}.cjs`]: commonJsFor(entry, names),
     [`${entry}.js`]: [
       // A peer may be an ES module, as Nest 12 is. Node cannot require one while an `import()` is still loading it.
       ...imports.filter((name) => name in manifest.peerDependencies).map((name) => `import '${name}'`),
@@ -71,6 +72,3 @@ function wrappers(filesFor: (entry: string, names: string[], imports: string[]) 
 export const codeWrappers = (): Rolldown.Plugin => wrappers(codeFor)
 
 export const typeWrappers = (): Rolldown.Plugin => wrappers(typesFor)
-
-export const bundlerWrappers = (): Rolldown.Plugin =>
-  wrappers((entry, names) => ({ [`${entry}.cjs`]: commonJsOver(`./${entry}.js`, names) }))

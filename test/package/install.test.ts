@@ -40,12 +40,13 @@ afterAll(() => rmSync(scratch, { recursive: true }))
 describe('the tarball', () => {
   test.each(Object.keys(entries))('exports %s in the same way as the others', (name) => {
     const conditions = (manifest.exports as any)[name === 'index' ? '.' : `./${name}`]
-    expect(Object.entries(conditions)).toEqual([
-      ['module', { require: `./dist/bundler/${name}.cjs`, default: `./dist/bundler/${name}.js` }],
-      // 'millpond' is one file for both. Of two, TypeScript would keep the `SessionData` that was added through one.
-      ['import', `./dist/${name}.${name === 'index' ? 'cjs' : 'js'}`],
-      ['require', `./dist/${name}.cjs`],
-    ])
+    // 'millpond' is one file for both. Of two, TypeScript would keep only the `SessionData` that was added through one.
+    const imported = `./dist/${name}.${name === 'index' ? 'cjs' : 'js'}`
+    const expected = {
+      import: { module: `./dist/bundler/${name}.js`, default: imported },
+      require: `./dist/${name}.cjs`,
+    }
+    expect(JSON.stringify(conditions)).toBe(JSON.stringify(expected))
   })
 
   test('makes npm install none of its peers', () => {
@@ -104,7 +105,7 @@ describe.each([
         .map(({ fileName }) => fileName)
         .filter((path) => others.test(path)),
     ).toEqual([])
-    program.emit()
+    program.emit(program.getSourceFile(join(project, `${host}-app.ts`)))
 
     const loaded = `require('millpond/${host}'), Object.keys(require.cache).join()`
     const [inMemory, onRedis, files] = await Promise.all([
