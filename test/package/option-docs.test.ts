@@ -2,10 +2,10 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import ts from 'typescript'
 import { expect, test } from 'vitest'
-import config from '../../tsdown.config.ts'
+import { entries as sources } from '../../scripts/build/entries.ts'
 import { root } from '../support/checkout.ts'
 
-const entries = Object.values((config as any).entry as Record<string, string>).map((path) => join(root, path))
+const entries = Object.values(sources).map((path) => join(root, path))
 
 interface Option {
   /** As in `CounterOptions.ban.after`. */

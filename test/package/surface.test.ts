@@ -7,6 +7,9 @@ import { root } from '../support/checkout.ts'
 
 const entries = Object.entries(sources)
 
+/** Interfaces that users know only by the host's interface that extends them. */
+const HEIRS: Record<string, string> = { InheritedRequest: 'FastifyRequest' }
+
 /** Every name that users can write: exports, and the members of each type that those lead to. */
 function surface() {
   const base = JSON.parse(readFileSync(join(root, 'tsconfig.base.json'), 'utf8')).compilerOptions
@@ -29,10 +32,14 @@ function surface() {
     visited.add(node)
     const isNamed =
       ts.isInterfaceDeclaration(node) || ts.isTypeAliasDeclaration(node) || ts.isClassDeclaration(node)
-    const name = isNamed ? `${node.name?.text}` : owner
+    const declared = isNamed ? `${node.name?.text}` : owner
+    const name = HEIRS[declared] ?? declared
     if (ts.isPropertySignature(node) || ts.isMethodSignature(node))
       lines.add(`${name}.${node.name.getText()}`)
     if (ts.isLiteralTypeNode(node) && ts.isStringLiteral(node.literal)) lines.add(`${name} ${node.getText()}`)
+    // Its first argument names other plugins' methods.
+    if (ts.isTypeReferenceNode(node) && node.typeName.getText() === 'Unless')
+      return visit(node.typeArguments?.[1] as ts.Node, name)
     if (ts.isTypeReferenceNode(node)) follow(checker.getSymbolAtLocation(node.typeName))
     if (ts.isExpressionWithTypeArguments(node)) follow(checker.getSymbolAtLocation(node.expression))
     node.forEachChild((child) => void visit(child, name))
