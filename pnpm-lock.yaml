@@ -57,6 +57,9 @@ importers:
       '@types/express':
         specifier: ^5.0.6
         version: 5.0.6
+      '@types/express-serve-static-core':
+        specifier: ^5.1.5
+        version: 5.1.5
       '@types/memjs':
         specifier: ^1.3.3
         version: 1.3.3

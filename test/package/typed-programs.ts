@@ -18,6 +18,8 @@ export const declaring = (field: string, ...others: string[]) => `
 
   const app = Fastify().register(plugin, { cache: { tags: (request) => [request.url] } })
   app.register(rateLimit, { limit: 1, window: '1s' })
+  app.get('/', (request) => request.rateLimit?.resetTime.getTime())
+  export const remaining = (req: Request) => req.rateLimit?.remaining.toFixed()
   // @ts-expect-error
   app.register(plugin, { cache: { ttl: 60 } })
   ${[field, ...others]
@@ -49,6 +51,7 @@ export const NEIGHBOURS: Record<string, { imports: string[]; code: string }> = {
       '@fastify/passport',
     ],
     code: `
+      declare global { namespace Express { interface Request { rateLimit: import('express-rate-limit').RateLimitInfo } } }
       declare module 'express-session' { interface SessionData { theirs: string } }
       express().get('/:id', millpond().route(), async (req) => {
         await req.session.regenerate(['ours']).then(() => req.session.update('ours', (count = 0) => count + 1))

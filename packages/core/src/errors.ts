@@ -1,3 +1,4 @@
+import { types } from 'node:util'
 import type { Backlog } from './backlog.ts'
 
 /** Each code has an entry in docs/errors.md. */
@@ -60,6 +61,8 @@ export function isOutage(error: unknown): error is MillpondError {
 }
 
 export function messageOf(error: unknown): string {
-  if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0])
-  return error instanceof Error ? error.message : String(error)
+  // Under Jest, the errors of Node's own modules are not instances of our `Error`.
+  if (!(error instanceof Error || types.isNativeError(error))) return String(error)
+  const { message, errors } = error as AggregateError
+  return !message && Array.isArray(errors) ? messageOf(errors[0]) : message
 }

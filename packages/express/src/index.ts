@@ -42,6 +42,15 @@ type InheritedSession =
     ? Record<never, never>
     : { session: Has<Express.Request, 'sessionStore'> extends true ? unknown : suite.Session }
 
+/** An app that uses express-rate-limit may have declared a `rateLimit` of its own. */
+type InheritedRateLimit =
+  Has<Express.Request, 'rateLimit'> extends true
+    ? Record<never, never>
+    : {
+        /** The tightest of the limits that counted this request. */
+        rateLimit?: suite.RateLimitInfo
+      }
+
 declare global {
   namespace CookieSessionInterfaces {
     interface CookieSessionRequest {}
@@ -54,7 +63,7 @@ declare global {
 }
 
 declare module 'express-serve-static-core' {
-  interface Request {
+  interface Request extends InheritedRateLimit {
     get session(): suite.Session & Express.Request['session']
     set session(session: Express.Request['session'])
   }

@@ -35,6 +35,8 @@ type Unless<Method, Ours> = [Extract<keyof FastifyInstance, Method>] extends [ne
 
 interface InheritedRequest {
   session: Unless<'decryptSession' | 'createSecureSession', suite.Session>
+  /** The tightest of the limits that counted this request. */
+  rateLimit?: suite.RateLimitInfo
 }
 
 interface InheritedConfig extends Omit<MillpondRouteOptions, 'rateLimit'> {

@@ -1,3 +1,4 @@
+import { types } from 'node:util'
 import {
   boolean,
   type Callback,
@@ -19,11 +20,7 @@ import {
 } from '@millpond/core'
 import { cacheControlOption } from './cache-control-option.ts'
 
-const date = option(
-  'a Date',
-  (value) => value instanceof Date,
-  (value) => (Number.isNaN(value.getTime()) ? undefined : value),
-)
+const date = option('a Date', types.isDate, (value) => (Number.isNaN(value.getTime()) ? undefined : value))
 
 // The g and y flags would make `test` remember its place from one request to the next.
 const regularExpression = option(

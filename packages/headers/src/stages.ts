@@ -1,3 +1,4 @@
+import { types } from 'node:util'
 import {
   andThen,
   type Exchange,
@@ -157,7 +158,7 @@ export class PolicyAnswer extends Answer {
     setIfAbsent(
       response,
       'expires',
-      formatHttpDate(expires instanceof Date ? expires.getTime() : Date.now() + expires),
+      formatHttpDate(types.isDate(expires) ? expires.getTime() : Date.now() + expires),
     )
   }
 }

@@ -1,3 +1,4 @@
+import { types } from 'node:util'
 import {
   all,
   andThen,
@@ -18,7 +19,7 @@ export interface VersionSource {
 
 function readEtag(version: unknown): string | undefined {
   if (version === undefined || version === null) return undefined
-  if (version instanceof Date) return entityTagOf(String(version.getTime()))
+  if (types.isDate(version)) return entityTagOf(String(version.getTime()))
   if (['string', 'number', 'bigint'].includes(typeof version)) return entityTagOf(String(version))
   throw asArgumentError(invalid('headers.etag()', version, 'a string, a number, a Date or nothing'))
 }
@@ -27,7 +28,7 @@ const wholeSeconds = (time: number): number => Math.floor(time / 1000) * 1000
 
 function readLastModified(given: unknown): number | undefined {
   if (given === undefined || given === null) return undefined
-  const isTime = given instanceof Date || typeof given === 'number' || typeof given === 'string'
+  const isTime = types.isDate(given) || typeof given === 'number' || typeof given === 'string'
   const time = isTime ? new Date(given).getTime() : Number.NaN
   if (Number.isNaN(time)) throw asArgumentError(invalid('headers.lastModified()', given, 'a date or nothing'))
   return wholeSeconds(time)

@@ -1,3 +1,4 @@
+import { types } from 'node:util'
 import { describe, MillpondError, messageOf } from '@millpond/core'
 
 /** Each field's new value as JSON, or undefined to delete it. */
@@ -18,7 +19,7 @@ function whyNotJson(original: unknown, value: unknown, isItem: boolean): string 
   if (typeof value !== 'object')
     return typeof value === 'string' || typeof value === 'boolean' ? undefined : `a ${typeof value}`
   if (Buffer.isBuffer(original)) return 'a Buffer'
-  if (original instanceof Date && value === null) return 'an invalid Date'
+  if (value === null && types.isDate(original)) return 'an invalid Date'
   const kind = Object.prototype.toString.call(value).slice(8, -1)
   return kind === 'Object' || kind === 'Array' || kind === 'Null' ? undefined : `a ${kind}`
 }

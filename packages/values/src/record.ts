@@ -1,4 +1,3 @@
-import { deserialize } from 'node:v8'
 import {
   type CacheStorage,
   EVERY_VALUE,
@@ -24,6 +23,7 @@ import {
 } from '@millpond/core'
 import { bytesOf } from './copying.ts'
 import { MAX_VALUE_SIZE } from './limits.ts'
+import { deserializeHere } from './realm.ts'
 
 const keyOption = option(
   `a string of 1 to ${MAX_KEY_LENGTH} characters`,
@@ -90,4 +90,4 @@ export function encodeValue(value: unknown, path: string, storage: CacheStorage 
  * V8 gives a value's Buffers as views of the bytes that it read. Those are copied first, so that no caller can
  * change the stored ones.
  */
-export const decodeValue = <T>(body: Buffer): T => deserialize(ownedCopy(body))
+export const decodeValue = <T>(body: Buffer): T => deserializeHere(ownedCopy(body))

@@ -13,12 +13,16 @@ export function hasBody(request: IncomingHttpHeaders): boolean {
   return request['transfer-encoding'] !== undefined || Number(request['content-length'] ?? 0) !== 0
 }
 
+/** Under Jest there is a second `Object`, which `structuredClone` uses. */
+const isObjectClass = (made: unknown): boolean =>
+  made === Object || (typeof made === 'function' && String(made) === String(Object))
+
 /** Throws on whatever JSON would flatten, because two different bodies must never share a key. */
 function exactly(this: Record<string, unknown>, name: string, value: unknown): unknown {
   const original = this[name]
   const isPlain =
     typeof original === 'object' && original !== null
-      ? Array.isArray(original) || (original.constructor ?? Object) === Object
+      ? Array.isArray(original) || isObjectClass(original.constructor ?? Object)
       : typeof original !== 'function' && (typeof original !== 'number' || Number.isFinite(original))
   if (!isPlain || original !== value) throw new TypeError('not plain data')
   return value

@@ -1,4 +1,4 @@
-import { isRecord, type Option, option } from './option.ts'
+import { type Option, option } from './option.ts'
 
 /** What Millpond needs of a logger. Pino, winston and `console` all fit. */
 export interface Logger {
@@ -11,7 +11,7 @@ const LEVELS = ['info', 'warn', 'error'] as const
 
 export const loggerOption: Option<Logger> = option(
   'a logger with info, warn and error methods',
-  (value): value is Record<string, unknown> => isRecord(value) || value instanceof Object,
+  (value): value is Record<string, unknown> => Object(value) === value,
   (value) =>
     LEVELS.every((level) => typeof value[level] === 'function') ? (value as unknown as Logger) : undefined,
 )

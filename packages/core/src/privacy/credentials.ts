@@ -67,7 +67,7 @@ type Holder = { user?: unknown; auth?: unknown; locals?: { user?: unknown } | nu
 function isSomeone(value: unknown): boolean {
   if (value === undefined || value === null || value === false || value === '') return false
   if (typeof value === 'function') return false
-  return typeof value !== 'object' || value.constructor !== Object || Object.keys(value).length > 0
+  return typeof value !== 'object' || value.constructor?.name !== 'Object' || Object.keys(value).length > 0
 }
 
 function userOn(request: Holder): string | undefined {

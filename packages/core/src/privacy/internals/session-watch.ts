@@ -24,7 +24,7 @@ const isObject = (value: unknown): value is Fields => typeof value === 'object' 
 /** connect-flash and Passport leave empty objects in a guest's session. */
 function isBlank(value: unknown): boolean {
   if (!isObject(value)) return value === undefined || value === null
-  return (Array.isArray(value) || value.constructor === Object) && Object.keys(value).length === 0
+  return (Array.isArray(value) || value.constructor?.name === 'Object') && Object.keys(value).length === 0
 }
 
 function holdsData(session: unknown): boolean {
