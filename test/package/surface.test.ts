@@ -26,6 +26,7 @@ function surface() {
     if (
       visited.has(node) ||
       ts.isBlock(node) ||
+      (ts.isClassElement(node) && node.name && ts.isPrivateIdentifier(node.name)) ||
       !/\/packages\/\w[\w-]*\/src\//.test(node.getSourceFile().fileName)
     )
       return
@@ -35,6 +36,8 @@ function surface() {
     const declared = isNamed ? `${node.name?.text}` : owner
     const name = HEIRS[declared] ?? declared
     if (ts.isPropertySignature(node) || ts.isMethodSignature(node))
+      lines.add(`${name}.${node.name.getText()}`)
+    if (ts.isMethodDeclaration(node) && ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Static)
       lines.add(`${name}.${node.name.getText()}`)
     if (ts.isLiteralTypeNode(node) && ts.isStringLiteral(node.literal)) lines.add(`${name} ${node.getText()}`)
     // Its first argument names other plugins' methods.

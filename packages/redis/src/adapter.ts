@@ -79,6 +79,11 @@ export class RedisAdapter {
     return this.#health.loggers
   }
 
+  /** Tells every app that uses this Redis. */
+  warn(message: string): void {
+    this.#health.log('warn', message)
+  }
+
   get address(): string {
     return this.#health.address
   }

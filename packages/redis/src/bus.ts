@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto'
 import { noop, SECOND } from '@millpond/core'
 import { type Client, retrySoon, subscriberOf } from './client.ts'
-import { isRefusal } from './commands.ts'
+import { isRefusal } from './failures.ts'
 import { causeOf } from './health.ts'
 import type { Link } from './link.ts'
 import { isNotServing } from './protocol.ts'

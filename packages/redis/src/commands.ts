@@ -1,13 +1,9 @@
 import type { Command } from 'ioredis'
 import type { Client } from './client.ts'
+import { UNANSWERED } from './failures.ts'
 import { commandFor } from './internals/command.ts'
+import { sendOnce } from './internals/send-once.ts'
 import type { Argument } from './script.ts'
-
-/** The rejection of a command whose connection closed before the reply. Redis may or may not have run it. */
-export const UNANSWERED = new Error('the connection closed before Redis answered')
-
-export const isRefusal = (error: unknown): error is Error =>
-  (error as Error | undefined)?.name === 'ReplyError'
 
 interface ScriptCommand {
   /** The index of the argument that holds its deadline. */
@@ -48,25 +44,5 @@ export class Commands {
     const deadlineAt = this.#unanswered.get(command)
     if (deadlineAt !== undefined) command.args[deadlineAt] = '0'
     command.reject(UNANSWERED)
-  }
-}
-
-/**
- * A Cluster client sends a command again when a node has redirected it, which is right. It also does so when a
- * node's connection has closed, though the node may have run the command. This calls `giveUp` instead.
- */
-function sendOnce(cluster: Client, command: Command, giveUp: () => void): void {
-  let mayHaveRun = false
-  const toWritable = command.toWritable.bind(command)
-  command.toWritable = (socket) => {
-    if (mayHaveRun) giveUp()
-    mayHaveRun = true
-    return toWritable(socket)
-  }
-  cluster.sendCommand(command)
-  const handleError = command.reject.bind(command)
-  command.reject = (error) => {
-    if (isRefusal(error)) mayHaveRun = false
-    handleError(mayHaveRun ? UNANSWERED : error)
   }
 }

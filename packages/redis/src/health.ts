@@ -13,10 +13,7 @@ export function causeOf(error: unknown): string {
   return messageOf((error as { lastNodeError?: unknown } | undefined)?.lastNodeError ?? error)
 }
 
-/** What the app can do about a refusal whose text does not say. */
-const REMEDIES: [RegExp, string][] = [
-  [/^MOVED /, 'It is a Cluster, so give Millpond its URL, or an ioredis Cluster client.'],
-]
+const CLUSTER_REMEDY = 'It is a Cluster, so give Millpond its URL, or an ioredis Cluster client.'
 
 /** Knows whether one Redis is out, tells the logs once for each outage, and makes the errors for its callers. */
 export class Health {
@@ -59,8 +56,7 @@ export class Health {
   /** The error for a call that Redis rejected. It omits ioredis's error, which holds the command's arguments. */
   refused(error: unknown, isLogged = true): MillpondError {
     const text = messageOf(error)
-    const remedy = REMEDIES.find(([pattern]) => pattern.test(text))?.[1]
-    const message = `${this.address} refused a call: ${remedy ? `${text}. ${remedy}` : text}`
+    const message = `${this.address} refused a call: ${text.startsWith('MOVED ') ? `${text}. ${CLUSTER_REMEDY}` : text}`
     if (isLogged && !this.isClosed && monotonic() - this.#errorLoggedAt > MINUTE) {
       this.#errorLoggedAt = monotonic()
       this.log('error', message)

@@ -1,7 +1,7 @@
 export type { AdminOptions } from '@millpond/admin'
 export type { CacheOptions, CacheRouteOptions } from '@millpond/cache'
 export type { HeadersOptions } from '@millpond/headers'
-export type { LimitOptions, RateLimitOptions } from '@millpond/rate-limit'
+export type { LimitOptions, RateLimitInfo, RateLimitOptions } from '@millpond/rate-limit'
 export {
   assignSession,
   type Connection,

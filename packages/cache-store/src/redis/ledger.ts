@@ -50,9 +50,7 @@ export class RedisLedger {
 
   constructor(redis: RedisAdapter, namespace: string) {
     this.#redis = redis
-    const warn = (message: string): void => {
-      for (const logger of new Set(redis.loggers)) logger.warn(message)
-    }
+    const warn = (message: string): void => redis.warn(message)
     this.#scripts = new VerifiedRedis(redis, namespace, warn)
     this.#checks = new RecordChecks(this.#scripts)
     this.#limits = new RedisLedgerLimits(warn)
