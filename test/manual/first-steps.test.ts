@@ -64,7 +64,7 @@ test.each(['fastify', 'express'])('getting started with %s gives the output that
   expect(servers.size).toBe(2)
   for (const server of servers.values()) log += server.output()
   const warnings = log.split('\n').filter((line) => line && !line.startsWith('Listening on'))
-  expect(warnings).toEqual([expect.stringContaining('the request has cookies')])
+  expect(warnings).toEqual([expect.stringContaining('The request has cookies')])
 })
 
 test.each([

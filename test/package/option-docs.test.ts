@@ -41,6 +41,9 @@ function publicOptions(): Option[] {
       // What a callback is given and gives back are not options.
       (isInOptions && !ts.isFunctionLike(node))
     const visited = isInside ? seen.inside : seen.outside
+    // A class's private fields are not public, and a type parameter stands for the host's request or reply.
+    const isPrivate = ts.isClassElement(node) && node.name && ts.isPrivateIdentifier(node.name)
+    if (isPrivate || ts.isTypeParameterDeclaration(node)) return
     if (visited.has(node) || ts.isBlock(node) || !isOurs(node)) return
     visited.add(node)
 
