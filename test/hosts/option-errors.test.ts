@@ -56,6 +56,9 @@ test.each([
   [{ rateLimit: { global: false } }, undefined, 'leave limit out here'],
   [{ session: { secret, proxy: true } }, undefined, "'trust proxy'"],
   [{ cache: { defaultDuration: 1 } }, 'ttl', 'Give it a unit'],
+  [{ windowMs: 60_000 }, undefined, 'It belongs inside rateLimit.'],
+  [{ secret }, undefined, 'secret (given (hidden)) is not an option. It belongs inside session.'],
+  [{ time: 1 }, undefined, 'is not an option.'],
   [{ cache: { tlt: '1m' } }, 'ttl', 'Did you mean "ttl"?'],
   [{ cache: { colour: 1 } }, undefined, 'is not an option. Expected one of ttl,'],
   [{ cache: { toString: 1 } }, undefined, 'is not an option.'],
@@ -86,4 +89,14 @@ test('a secret that was left out is called unset', () => {
   expect(refusalOf({ session: { secret: undefined } }).message).toMatch(
     /^session.secret is unset; expected a secret/,
   )
+})
+
+test.each([
+  [{ session: { secret: [undefined] } }, 'session.secret[0] is unset;'],
+  [{ session: { secret: '' } }, 'session.secret is empty;'],
+  [{ redis: '' }, 'redis is "";'],
+  [{ cache: '5 minutes' }, 'an object with options such as ttl,'],
+  [{ cache: { ttl: new Date(0) } }, 'cache.ttl is a Date;'],
+])('the wrong value in %j is described', (options, text) => {
+  expect(refusalOf(options).message).toContain(text)
 })

@@ -33,7 +33,7 @@ const PARAMETERS = ['db', 'family', 'sentinelUsername', 'sentinelPassword']
 function fromUrl(url: string, path: string): RedisTarget {
   // A URL that does not parse may hold its password anywhere, so none of it is shown.
   const refuse = (expected: string): never => {
-    throw invalid(path, URL_PARTS.test(url) && url.includes('@') ? url : HIDDEN, expected)
+    throw invalid(path, url === '' || (URL_PARTS.test(url) && url.includes('@')) ? url : HIDDEN, expected)
   }
   const decode = (part: string): string => {
     try {

@@ -15,6 +15,7 @@ import {
   oneOrMore,
   Phase,
   type Step,
+  withSections,
 } from '@millpond/core'
 import { HeadersRoute, headersFields } from '@millpond/headers'
 import { limitFields } from '@millpond/rate-limit'
@@ -59,12 +60,19 @@ export interface RouteFacts {
   readonly readsOnly?: boolean
 }
 
-const routeOption = object({
+const routeFields = {
   cache: either(boolean, object(cacheRouteFields)),
   headers: either(boolean, object(headersFields)),
   session: either(boolean, object(sessionRouteFields)),
   rateLimit: either(boolean, oneOrMore(object(limitFields))),
-})
+}
+const sections = {
+  cache: cacheRouteFields,
+  headers: headersFields,
+  session: sessionRouteFields,
+  rateLimit: limitFields,
+}
+const routeOption = object(withSections(routeFields, sections))
 
 type Given = ReturnType<typeof routeOption.parse>
 

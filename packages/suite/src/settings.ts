@@ -15,6 +15,7 @@ import {
   onOrOff,
   type Parsed,
   text,
+  withSections,
 } from '@millpond/core'
 import { type HeadersSettings, headersFields } from '@millpond/headers'
 import { type RateLimitSettings, rateLimitFields } from '@millpond/rate-limit'
@@ -44,14 +45,16 @@ export type PluginName = keyof typeof pluginFields
 
 const switchOr = <F extends Fields>(fields: F): Option<boolean | Parsed<F>> => either(boolean, object(fields))
 
-const suiteOption = object({
+const suiteFields = {
   ...sharedFields,
   cache: switchOr(cacheFields),
   headers: switchOr(headersFields),
   session: switchOr(sessionFields),
   admin: switchOr(adminFields),
   rateLimit: either(switchOr(rateLimitFields), list(object(rateLimitFields))),
-})
+}
+
+const suiteOption = object(withSections(suiteFields, pluginFields))
 
 const rateLimitSwitch = either(onOrOff, oneOf('observe'))
 

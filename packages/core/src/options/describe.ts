@@ -1,3 +1,4 @@
+import { types } from 'node:util'
 import { closest, distance } from 'fastest-levenshtein'
 
 export const HIDDEN = '(hidden)'
@@ -16,6 +17,7 @@ export function describe(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(shorten(maskUrl(value)))
   if (typeof value === 'function') return 'a function'
   if (Array.isArray(value)) return `a list of ${value.length}`
+  if (types.isDate(value)) return 'a Date'
   if (value instanceof RegExp) return shorten(String(value))
   if (typeof value === 'object' && value !== null) return shorten(`{ ${Object.keys(value).join(', ')} }`)
   return String(value)
@@ -43,4 +45,4 @@ function isTypo(typed: string, name: string): boolean {
 }
 
 const isPartOf = (part: string, whole: string): boolean =>
-  part.length >= Math.max(3, whole.length / 3) && whole.includes(part)
+  part.length >= Math.max(3, whole.length / 3) && (whole.startsWith(part) || whole.endsWith(part))

@@ -1,6 +1,6 @@
 import { MillpondError } from '../errors.ts'
 import { describe, HIDDEN, nearest } from './describe.ts'
-import { replacementOf } from './replacements.ts'
+import { replacementOf, sectionsWith } from './replacements.ts'
 
 /** Checks one option and turns it into the form that the request path reads. */
 export interface Option<T> {
@@ -21,9 +21,11 @@ const SECRET_NAME = /secret|token|passw|session$|admin$/i
 const MOST_FIELDS_NAMED = 8
 
 function shown(value: unknown, ...names: (string | undefined)[]): string {
-  // An item of a list or a callback's result was not left out: it is undefined.
-  if (value === undefined) return /[\])]$/.test(names[0] ?? '') ? 'undefined' : 'unset'
-  return names.some((name) => SECRET_NAME.test(name ?? '')) ? HIDDEN : describe(value)
+  const isSecret = names.some((name) => SECRET_NAME.test(name ?? ''))
+  // An item of a list or a callback's result was not left out: it is undefined. But a secret comes from a variable.
+  if (value === undefined) return /[\])]$/.test(names[0] ?? '') && !isSecret ? 'undefined' : 'unset'
+  if (value === '' && isSecret) return 'empty'
+  return isSecret ? HIDDEN : describe(value)
 }
 
 export function invalid(path: string, given: unknown, expected: string, suggestion?: string): MillpondError {
@@ -40,7 +42,8 @@ export function conflict(path: string, explanation: string): MillpondError {
 function unknown(path: string, name: string, given: unknown, fields: Fields): MillpondError {
   const valid = Object.keys(fields)
   const replacement = replacementOf(fields, name)
-  const [suggestion, advice] = replacement ?? [nearest(name, valid)]
+  const sections = sectionsWith(fields, name)
+  const [suggestion, advice] = replacement ?? [sections.length > 0 ? undefined : nearest(name, valid)]
   // Nothing says what the text under a strange name is, so it may be a secret.
   const value =
     !replacement && !suggestion && typeof given === 'string' ? HIDDEN : shown(given, name, suggestion)
@@ -49,6 +52,7 @@ function unknown(path: string, name: string, given: unknown, fields: Fields): Mi
     `${path} (given ${value}) is ${replacement ? "another package's option" : 'not an option'}.`,
     suggestion && `Did you mean "${suggestion}"?`,
     advice,
+    sections.length > 0 && `It belongs inside ${sections.join(' or ')}.`,
     !replacement && `Expected ${expected}.`,
   ]
   const message = sentences.filter(Boolean).join(' ')
@@ -91,7 +95,10 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 /** An object with known fields. Those left out or undefined are absent from the result. */
 export function object<F extends Fields>(fields: F): Option<Parsed<F>> {
   const names = Object.keys(fields)
-  const expected = names.length > MOST_FIELDS_NAMED ? 'an object' : `an object with ${names.join(', ')}`
+  const expected =
+    names.length > MOST_FIELDS_NAMED
+      ? `an object with options such as ${names.slice(0, 3).join(', ')}`
+      : `an object with ${names.join(', ')}`
   return option(expected, isRecord, (given, path) => {
     const parsed: Record<string, unknown> = {}
     for (const [name, value] of Object.entries(given)) {
