@@ -69,6 +69,31 @@ withClocks((open) => {
     expect(cookiesOf(await alice.put({ csrf: 1 }))).toEqual(NEW)
   })
 
+  test("a visitor who lost the response can use a new form's token, which never hides the login", async () => {
+    const { visitor, pass } = await open()
+    const [alice, winner] = [visitor(), visitor()]
+    await alice.put({ csrf: 1 })
+    winner.jar.set('millpond.sid', alice.jar.get('millpond.sid'))
+    await winner.run(login)
+    await pass('3s')
+    expect(cookiesOf(await alice.put({ csrf: 2 }))).toEqual([expect.stringMatching(/^millpond\.sid\.new=/)])
+    winner.jar.set('millpond.sid.new', alice.jar.get('millpond.sid.new'))
+    expect(await winner.data()).toEqual({ user: 'alice' })
+    expect([cookiesOf(await alice.get('/untouched')), await alice.data()]).toEqual([[], { csrf: 2 }])
+    await alice.run(login)
+    expect([[...alice.jar.keys()], await alice.data()]).toEqual([['millpond.sid'], { user: 'alice' }])
+  })
+
+  test('a logout by regenerate, or a field set to undefined, is no lost change', async () => {
+    const { visitor, site } = await open()
+    const alice = visitor()
+    await alice.run(({ session }: any) => void Object.assign(session, { returnTo: undefined }))
+    await alice.run(login)
+    await alice.run(({ session }: any) => session.regenerate())
+    await alice.data()
+    expect(site.logs).toEqual([])
+  })
+
   test('a visitor whose session was ended or has expired gets a new one at once', async () => {
     const { visitor, pass } = await open()
     for (const end of [

@@ -54,6 +54,15 @@ async function manualsStore() {
   return example.store
 }
 
+/** The same store as another process would have it, with nothing shared but the database. */
+const ownCopyOf = (store: any) =>
+  Object.fromEntries(
+    ['get', 'set', 'destroy', 'touch', 'add', 'replace', 'delete', 'idsOf'].map((name) => [
+      name,
+      store[name]?.bind(store),
+    ]),
+  )
+
 const withoutTouch = async () => Object.assign(await pgStore(), { touch: undefined })
 
 const STORES: [string, () => any, ((setting: Setting) => void)[]][] = [
@@ -135,7 +144,7 @@ describe.each([
         ({ request }: any) => request.session.user ?? 'guest',
       )
     async function as(jar: Map<string, string>, act: (visitor: any) => Promise<any>) {
-      const { visitor, site } = await playground(plain, { ...session, store }, { routes })
+      const { visitor, site } = await playground(plain, { ...session, store: ownCopyOf(store) }, { routes })
       const client = visitor()
       for (const [name, value] of jar) client.jar.set(name, value)
       const result = await act(client)
@@ -187,7 +196,7 @@ describe.each([
 
 test("with the manual's own store, instances lose none of each other's writes", async () => {
   const store = await manualsStore()
-  const clients = await times(3, async () => (await playground(plain, { store })).visitor())
+  const clients = await times(3, async () => (await playground(plain, { store: ownCopyOf(store) })).visitor())
   await clients[0].put({ n: 0 })
   for (const client of clients) client.jar.set('millpond.sid', clients[0].jar.get('millpond.sid'))
   await times(30, (index) =>
@@ -198,6 +207,37 @@ test("with the manual's own store, instances lose none of each other's writes", 
   )
   const data = await clients[0].data()
   expect([data.n, Object.keys(data).length]).toEqual([30, 31])
+})
+
+test("two middleware with one store lose none of each other's writes, and read no id that they have just made", async () => {
+  const store = await pgStore()
+  const get = vi.spyOn(store, 'get')
+  const clients = await times(2, async () => (await playground(plain, { store })).visitor())
+  await clients[0].put({ first: 0 })
+  expect(get).not.toHaveBeenCalled()
+  clients[1].jar.set('millpond.sid', clients[0].jar.get('millpond.sid'))
+  await times(20, (index) => clients[index % 2].put({ [`f${index}`]: index }))
+  expect(Object.keys(await clients[0].data())).toHaveLength(21)
+})
+
+test('on Express, a poll behind slow middleware does not extend a session that another process touched', async () => {
+  const [store, clock] = [await pgStore(), freezeClock()]
+  const setting = settingOf(express, () => ({}))
+  const other = await playground(setting, { store: ownCopyOf(store), idleTimeout: '1h' })
+  const alice = other.visitor()
+  await alice.run(login)
+  clock.advance('40m')
+  await alice.data()
+  await other.site.shutDown()
+  clock.advance('40m')
+  const touch = vi.spyOn(store, 'touch')
+  const slowly = () => pool.query('SELECT pg_sleep(0.02)').then(() => undefined)
+  const routes = ({ route }: any) =>
+    route('GET', '/poll', { session: { touch: false } }, ({ request }: any) => request.session.user, slowly)
+  const { visitor, site } = await playground(setting, { store, idleTimeout: '1h' }, { routes })
+  expect((await visitor().get('/poll', { cookie: alice.header() })).text).toBe('alice')
+  await site.shutDown()
+  expect(touch).not.toHaveBeenCalled()
 })
 
 test('a request that changes nothing does not write to connect-pg-simple, and touches it once', async () => {
@@ -213,13 +253,15 @@ test('a request that changes nothing does not write to connect-pg-simple, and to
 })
 
 test('what connect-pg-simple cannot do throws, and says what would work', async () => {
-  const { visitor, site } = await playground(plain, { store: await pgStore() })
+  const store = await pgStore()
+  const { visitor, site } = await playground(plain, { store, migrate: { from: 'express-session' } })
   const unsupported = {
     code: 'MILLPOND_SESSION_UNSUPPORTED',
     message: expect.stringContaining('no all method'),
   }
   await expect(site.pond.sessions.list('alice')).rejects.toMatchObject(unsupported)
   await expect(site.pond.sessions.revoke('alice')).rejects.toMatchObject(unsupported)
+  expect(await store.rows()).toEqual([])
   expect(await visitor().run(({ session }: any) => session.update('n', () => 1))).toMatchObject({
     status: 500,
     text: expect.stringMatching(/session\.update cannot work .* Assign the field/),
@@ -301,7 +343,11 @@ test.each<[string, object, string]>([
     'session.store.add() is undefined; expected true or false',
   ],
   ['always refuses', { add: async () => false }, 'refused a write 100 times'],
-  ['gives an object from get', { get: async () => ({ secret: 'of a visitor' }) }, 'session.store.get() is'],
+  [
+    'gives an object from get',
+    { add: async () => false, get: async () => ({ secret: 'of a visitor' }) },
+    'session.store.get() is',
+  ],
 ])('a store of your own that %s is told so', async (_name, fault, message) => {
   const store = { get: async () => null, add() {}, replace() {}, delete() {}, ...fault }
   const { text } = await (await playground(plain, { store })).visitor().put({ a: 1 })

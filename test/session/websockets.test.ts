@@ -12,7 +12,7 @@ import { Passport } from 'passport'
 import { Server } from 'socket.io'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { WebSocketServer } from 'ws'
-import { gate, memoryInUse, recordingLogger, times, until } from '../support/control.ts'
+import { freezeClock, gate, memoryInUse, recordingLogger, times, until } from '../support/control.ts'
 import { importExample } from '../support/manual.ts'
 import { RedisServer } from '../support/redis-server.ts'
 import { onRedis, useRedis } from '../support/site.ts'
@@ -132,6 +132,19 @@ describe.each(Object.entries(clients))('%s', (name, open) => {
       expect(middleware.logs ?? []).toEqual([])
     },
   )
+
+  test('messages do not extend the session', async () => {
+    const clock = freezeClock()
+    // A longer wait would make the client give up on its heartbeat.
+    const pond = pondOf({ session: { secret, user, idleTimeout: '10s' } })
+    const site = await start([pond])
+    await site.logIn()
+    const client = await open(site)
+    const [before] = await pond.sessions.list('ada')
+    clock.advance('2s')
+    for (const _message of [1, 2, 3]) await client.ask('reload')
+    expect(await pond.sessions.list('ada')).toEqual([before])
+  })
 
   test('a revoked session is empty after reload, and save does not bring it back', async () => {
     const pond = pondOf(onRedis(redis))

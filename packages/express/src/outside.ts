@@ -1,7 +1,7 @@
 import type { Server } from 'node:http'
 import { isOutage, messageOf, type Step } from '@millpond/core'
 import { isAccepted, isUpgrade, type Next, provideSessionFrom, Upgrade } from '@millpond/node'
-import { type Connection, loadFailureOf, noteConnection, type Route } from '@millpond/suite'
+import { type Connection, loadFailureOf, noteConnection, type Route, setTouches } from '@millpond/suite'
 import type { Application, Request, Response } from 'express'
 import { type Declared, Off, type Source } from './declared.ts'
 import { ExpressExchange } from './exchange.ts'
@@ -14,7 +14,7 @@ import { isRouted, PlainResponse, plainExchange } from './plain.ts'
 //
 // - A plain request gets every plugin.
 // - The handshake of a WebSocket or of Socket.IO gets limits and its session. It has no page to cache or to tag.
-// - Socket.IO's later requests get the session alone, so a connection counts once on whichever transport.
+// - Socket.IO's later requests get the session alone, and do not extend it. So every transport behaves alike.
 
 /** A connection's handshake, for the middleware that it meets one after another. */
 interface Handshake {
@@ -90,6 +90,7 @@ export class Outside {
     if (providesSession) provideSessionFrom(exchange)
 
     exchange.run(this.#stepOf(route), (error) => {
+      if (isFollowUp) setTouches(exchange, false)
       if (response instanceof HandshakeResponse) response.closeUnlessConnected()
       // Socket.IO tells nobody why its middleware failed.
       if (error && !isOutage(error) && !response.isAnswered)

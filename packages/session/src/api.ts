@@ -74,8 +74,11 @@ export function sessionsApi(directory: Directory | undefined): Sessions {
     list,
     async revoke(userId, options = {}) {
       const { except } = argument(revokeOptions, options, 'revoke(options)')
-      await directory?.started()
-      await directory?.manager?.revokeOldSessions(String(userId))
+      if (directory?.manager?.migrates) {
+        // This refuses a wrong argument, or a store that cannot find the sessions, before anything is changed.
+        await list(userId)
+        await directory.manager.revokeOldSessions(String(userId))
+      }
       const toRevoke = (await list(userId)).filter(({ id }) => id !== except)
       return (await Promise.all(toRevoke.map(({ id }) => directory?.store.destroy(id)))).filter(Boolean)
         .length

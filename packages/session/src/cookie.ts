@@ -37,8 +37,8 @@ export interface SignedId {
 export class SignedCookie {
   readonly settings: CookieSettings
   /**
-   * For a session that began outside the cookie's path. Under the usual name it would replace a login that its
-   * request could not see. It is tried last, and moves to the usual name if the visitor has no other session.
+   * For a session that began outside the cookie's path, or soon after a login. Under the usual name it would replace
+   * a login that its request could not see. It is tried last, and moves to the usual name if the visitor has no other session.
    */
   readonly spareName: string
   readonly #keys: KeyObject[]
@@ -58,7 +58,7 @@ export class SignedCookie {
   }
 
   hasSpareIn(header: string | undefined): boolean {
-    return this.settings.path !== '/' && cookieValues(header, this.spareName).length > 0
+    return cookieValues(header, this.spareName).length > 0
   }
 
   /** The ids in a Cookie header that we signed. */

@@ -7,6 +7,7 @@ import {
   type Events,
   type HostRequest,
   invalid,
+  KeyedQueue,
   type Logger,
   type MaybePromise,
   publish,
@@ -41,6 +42,7 @@ export class SessionManager {
   readonly cookie: SignedCookie
   readonly logger: Logger
   readonly #old: OldSessions[]
+  readonly #conversions = new KeyedQueue('queued_session_conversions')
   readonly #warned = new Set<string>()
 
   constructor(
@@ -67,7 +69,11 @@ export class SessionManager {
   }
 
   get backlogs(): Backlog[] {
-    return this.store.backlog ? [this.store.backlog] : []
+    return [this.store.backlog ?? [], this.migrates ? this.#conversions.backlog : []].flat()
+  }
+
+  get migrates(): boolean {
+    return this.#old.length > 0
   }
 
   find({ headers }: HostRequest): MaybePromise<LoadedSession | undefined> {
@@ -114,7 +120,7 @@ export class SessionManager {
   }
 
   #firstLive([signed, ...rest]: SignedId[], header: string): MaybePromise<LoadedSession | undefined> {
-    if (!signed) return this.#old.length > 0 ? this.#migrate(header) : undefined
+    if (!signed) return this.migrates ? this.#migrate(header) : undefined
     return andThen(this.store.load(signed.id), (stored) => {
       if (!stored) return this.#firstLive(rest, header)
       this.note('load')
@@ -139,7 +145,8 @@ export class SessionManager {
 
   async #migrate(header: string): Promise<LoadedSession | undefined> {
     for (const old of this.#old.flatMap((each) => each.find(header) ?? [])) {
-      await this.#convert(old)
+      // A slow conversion could otherwise finish after a quick one's session had been logged out.
+      await this.#conversions.take(old.id, () => this.#convert(old))
       const stored = await this.store.load(old.id)
       if (stored) return { id: old.id, stored, needsCookie: true, old }
     }
@@ -158,6 +165,7 @@ export class SessionManager {
     // The old package had no size limit. Applying ours here would log out visitors with large sessions.
     const written = await this.store.write(old.id, {
       creates: true,
+      isDerived: true,
       changes,
       user,
       cookie: isRemembered ? { lifetime } : undefined,

@@ -36,7 +36,8 @@ export function oldRecordsInRedis(redis: RedisAdapter, prefix: string, namespace
 
 /** The records that the old package left in the express-session store that the app now gives to us. */
 export function oldRecordsInStore(records: Records): OldRecords {
-  const revokedIdOf = (user: string): string => `millpond-revoked-${digest(user)}`
+  // A store's column may have room for no more than express-session's own ids.
+  const revokedIdOf = (user: string): string => `revoked-${digest(user)}`.slice(0, 32)
   return {
     read: async (id) => JSON.stringify((await records.get(id))?.record),
     // Such a store does not say whether it had the record.

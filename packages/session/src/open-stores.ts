@@ -28,7 +28,7 @@ export function openStores(
   const records = store && openRecords(store, storeTimeout, logger)
 
   function open(): SessionBackend {
-    if (records) return new PluggedSessionStore(records, policy)
+    if (store && records) return new PluggedSessionStore(store, records, policy)
     const redis = redisOf()
     if (redis) return new RedisSessionStore(redis, prefix, policy)
     if (process.env.NODE_ENV === 'production') {

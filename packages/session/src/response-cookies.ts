@@ -12,11 +12,13 @@ import type { OwnCookie } from './stores/store.ts'
 //   id, and a late request that finds the mark leaves the cookie alone. The mark does not lead to the new session.
 // - The request is outside `cookie.path`, where the browser does not send the cookie.
 //
-// A login is the exception to both. The visitor has just proved who they are, and may never get the other
-// response: a browser drops the first one when a form is sent twice.
+// The visitor may never get the login's response: a browser drops the first one when a form is sent twice. So a login
+// is the exception to both, and a new form's CSRF token is kept under the spare name, which cannot hide a login.
 
 /** For how many milliseconds after an id was replaced a request that brings it counts as late. */
 const LATE_FOR = 30_000
+/** Within this many, it probably left together with the login, and what it stores is of no use. */
+const TOGETHER_FOR = 2000
 
 /** The session's cookies on one response, decided once the session's changes are stored. */
 export class ResponseCookies {
@@ -49,10 +51,12 @@ export class ResponseCookies {
     const { request } = this.#exchange
     const { cookie, store } = this.#manager
     const ids = this.#manager.idsIn(request)
-    const isLate = await this.#isLate(state, ids)
+    const lateBy = await this.#lateBy()
+    const isLate = lateBy < LATE_FOR
+    const isLoggingIn = state.hasEnded && state.isLogin
     // Another request ended the session first, and `regenerate` was left with nothing to keep.
     const isInVain = state.hasEnded && !state.endedLoaded && this.#loaded !== undefined && state.isEmpty
-    if (isInVain || (isLate && !(state.hasEnded && state.isLogin))) return state.discard()
+    if (isInVain || (lateBy < TOGETHER_FOR && !isLoggingIn)) return state.discard()
 
     // A request that has brought the cookie is within its path, whatever a proxy has made of the URL.
     const isOutside = ids.length === 0 && !state.isLogin && !isInPath(request, cookie.settings.path)
@@ -65,7 +69,8 @@ export class ResponseCookies {
       const unmarked = ids.filter((id) => id !== state.replacedId)
       await Promise.allSettled(unmarked.map(async (id) => store.setReplaced(id, true)))
     }
-    this.#set(state.id, state.cookie.own, isOutside ? cookie.spareName : cookie.name)
+    const isSpare = isOutside || (isLate && !isLoggingIn)
+    this.#set(state.id, state.cookie.own, isSpare ? cookie.spareName : cookie.name)
   }
 
   async #expire(state: SessionState): Promise<void> {
@@ -73,7 +78,7 @@ export class ResponseCookies {
     const { cookie, store } = this.#manager
     // No session has taken the old one's place, so this was a logout.
     if (state.replacedId) await Promise.resolve(store.setReplaced(state.replacedId, false)).catch(noop)
-    if (await this.#isLate(state, this.#manager.idsIn(request))) return
+    if ((await this.#lateBy()) < LATE_FOR) return
     if (cookie.isIn(request.headers.cookie))
       cookie.expire(this.#exchange, cookie.name, domainOf(cookie.settings, this.#loaded?.stored.cookie))
     this.#expireOtherNames()
@@ -81,20 +86,27 @@ export class ResponseCookies {
 
   /** The visitor may have logged in again while this request ran, so the session has to exist still. */
   async #resend({ id, stored }: LoadedSession): Promise<void> {
-    const { store } = this.#manager
+    const { store, cookie } = this.#manager
+    const hasSpare = cookie.hasSpareIn(this.#exchange.request.headers.cookie)
+    // Without an answer from the store, a spare cookie waits for another response.
+    if (hasSpare && (await this.#lateBy().catch(() => 0)) < LATE_FOR) return
     const loading = Promise.resolve(store.load(id))
     // New attributes have just been stored, so they are sent even if the store has failed since.
     const assumed = this.#state?.cookie.wasWritten ? { ...stored, cookie: this.#state.cookie.own } : undefined
     const current = await loading.catch(() => assumed)
-    if (current) this.#set(id, current.cookie, this.#manager.cookie.name)
+    if (current) this.#set(id, current.cookie, cookie.name)
   }
 
-  /** Whether another request replaced one of these ids while this one ran, or shortly before it arrived. */
-  async #isLate(state: SessionState, ids: string[]): Promise<boolean> {
-    if (state.endedLoaded) return false
+  /**
+   * How long after another request replaced one of its ids this request arrived. It is negative if that happened
+   * while this one ran, and infinite if it did not happen.
+   */
+  async #lateBy(): Promise<number> {
+    const { request } = this.#exchange
+    const ids = this.#state?.endedLoaded ? [] : this.#manager.idsIn(request)
     const marks = await Promise.all(ids.map((id) => this.#manager.store.replacedAgo(id)))
-    const running = monotonic() - this.#exchange.request.arrivedAt
-    return marks.some((ago) => ago !== undefined && ago < running + LATE_FOR)
+    const running = monotonic() - request.arrivedAt
+    return Math.min(...marks.filter((ago) => ago !== undefined)) - running
   }
 
   #set(id: string, own: OwnCookie | undefined, name: string): void {
@@ -106,7 +118,8 @@ export class ResponseCookies {
     ]
     // To a browser, a cookie for another domain is another cookie. The former one is expired first, in case the
     // browser takes the two for the same.
-    if (before !== after && cookie.isIn(headers.cookie)) cookie.expire(this.#exchange, cookie.name, before)
+    if (name === cookie.name && before !== after && cookie.isIn(headers.cookie))
+      cookie.expire(this.#exchange, cookie.name, before)
     cookie.set(this.#exchange, name, id, own)
     if (name === cookie.name) this.#expireOtherNames()
     if (after && host && !domainMatches(host, after))

@@ -34,6 +34,8 @@ import type { Session } from './types.ts'
 
 /** A slow request waits no longer than this many milliseconds for its route before it touches the session. */
 const LONGEST_TOUCH_DELAY = 10_000
+/** A poll that comes just before its session ends still gets this long to reach its route. */
+const SHORTEST_TOUCH_DELAY = 1000
 
 /** One request's session, as a stage of the response pipeline. */
 class SessionStage implements Stage {
@@ -72,8 +74,9 @@ class SessionStage implements Stage {
   }
 
   /** Touches the session with the response, or sooner if the session might end before that. */
-  scheduleTouch({ request }: Exchange, { stored }: LoadedSession): void {
-    const delay = Math.min(LONGEST_TOUCH_DELAY, Math.max(0, stored.expiresAt - Date.now()) / 2)
+  scheduleTouch({ request }: Exchange, { stored }: LoadedSession, touchAfter: number): void {
+    const shortest = Math.min(SHORTEST_TOUCH_DELAY, touchAfter)
+    const delay = Math.min(LONGEST_TOUCH_DELAY, Math.max(shortest, (stored.expiresAt - Date.now()) / 2))
     // An upgraded connection has no response to wait for.
     this.#touchTimer = setTimeout(() => this.#touch(), request.headers.upgrade ? 0 : delay).unref()
     this.close = this.#close
@@ -151,7 +154,7 @@ class SessionStage implements Stage {
     const lost = (why: string): void =>
       this.#manager?.logger.error(`A late change to a session was lost: ${why}`)
     if (state.isStored) state.finish().catch((error) => lost(messageOf(error)))
-    else if (exchange.response.isAnswered)
+    else if (exchange.response.isAnswered && state.hasUnstoredFields)
       lost('the headers had left, so the new session could not be given a cookie.')
   }
 }
@@ -182,11 +185,16 @@ export function assignSession(exchange: Exchange, value: unknown): void {
   }
 }
 
+/** Says whether this request extends the session that it has loaded. */
+export function setTouches(exchange: Exchange, touches: boolean): void {
+  const stage = exchange.pipeline.stage(Phase.session) as SessionStage | undefined
+  if (stage) stage.touches = touches
+}
+
 /** The step of a route that says whether it extends the session, whichever middleware has loaded that. */
 export function touchStep(touches: boolean, next: Step): Step {
   return (exchange) => {
-    const stage = exchange.pipeline.stage(Phase.session) as SessionStage | undefined
-    if (stage) stage.touches = touches
+    setTouches(exchange, touches)
     next(exchange)
   }
 }
@@ -196,7 +204,7 @@ export function sessionStep(manager: SessionManager, next: Step): Step {
   function begin(exchange: Exchange, loaded: LoadedSession | undefined, failure?: unknown): void {
     exchange.privacy.noteSession(loaded !== undefined || failure !== undefined)
     const stage = new SessionStage(manager, loaded, failure)
-    if (loaded?.stored.isDue) stage.scheduleTouch(exchange, loaded)
+    if (loaded?.stored.isDue) stage.scheduleTouch(exchange, loaded, manager.policy.touchAfter)
     exchange.pipeline.attach(Phase.session, stage)
     next(exchange)
   }

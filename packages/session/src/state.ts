@@ -107,6 +107,13 @@ export class SessionState implements Operations {
     return this.isStored && this.#id !== this.#loaded?.id
   }
 
+  get hasUnstoredFields(): boolean {
+    const stored = fieldsOf(this.#json)
+    return SessionObject.entriesOf(this.object).some(
+      ([field, value]) => value !== undefined && !stored.has(field),
+    )
+  }
+
   get isEmpty(): boolean {
     return this.#json === EMPTY
   }

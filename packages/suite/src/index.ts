@@ -11,6 +11,7 @@ export {
   type Session,
   type SessionOptions,
   sessionOf,
+  setTouches,
 } from '@millpond/session'
 export { membersOf, targetOf } from './members.ts'
 export { joinPlugins, type Plugins } from './plugins.ts'

@@ -43,6 +43,8 @@ export interface Stored {
 export interface Write {
   /** Only a new session may be created. A write to one that has ended must not bring it back. */
   readonly creates: boolean
+  /** With `creates`: the id is derived and not random, so another request may have used it. */
+  readonly isDerived?: boolean
   readonly changes: Changes
   readonly maxSize: number
   /** Set where the session's user changes: null for nobody. */

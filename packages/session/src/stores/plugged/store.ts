@@ -37,14 +37,34 @@ interface Decision<T> {
   readonly deletes?: boolean
 }
 
+interface Shared {
+  readonly turns: KeyedQueue
+  readonly extendedAt: LRUCache<string, number>
+}
+
+/** An app may give one store to several middleware, whose changes have to take turns too. */
+const sharedByStore = new WeakMap<object, Shared>()
+
+function sharedOf(store: object): Shared {
+  const shared = sharedByStore.get(store) ?? {
+    turns: new KeyedQueue('queued_session_calls'),
+    extendedAt: new LRUCache<string, number>({ max: MOST_TOUCHES_REMEMBERED }),
+  }
+  sharedByStore.set(store, shared)
+  return shared
+}
+
 /** Sessions in a store that the app supplies. */
 export class PluggedSessionStore implements SessionBackend {
   readonly #records: Records
   readonly #timeouts: Timeouts
-  readonly #turns = new KeyedQueue('queued_session_calls')
-  readonly #extendedAt = new LRUCache<string, number>({ max: MOST_TOUCHES_REMEMBERED })
+  readonly #turns: Shared['turns']
+  readonly #extendedAt: Shared['extendedAt']
 
-  constructor(records: Records, timeouts: Timeouts) {
+  constructor(store: object, records: Records, timeouts: Timeouts) {
+    const { turns, extendedAt } = sharedOf(store)
+    this.#turns = turns
+    this.#extendedAt = extendedAt
     this.#records = records
     this.#timeouts = timeouts
   }
@@ -69,12 +89,14 @@ export class PluggedSessionStore implements SessionBackend {
         'a store for express-session cannot change a field atomically. Assign the field, or use Redis or a SessionStore.',
       )
     }
-    return this.#change<Written>(id, ({ session, replacedAgo }) => {
+    const decide = ({ session, replacedAgo }: Current): Decision<Written> => {
       const after = replacedAgo === undefined ? afterWrite(session, write) : 'gone'
       if (isRefused(after)) return { result: after }
       // The store's own expiry is not known to us, and this write replaces it.
       return { result: 'written', put: this.#records.extend ? { ...after, touchedAt: Date.now() } : after }
-    })
+    }
+    // Some stores are slow to say that they lack a record.
+    return this.#change(id, decide, write.creates && !write.isDerived)
   }
 
   touch(id: string): Promise<unknown> {
@@ -124,19 +146,20 @@ export class PluggedSessionStore implements SessionBackend {
     if (!content) return {}
     if (isMark(content))
       return now - content.replacedAt < REPLACED_KEPT_FOR ? { replacedAgo: now - content.replacedAt } : {}
-    // A store that keeps the idle deadline still has the record, so it was touched within the idle timeout.
-    const touchedAt = this.#records.extend
-      ? Math.max(content.touchedAt, this.#extendedAt.get(id) ?? 0, now - this.#timeouts.idle + 1)
-      : content.touchedAt
+    const { idle, touchAfter } = this.#timeouts
+    const known = Math.max(content.touchedAt, this.#extendedAt.get(id) ?? 0)
+    // If a store that keeps the idle deadline still has the record, another process has touched it. When is not
+    // known, so it counts as due.
+    const touchedAt = this.#records.extend && known + idle <= now ? now - touchAfter : known
     const session = { ...content, touchedAt }
     return expiryOf(session, this.#timeouts) > now ? { session } : {}
   }
 
-  #change<T>(id: string, decide: (current: Current) => Decision<T>): Promise<T> {
+  #change<T>(id: string, decide: (current: Current) => Decision<T>, isNewId = false): Promise<T> {
     const records = this.#records
     return this.#turns.take(id, async () => {
       for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
-        const found = await records.get(id)
+        const found = isNewId && attempt === 0 ? undefined : await records.get(id)
         const { result, put, extend, deletes } = decide(this.#currentIn(id, found?.record))
         if (deletes) await records.delete(id)
         if (extend) await records.extend?.(id, encode(id, extend), this.#keepingOf(extend))
