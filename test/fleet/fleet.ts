@@ -1,6 +1,6 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
-import { join } from 'node:path'
+import { bundled } from '../support/bundled.ts'
 import { root } from '../support/checkout.ts'
 import { Client } from '../support/client.ts'
 import { startProcess } from '../support/processes.ts'
@@ -12,15 +12,8 @@ const HOSTS = [0, 3, 2]
 export type Instance = Awaited<ReturnType<typeof startInstance>>
 
 export async function startInstance(index: number, options: object) {
-  const script = join(import.meta.dirname, 'instance.ts')
-  const args = [
-    '--expose-gc',
-    '--import',
-    'tsx',
-    script,
-    `${HOSTS[index % HOSTS.length]}`,
-    JSON.stringify(options),
-  ]
+  const script = await bundled('test/fleet/instance.ts')
+  const args = ['--expose-gc', script, `${HOSTS[index % HOSTS.length]}`, JSON.stringify(options)]
   const started = await startProcess(process.execPath, args, LISTENING, { cwd: root })
   const client = new Client(Number(LISTENING.exec(started.output())?.[1]))
   return Object.assign(client, started, {

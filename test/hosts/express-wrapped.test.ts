@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { cache } from 'millpond/express'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { bundled } from '../support/bundled.ts'
 import { Client } from '../support/client.ts'
 import { expressVersions, ok, outcomesOf, startExpress, statusesOf } from '../support/express-app.ts'
 import { startProcess } from '../support/processes.ts'
@@ -10,7 +11,7 @@ const redis = useRedis()
 
 async function startApp(...args: string[]) {
   const ready = /port (\d+)\n/
-  const command = ['--import', 'tsx', 'test/hosts/instrumented-app.ts', ...args]
+  const command = [await bundled('test/hosts/instrumented-app.ts'), ...args]
   const app = await startProcess(process.execPath, command, ready)
   const client = new Client(Number(ready.exec(app.output())?.[1]))
   return Object.assign(client, {
