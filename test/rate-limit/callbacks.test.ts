@@ -1,7 +1,11 @@
+import { createHash } from 'node:crypto'
 import fastifyRateLimit from '@fastify/rate-limit'
+import express from 'express'
 import { rateLimit as expressRateLimit } from 'express-rate-limit'
 import expressSession from 'express-session'
-import { describe, expect, test } from 'vitest'
+import { createMillpond } from 'millpond'
+import millpond, { rateLimit } from 'millpond/express'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { freezeClock, until } from '../support/control.ts'
 import { hosts } from '../support/hosts.ts'
 import { onEveryHost, onEveryHostAndStore, type Site, startSite } from '../support/site.ts'
@@ -41,6 +45,23 @@ describe('request.rateLimit', () => {
         { name: 'default', limit: 10, used: 2, remaining: 8, resetTime },
         null,
       ])
+    })
+
+    test('shows an unspent limit to a background refresh', async () => {
+      const clock = freezeClock()
+      const seen: unknown[] = []
+      const site = await start({
+        options: { rateLimit: { limit: 10, window } },
+        routes: ({ route }) =>
+          route('GET', '/a', { cache: { ttl: '1m', staleWhileRevalidate: '1h' } }, ({ request }) =>
+            String(seen.push(request.rateLimit?.remaining)),
+          ),
+      })
+      await site.get('/a')
+      clock.advance('61s')
+      await site.get('/a')
+      await until(() => seen.length === 2)
+      expect(seen).toEqual([9, 10])
     })
 
     test("onLimit is given the host's own request", async () => {
@@ -154,15 +175,36 @@ describe('a callback that reads the session without afterHooks', () => {
     })
 
     test("counts a visitor by address while the session's id is new with every request", async () => {
+      const keys: Record<string, (request: any) => unknown> = {
+        bare: (request) => request.session.id,
+        list: (request) => [request.session.id, 'a'],
+        hash: async (request) => createHash('sha1').update(request.session.id).digest('hex'),
+        header: (request) => request.session.user ?? request.headers['x-key'],
+      }
       const site = await start({
-        options: {
-          session: { secret },
-          rateLimit: { limit: 1, window, key: (request: any) => request.session.id },
+        options: { session: { secret } },
+        routes({ route }) {
+          for (const [name, key] of Object.entries(keys))
+            route('GET', `/${name}`, { rateLimit: { limit: 1, window, key } }, () => 'in')
         },
-        routes: ({ route }) => route('GET', '/a', undefined, () => 'in'),
       })
-      expect(await statuses(site, {}, {})).toEqual([200, 429])
+      const second: Record<string, number> = {}
+      for (const name of Object.keys(keys)) {
+        await site.get(`/${name}`, { 'x-key': 'one' })
+        second[name] = (await site.get(`/${name}`, { 'x-key': 'two' })).status
+      }
+      expect(second).toEqual({ bare: 429, list: 429, hash: 429, header: 200 })
     })
+  })
+
+  test('counts by address while the id that express-session gives is new', async () => {
+    const site = await startSite(hosts[3], {
+      options: { rateLimit: { limit: 1, window, key: (req: any) => `s:${req.sessionID}` } },
+      before: ({ app }) => app.use(expressSession({ secret, resave: false, saveUninitialized: true })),
+      routes: ({ route }) => route('GET', '/a', undefined, () => 'in'),
+    })
+    const headers = { cookie: (await site.get('/a')).headers['set-cookie'][0].split(';')[0] }
+    expect(await statuses(site, {}, headers, headers)).toEqual([429, 200, 429])
   })
 
   test("is reported once if the session is another package's, and comes later", async () => {
@@ -179,10 +221,10 @@ describe('a callback that reads the session without afterHooks', () => {
 })
 
 describe('a callback that reads request.user', () => {
-  onEveryHost(({ start }) => {
-    async function logsOf(options: object) {
+  onEveryHost(({ start, host }) => {
+    async function logsOf(options: object, property = 'user') {
       const authenticate = ({ request, headers }: any) =>
-        void Object.assign(request, { user: headers['x-user'] })
+        void Object.assign(request, { [property]: headers['x-user'] })
       const site = await start({
         options: { rateLimit: { limit: 9, window, ...options } },
         routes: ({ route }) => route('GET', '/a', {}, () => 'in', authenticate),
@@ -205,9 +247,60 @@ describe('a callback that reads request.user', () => {
       ])
     })
 
+    test.each([
+      ['key', (request: any) => request.account ?? request.ip],
+      ['skip', (request: any) => !request.account],
+      ['limit', (request: any) => (request.account ? 100 : 9)],
+    ])('is reported under any other name too: %s', async (name, callback) => {
+      const logs = await logsOf({ [name]: callback }, 'account')
+      expect(logs).toEqual([expect.stringMatching(`The ${name} function.*afterHooks: true`)])
+    })
+
+    test('a key from a body that is not parsed yet is reported', async () => {
+      const site = await start({
+        options: {
+          session: { secret },
+          rateLimit: { limit: 9, window, key: (request: any) => request.body?.email },
+        },
+        routes({ app, route }) {
+          if (!app.register) app.use(express.json({ type: 'application/late' }))
+          route('POST', '/a', undefined, () => 'in')
+        },
+      })
+      await site.ask('/a', {
+        method: 'POST',
+        headers: { 'content-type': host.framework === 'fastify' ? 'application/json' : 'application/late' },
+        body: '{"email":"ann"}',
+      })
+      await until(() => site.logs.length > 0)
+      expect(site.logs).toEqual([expect.stringContaining('afterHooks: true')])
+    })
+
+    test('an answer that changes for another reason is not reported', async () => {
+      let calls = 0
+      expect(await logsOf({ key: () => calls++ }, 'account')).toEqual([])
+    })
+
     test('is not reported with afterHooks, and nor is one that reads a header', async () => {
       expect(await logsOf({ key: (request: any) => request.user, afterHooks: true })).toEqual([])
       expect(await logsOf({ key: (request: any) => request.headers['x-user'] })).toEqual([])
     })
+  })
+})
+
+describe('messages', () => {
+  test('an unset limit lists what is accepted', () => {
+    const range = 'a whole number from 0 to 1000000000000'
+    const pond = createMillpond()
+    onTestFinished(() => pond.close())
+    expect(() => rateLimit({ window })).toThrow(`${range}, or a function.`)
+    expect(() => millpond().route({ rateLimit: { window } })).toThrow(`${range}, or a function.`)
+    expect(() => pond.limiter({ window } as any)).toThrow(`${range}.`)
+  })
+
+  test("a route's store is sent to the suite", () => {
+    const options: any = { limit: 1, window, store: {} }
+    expect(() => millpond().route({ rateLimit: options })).toThrow('option. Give the suite `redis`')
+    expect(() => rateLimit(options)).toThrow('Did you mean "redis"?')
   })
 })

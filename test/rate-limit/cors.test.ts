@@ -7,7 +7,7 @@ import millpond, { cache, rateLimit as separateLimit } from 'millpond/express'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { useBrowser } from '../support/browser.ts'
 import { Client } from '../support/client.ts'
-import { gate, times, until } from '../support/control.ts'
+import { freezeClock, gate, times, until } from '../support/control.ts'
 import { type Builder, hosts } from '../support/hosts.ts'
 import { onRedis, type Plan, settingOf, startSite, useRedis } from '../support/site.ts'
 
@@ -35,6 +35,8 @@ function addOwnCors({ hook }: Builder) {
     return ''
   })
 }
+
+const addHeader = ({ hook }: Builder) => hook(({ set }) => void set('access-control-allow-origin', '*'))
 
 const settings = [
   ...hosts.map((host) => ({ name: host.name, ...settingOf(host, () => ({})) })),
@@ -116,7 +118,7 @@ describe.each(settings)('$name', ({ start, host }) => {
 
   describe('a request dressed as a preflight', () => {
     const serveAll = (handler: () => unknown) =>
-      serve('after', ({ hook }) => hook(({ set }) => void set('access-control-allow-origin', '*')), {
+      serve('after', addHeader, {
         routes: ({ app }) => app.all('/all', async (_: any, reply: any) => reply.send(await handler())),
       })
 
@@ -135,13 +137,28 @@ describe.each(settings)('$name', ({ start, host }) => {
     test('cannot outrun the limit in parallel', async () => {
       const held = gate()
       const site = await serveAll(() => held.pass().then(() => 'work'))
-      const statuses: number[] = []
-      const all = times(10, async () => statuses.push((await site.ask('/all', preflight)).status))
-      await until(() => statuses.length === 6)
+      const all = times(10, () => site.ask('/all', preflight))
+      await until(() => site.seen.requests === 10)
       held.open()
-      await all
-      expect(statuses).toEqual([...repeated(6, 429), ...repeated(4, 200)])
+      expect((await all).map(({ status }) => status).sort()).toEqual([
+        ...repeated(4, 200),
+        ...repeated(6, 429),
+      ])
     })
+
+    test.each(['OK', ''])('spends the limit when the handler answers %j', async (body) => {
+      const site = await serveAll(() => body)
+      expect(await inTurn(5, () => site.ask('/all', preflight))).toEqual([...repeated(4, 200), 429])
+    })
+
+    if (host.framework === 'express') {
+      test("spends the limit when middleware answers what the app's CORS code has passed on", async () => {
+        const site = await serve('before', addHeader, {
+          routes: ({ app }) => app.use('/sms', (_: any, res: any) => res.sendStatus(200)),
+        })
+        expect(await inTurn(5, () => site.ask('/sms', preflight))).toEqual([...repeated(4, 200), 429])
+      })
+    }
   })
 
   test('countPreflights makes them ordinary requests', async () => {
@@ -151,13 +168,94 @@ describe.each(settings)('$name', ({ start, host }) => {
     expect(await inTurn(5, () => site.ask('/a', preflight))).toEqual([...repeated(4, 204), 429])
   })
 
-  if (host === hosts[0]) {
-    test('real preflights have a ceiling of their own', async () => {
-      const site = await serve('after', listed)
-      expect(await inTurn(201, () => site.ask('/a', preflight))).toEqual([...repeated(200, 204), 429])
-      expect((await site.get('/a')).status).toBe(200)
+  test.each([
+    ['the package', listed],
+    ['code of its own', addOwnCors],
+  ])(
+    'preflights to a route for all methods are free when the app answers them with %s',
+    async (_name, add) => {
+      const site = await serve('after', add, { routes: ({ app }) => app.all('/all', () => {}) })
+      expect(await inTurn(6, () => site.ask('/all', preflight))).toEqual(repeated(6, 204))
+    },
+  )
+
+  test('parallel preflights pass a limit that is smaller than their number', async () => {
+    const held = gate()
+    const site = await serve('before', addHeader, {
+      options: { rateLimit: { ...rateLimit, limit: 2 } },
+      routes: ({ app }) =>
+        app.options('/a', async (_: any, reply: any) => held.pass().then(() => reply.status(204).send())),
     })
-  }
+    const all = times(6, () => site.ask('/a', preflight))
+    await until(() => site.seen.requests === 6)
+    held.open()
+    expect((await all).map(({ status }) => status)).toEqual(repeated(6, 204))
+  })
+
+  test.each([
+    ['key', { key: (request: any) => request.headers.authorization.slice(7) }],
+    ['skip', { skip: async (request: any) => request.user.isAdmin }],
+    ['limit', { limit: () => undefined }],
+  ])(
+    'a %s function that needs credentials neither fails a preflight nor lets a dressed one by',
+    async (_name, own) => {
+      const site = await serve('after', addHeader, {
+        options: { rateLimit: { ...rateLimit, limit: 1, ...own } },
+        routes({ app }) {
+          app.options('/a', (_: any, reply: any) => void reply.status(204).send())
+          app.all('/all', (_: any, reply: any) => void reply.send('work'))
+        },
+      })
+      expect(await inTurn(2, () => site.ask('/a', preflight))).toEqual([204, 204])
+      expect(await inTurn(2, () => site.ask('/all', preflight))).toEqual([200, 429])
+    },
+  )
+
+  test('a refusal that needs no CORS headers is no sign of a wrong order', async () => {
+    const site = await serve('after', addOwnCors)
+    await inTurn(4, () => site.get('/a', { origin }))
+    const { status } = await site.ask('/a', { method: 'POST', headers: { origin: site.origin } })
+    expect([status, site.logs]).toEqual([429, []])
+  })
+})
+
+test('the ceiling is for a minute, is reported once, and does not stop cors', async () => {
+  freezeClock()
+  const site = await startSite(hosts[3], {
+    options: { rateLimit },
+    routes(builder) {
+      builder.app.use('/known', cors())
+      addOwnCors(builder)
+    },
+  })
+  expect(await inTurn(602, () => site.ask('/own', preflight))).toEqual([...repeated(600, 204), 429, 429])
+  expect((await site.ask('/own', preflight)).headers['retry-after']).toBe('60')
+  expect((await site.ask('/known', preflight)).status).toBe(204)
+  expect(site.logs.filter((line) => line.includes('more CORS preflights in a minute'))).toHaveLength(1)
+})
+
+test('cors on one path is no sign of a wrong order for a refusal on another', async () => {
+  const site = await startSite(hosts[3], {
+    options: { rateLimit: { ...rateLimit, limit: 1 } },
+    routes: ({ app }) => app.use('/api', cors()).get('/api/a', (_: any, res: any) => res.send('in')),
+  })
+  await site.get('/api/a', { origin })
+  expect([(await site.ask('/login', { method: 'POST', headers: { origin } })).status, site.logs]).toEqual([
+    429,
+    [],
+  ])
+})
+
+test('cors in an app inside a mounted app is out of reach, and that is reported', async () => {
+  const inner = express()
+    .use(cors())
+    .get('/a', (_req, res) => res.send('in'))
+  const site = await startSite(hosts[3], {
+    options: { rateLimit: { ...rateLimit, limit: 1 } },
+    routes: ({ app }) => app.use('/api', express().use(inner)),
+  })
+  expect(await inTurn(2, () => site.get('/api/a', { origin }))).toEqual([200, 429])
+  expect(site.logs).toEqual([expect.stringContaining('before Millpond')])
 })
 
 test.each(['preParsing', 'preHandler'])('@fastify/cors may use the hook %s', async (hook) => {

@@ -32,6 +32,13 @@ describe.each(hosts)('$name', (host) => {
     ])
   })
 
+  test('it matters to a key that is made from the address', async () => {
+    const logs = await logsOf(host, true, ['192.0.2.1', '192.0.2.2'], {
+      key: (request: any) => `ip:${request.ip}`,
+    })
+    expect(logs).toEqual([expect.stringContaining(ALL)])
+  })
+
   test.each([
     ['loopback', 'loopback'],
     ['one hop', (_: string, hop: number) => hop < 1],

@@ -1,4 +1,5 @@
 import { once } from 'node:events'
+import { createServer } from 'node:http'
 import express5 from 'express'
 import express4 from 'express4'
 import Fastify from 'fastify'
@@ -17,14 +18,18 @@ describe.each<[string, any]>([
   ['Express 5', express5],
 ])('on %s', (_name, express) => {
   /** Starts one instance. It gives a function that asks for paths in turn, and says how much each has used. */
-  async function instance(store: object, build: (app: any, limit: (more?: object) => any) => unknown) {
+  async function instance(
+    store: object,
+    build: (app: any, limit: (more?: object) => any) => unknown,
+    isWrapped = false,
+  ) {
     const app = express()
     build(app, (more) => {
       const middleware = rateLimit({ ...store, ...numbers, ...more })
       onTestFinished(() => middleware.close())
       return middleware
     })
-    const server = app.listen(0, '127.0.0.1')
+    const server: any = createServer(isWrapped ? (req, res) => app(req, res) : app).listen(0, '127.0.0.1')
     await once(server, 'listening')
     const client = new Client(server.address().port)
     onTestFinished(() => {
@@ -45,6 +50,7 @@ describe.each<[string, any]>([
     ['routers', (app, path, limit) => app.use(path, express.Router().get('/', limit, ok))],
     ['whole routers', (app, path, limit) => app.use(path, express.Router().use(limit).get('/', ok))],
     ['mounted apps', (app, path, limit) => app.use(path, express().get('/', limit, ok))],
+    ['apps in a router', (app, path, limit) => app.use(express.Router().use(path, express().use(limit, ok)))],
   ])(
     'equal middleware on two %s count apart, and alike on an instance built another way',
     async (_kind, add) => {
@@ -70,6 +76,51 @@ describe.each<[string, any]>([
     expect([await first('/a', '/b'), await second('/b', '/a')]).toEqual([
       [1, 2],
       [3, 4],
+    ])
+  })
+
+  test.each([false, true])(
+    'apps that a function picks count apart, with a wrapped server: %s',
+    async (isWrapped) => {
+      const build = (app: any, limit: any) => {
+        const apps: any = { '/a': express().use(limit(), ok), '/b': express().use(limit(), ok) }
+        app.use((req: any, res: any, next: any) => apps[req.url](req, res, next))
+      }
+      const used = await instance(onRedis(redis), build, isWrapped)
+      expect(await used('/a', '/a', '/b')).toEqual([1, 2, 1])
+    },
+  )
+
+  test('apps that are mounted at one path count apart', async () => {
+    const used = await instance(onRedis(redis), (app, limit) =>
+      app.use(express().use(limit())).use(express().use(limit(), ok)),
+    )
+    expect(await used('/a', '/a')).toEqual([1, 2])
+  })
+
+  test("the URL of an instance's first request does not name its counter", async () => {
+    const store = onRedis(redis)
+    const build = (app: any, limit: any) => {
+      app.use((req: any, _: any, next: any) => {
+        req.url = req.url.replace('/latest', '/v2')
+        next()
+      })
+      app.use('/v2', limit(), ok)
+    }
+    const [first, second] = [await instance(store, build), await instance(store, build)]
+    expect([await first('/latest/a'), await second('/v2/a')]).toEqual([[1], [2]])
+  })
+
+  test('one middleware in two mounted apps counts them together, and asks once for a name', async () => {
+    const logs: string[] = []
+    const log = (message: string) => logs.push(message)
+    const used = await instance(onRedis(redis), (app, limit) => {
+      const both = limit({ logger: { info() {}, warn: log, error: log } })
+      app.use('/a', express().use(both, ok)).use('/b', express().use(both, ok))
+    })
+    expect([await used('/a', '/b', '/b'), logs]).toEqual([
+      [1, 2, 3],
+      [expect.stringContaining('Give it a `name`')],
     ])
   })
 

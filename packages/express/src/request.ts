@@ -2,9 +2,8 @@ import type { RequestListener } from 'node:http'
 import { type CorsMiddleware, fieldOf, HostRequest } from '@millpond/core'
 import type { Request } from 'express'
 import { listenerOf, rootOf, trustsForwardedHost } from './internals/app.ts'
-import { corsLayersOn } from './internals/cors-layers.ts'
+import { corsLayersOn, optionsHandlerIn, pathIn } from './internals/cors-layers.ts'
 import { patternOf } from './internals/patterns.ts'
-import { pathIn } from './internals/places.ts'
 import { mayReachCache } from './routing.ts'
 
 /** A request whose route, address and origin are Express's to tell. */
@@ -48,6 +47,10 @@ export class ExpressRequest extends HostRequest<Request> {
   override corsMiddleware(): CorsMiddleware[] {
     const app = this.expressApp
     return corsLayersOn(app, this.method, pathIn(app, this.native))
+  }
+
+  override get optionsHandler(): HostRequest['optionsHandler'] {
+    return optionsHandlerIn(this.native.route)
   }
 
   override get scheme(): string {

@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders, RequestListener } from 'node:http'
 import { type CorsMiddleware, HostRequest } from '@millpond/core'
 import type { FastifyRequest } from 'fastify'
 import type { CachedPaths } from './cached-paths.ts'
-import { corsHooksOf } from './internals/cors-hooks.ts'
+import { corsHooksOf, isPastCorsHooks } from './internals/cors-hooks.ts'
 import type { HookLayout } from './internals/symbols.ts'
 
 /** What is the same for every request of one route. */
@@ -46,6 +46,12 @@ export class FastifyHostRequest extends HostRequest<FastifyRequest> {
 
   override corsMiddleware(): CorsMiddleware[] {
     return corsHooksOf(this.native)
+  }
+
+  override get optionsHandler(): HostRequest['optionsHandler'] {
+    const { native } = this
+    if (native.is404 || !isPastCorsHooks(native)) return undefined
+    return [native.routeOptions.method].flat().length > 1 ? 'shared' : 'own'
   }
 
   override get scheme(): string {

@@ -78,3 +78,10 @@ export function addressOf(request: HostRequest, limit: Limit, counters: Counters
 
 export const addressKey = (request: HostRequest, limit: Limit, counters: Counters): string =>
   clientOf(addressOf(request, limit, counters), limit.ipv6Subnet)
+
+/** A key that the app has made from the client's address needs the same trust in proxies. */
+export function checkAddressIn(key: string, request: HostRequest, limit: Limit, counters: Counters): void {
+  const { ip } = request
+  if (ip && (key.includes(ip) || key.includes(clientOf(ip, limit.ipv6Subnet))))
+    addressOf(request, limit, counters)
+}

@@ -9,6 +9,7 @@ import {
   Phase,
   SECOND,
 } from '@millpond/core'
+import { checkAddressIn } from './address.ts'
 import type { Counters } from './counters.ts'
 import type { Limit } from './limit.ts'
 
@@ -35,17 +36,40 @@ const rechecks = new WeakMap<Limit, Rechecks>()
 
 export const isNoKey = (key: unknown): boolean => key === undefined || key === null || key === ''
 
-/** It does not read the session, which would count as a use of it. */
-function hasSession({ request }: Exchange): boolean {
-  const property = Object.getOwnPropertyDescriptor(request.native, 'session')
-  return Boolean(property?.value ?? property?.get)
+/** What the hosts and Millpond fill in on a request as it goes along. */
+const ROUTINE = /^(?:_.*|aborted|baseUrl|complete|next|params|rateLimit|route|url)$/
+
+/** The properties that have a value. It calls no getter, as that would count as a use of a session. */
+function filledIn(owner: object | undefined, prefix = ''): [string, unknown][] {
+  return Object.entries(Object.getOwnPropertyDescriptors(owner ?? {}))
+    .filter(([name, { value, get }]) => (value || get) && !ROUTINE.test(name))
+    .map(([name, { value, get }]) => [prefix + name, value ?? get])
 }
 
-/** How many of the usual places for a visitor's identity are filled. */
-function identitiesOf(exchange: Exchange): number {
-  const { user, auth } = exchange.request.native as { user?: unknown; auth?: unknown }
-  const { locals } = exchange.response.native as { locals?: { user?: unknown } }
-  return [user, auth, locals?.user, hasSession(exchange)].filter(Boolean).length
+/** What the app has put on the request so far, and in Express's `res.locals`. */
+function stateOf({ request, response }: Exchange): Map<string, unknown> {
+  const { locals } = response.native as { locals?: object }
+  return new Map([...filledIn(request.native as object), ...filledIn(locals, 'locals.')])
+}
+
+/** Calls the callback. It gives `first` unless the callback reads one of the `changed` properties. */
+function answerFrom(
+  exchange: Exchange,
+  callback: Callback<unknown>,
+  changed: string[],
+  first: unknown,
+): MaybePromise<unknown> {
+  const names = new Set(changed.flatMap((name) => (name.startsWith('locals.') ? ['locals', 'res'] : name)))
+  let hasRead = false
+  const watched = (native: unknown): object =>
+    new Proxy(native as object, {
+      get(target, name) {
+        hasRead ||= names.has(name as string)
+        return Reflect.get(target, name)
+      },
+    })
+  const answer = exchange.call((request, reply) => callback(watched(request), watched(reply)))
+  return andThen(answer, (second) => (hasRead ? second : first))
 }
 
 function textOf(name: CallbackName, answer: unknown): string {
@@ -65,26 +89,34 @@ function recheck(
   rechecks.set(of, state)
   state.made++
   state.lastAt = monotonic()
-  const identities = identitiesOf(exchange)
+  const before = stateOf(exchange)
   const stage = exchange.pipeline.stage(Phase.session)
   // A write may put a user into a session that the key has already seen.
   const mayFindKey =
-    name === 'key' && isNoKey(first) && (exchange.request.isRead || !(stage || hasSession(exchange)))
+    name === 'key' && isNoKey(first) && (exchange.request.isRead || !(stage || before.has('session')))
   const compare = (second: unknown): void => {
     if (textOf(name, second) === textOf(name, first) || state.hasWarned) return
     state.hasWarned = true
     counters.logger.warn(
-      `The ${name} function of the limit "${of.name}" ran before what it reads was set, such as the user or the ` +
-        `session${name === 'key' ? ', so the limit did not count by that' : ''}. Give the limit \`afterHooks: true\`. On ` +
-        'Express, also put its pond.route or rateLimit() after the session and authentication middleware.',
+      `The ${name} function of the limit "${of.name}" ran before what it reads was set, such as the user, the ` +
+        `session or the body${name === 'key' ? ', so the limit did not count by that' : ''}. Give the limit \`afterHooks: true\`. On ` +
+        'Express, also put its pond.route or rateLimit() after the middleware that sets it.',
     )
   }
   exchange.response.onceClosed(() => {
+    if (name === 'key')
+      orElse(() => checkAddressIn(textOf(name, first), exchange.request, of, counters), noop)
     // The callback saw the placeholder of Millpond's session, and has been asked again with the real one.
     if (stage && stage !== exchange.pipeline.stage(Phase.session)) return
-    const mayDiffer = mayFindKey || identitiesOf(exchange) > identities
-    if (!mayDiffer || state.hasWarned || mayHaveLoggedIn(exchange)) return
-    orElse(() => andThen(exchange.call(of[name] as Callback<unknown>), compare), noop)
+    if (state.hasWarned || mayHaveLoggedIn(exchange)) return
+    const changed = [...stateOf(exchange)].flatMap(([property, value]) =>
+      before.get(property) === value ? [] : property,
+    )
+    if (!mayFindKey && changed.length === 0) return
+    const callback = of[name] as Callback<unknown>
+    const askAgain = (): unknown =>
+      mayFindKey ? exchange.call(callback) : answerFrom(exchange, callback, changed, first)
+    orElse(() => andThen(askAgain(), compare), noop)
   })
 }
 

@@ -4,17 +4,20 @@ import {
   argument,
   asArgumentError,
   type Exchange,
+  type HostRequest,
   invalid,
   isPromise,
   isTextList,
   type MaybePromise,
   MillpondError,
+  orElse,
 } from '@millpond/core'
 import { addressKey, addressOf } from './address.ts'
 import { ask, isNoKey } from './callbacks.ts'
 import type { Counters } from './counters.ts'
 import { chargeOf, checkLogLimit, type Limit, type LimitCharge } from './limit.ts'
 import { amount } from './options.ts'
+import { isPreflight } from './preflights.ts'
 
 export function keyText(key: unknown, path: string): string {
   if (typeof key === 'string' || typeof key === 'bigint' || Number.isFinite(key)) return String(key)
@@ -31,37 +34,59 @@ function limitFrom(given: unknown, { algorithm }: Limit): number {
   return limit
 }
 
-/** A visitor without a session gets a new id with every request, so a count by that id would never refuse. */
-function isNewSessionId(key: unknown, { privacy, request }: Exchange): boolean {
-  if (!privacy.usedSession || privacy.hasSession) return false
-  return key === (request.native as { session?: { id?: unknown } }).session?.id
+/** Whether the key holds an id that express-session or @fastify/session has made for this request. */
+function holdsNewForeignId(key: unknown, { native, headers }: HostRequest): boolean {
+  // A getter would count as a use of the session.
+  const own = (name: string) => Object.getOwnPropertyDescriptor(native, name)?.value
+  const id: unknown = own('sessionID') ?? own('session')?.sessionId
+  return (
+    typeof id === 'string' && String(key).includes(id) && !headers.cookie?.includes(encodeURIComponent(id))
+  )
+}
+
+/**
+ * The key function's answer. A visitor without a session gets a new id with every request, so a key that is made from
+ * that id would never refuse, and is dropped.
+ */
+function keyOf(exchange: Exchange, of: Limit, counters: Counters): MaybePromise<unknown> {
+  if (!of.key) return undefined
+  const { request } = exchange
+  const reads = request.newSessionIdReads
+  return andThen(ask(exchange, of, 'key', counters), (key) =>
+    request.newSessionIdReads > reads || holdsNewForeignId(key, request) ? undefined : key,
+  )
 }
 
 function clientFrom(key: unknown, exchange: Exchange, of: Limit, counters: Counters): string {
   const given = isTextList(key) ? key.join(', ') : key
-  return isNoKey(given) || isNewSessionId(given, exchange)
-    ? addressKey(exchange.request, of, counters)
-    : keyText(given, 'rateLimit.key()')
+  return isNoKey(given) ? addressKey(exchange.request, of, counters) : keyText(given, 'rateLimit.key()')
 }
 
 function counted(exchange: Exchange, of: Limit, counters: Counters): MaybePromise<LimitCharge | undefined> {
-  const { key, limit, cost } = of
+  const { limit, cost } = of
   if (typeof limit === 'number' && typeof cost === 'number') {
-    const who = key && ask(exchange, of, 'key', counters)
+    const who = keyOf(exchange, of, counters)
     return isPromise(who)
       ? who.then((known) => chargeOf(of, clientFrom(known, exchange, of, counters), limit, cost))
       : chargeOf(of, clientFrom(who, exchange, of, counters), limit, cost)
   }
 
-  const asks = (['key', 'limit', 'cost'] as const).map((name) => () => ask(exchange, of, name, counters))
-  return andThen(all<unknown[]>(...asks), ([who, most, price]) => {
-    if (most === Number.POSITIVE_INFINITY) return undefined
-    const client = clientFrom(who, exchange, of, counters)
-    return chargeOf(of, client, limitFrom(most, of), argument(amount, price, 'rateLimit.cost()'))
-  })
+  const asks = (['limit', 'cost'] as const).map((name) => () => ask(exchange, of, name, counters))
+  return andThen(
+    all<unknown[]>(() => keyOf(exchange, of, counters), ...asks),
+    ([who, most, price]) => {
+      if (most === Number.POSITIVE_INFINITY) return undefined
+      const client = clientFrom(who, exchange, of, counters)
+      return chargeOf(of, client, limitFrom(most, of), argument(amount, price, 'rateLimit.cost()'))
+    },
+  )
 }
 
-function chargeFor(exchange: Exchange, of: Limit, counters: Counters): MaybePromise<LimitCharge | undefined> {
+function unlessSkipped(
+  exchange: Exchange,
+  of: Limit,
+  counters: Counters,
+): MaybePromise<LimitCharge | undefined> {
   const { skip } = of
   if (!skip) return counted(exchange, of, counters)
   const skipped =
@@ -69,6 +94,21 @@ function chargeFor(exchange: Exchange, of: Limit, counters: Counters): MaybeProm
       ? ask(exchange, of, 'skip', counters)
       : skip.includes(addressOf(exchange.request, of, counters))
   return andThen(skipped, (isSkipped) => (isSkipped ? undefined : counted(exchange, of, counters)))
+}
+
+/** A preflight has no credentials, so callbacks that need them fail. It is then counted by its address. */
+function chargeFor(exchange: Exchange, of: Limit, counters: Counters): MaybePromise<LimitCharge | undefined> {
+  if (of.countPreflights || !isPreflight(exchange.request)) return unlessSkipped(exchange, of, counters)
+  return orElse(
+    () => unlessSkipped(exchange, of, counters),
+    () =>
+      chargeOf(
+        of,
+        addressKey(exchange.request, of, counters),
+        typeof of.limit === 'number' ? of.limit : 0,
+        1,
+      ),
+  )
 }
 
 const present = (charges: (LimitCharge | undefined)[]): LimitCharge[] =>

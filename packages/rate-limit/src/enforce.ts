@@ -15,10 +15,10 @@ import {
   subrequestOf,
 } from '@millpond/core'
 import { type Counters, type Reservation, StoreFailure } from './counters.ts'
-import { awaitsCors, noteCorsSign } from './cross-origin.ts'
+import { awaitsCors, noteBareRefusal } from './cross-origin.ts'
 import type { Limit, LimitCharge } from './limit.ts'
-import { isPreflight, preflightCharges } from './preflights.ts'
-import { seconds, tightest } from './report.ts'
+import { decidePreflight, isPreflight } from './preflights.ts'
+import { reportUnspent, seconds, tightest } from './report.ts'
 import { RequestCharges, refundEach } from './request-charges.ts'
 import { chargesWithSession, type SessionLoader } from './session-reads.ts'
 
@@ -67,7 +67,7 @@ function deny({ response }: Exchange): void {
 
 /** CORS middleware would answer a preflight by itself. That is welcome, unless this limit is there to stop preflights. */
 const stopsPreflight = ({ request }: Exchange, { charge: { of } }: Reservation): boolean =>
-  of.preflightPart === 'ceiling' || (of.countPreflights && isPreflight(request))
+  of.countPreflights && isPreflight(request)
 
 /** Gives an answer that a page on another origin can read, if the app's CORS rules allow that. */
 function withCors(
@@ -77,7 +77,7 @@ function withCors(
 ): MaybePromise<void> {
   if (!awaitsCors(exchange)) return answer()
   const middleware = pendingCors(exchange)
-  if (middleware.length === 0) noteCorsSign(counters, 'hasBareRefusal')
+  if (middleware.length === 0) noteBareRefusal(exchange, counters)
   return afterCors(exchange, middleware, answer)
 }
 
@@ -112,7 +112,10 @@ export function enforcement(
 
   function begin(exchange: Exchange): MaybePromise<void> {
     // Millpond's own requests, such as background refreshes and ESI fragments, are not charged.
-    if (subrequestOf(exchange.request.raw)) return next(exchange)
+    if (subrequestOf(exchange.request.raw)) {
+      reportUnspent(exchange.request, limits)
+      return next(exchange)
+    }
     const requestCharges = RequestCharges.of(exchange)
     const unchecked = requestCharges.markChecked(limits)
     if (unchecked.length === 0) return next(exchange)
@@ -127,10 +130,9 @@ export function enforcement(
     if (charges.length === 0) return next(exchange)
     const { request } = exchange
     if (request.hasOrigin) RequestCharges.of(exchange).watchCors(exchange, counters)
-    const reservations = counters.decide(
-      isPreflight(request) ? charges.flatMap(preflightCharges) : charges,
-      'consume',
-    )
+    const reservations = isPreflight(request)
+      ? decidePreflight(exchange, counters, charges)
+      : counters.decide(charges, 'consume')
     return isPromise(reservations)
       ? reservations.then((known) => act(exchange, known))
       : act(exchange, reservations)

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto'
 import { conflict, digest, invalid, SECOND } from '@millpond/core'
 import type { BanTerms } from './algorithms/ban.ts'
 import { ALGORITHMS, usesLog } from './algorithms/index.ts'
-import { type LimitSettings, MAX_LOG_LIMIT } from './options.ts'
+import { type LimitSettings, limitFields, MAX_LOG_LIMIT } from './options.ts'
 import type { Charge } from './stores/store.ts'
 import type { AlgorithmName } from './types.ts'
 
@@ -57,6 +57,9 @@ export const counterAt = (
   { algorithm, window }: Pick<Limit, 'algorithm' | 'window'>,
 ): string => `${ALGORITHMS[algorithm].code}:${safe(`\n${place} ${window}`)}`
 
+export const unsetLimit = (path: string, { expected }: { expected: string } = limitFields.limit): Error =>
+  invalid(`${path}.limit`, undefined, `the number of requests to allow: ${expected}`)
+
 /** Without a name, a limit is known by `place`: where it was declared. */
 export function limitOf(settings: LimitSettings, path: string, label: string, place: string): Limit {
   const {
@@ -69,7 +72,7 @@ export function limitOf(settings: LimitSettings, path: string, label: string, pl
     headers = 'x-ratelimit',
   } = settings
   const window = settings.window ?? (algorithm === 'concurrency' ? DEFAULT_CONCURRENCY_WINDOW : undefined)
-  if (limit === undefined) throw invalid(`${path}.limit`, limit, 'the number of requests to allow')
+  if (limit === undefined) throw unsetLimit(path)
   if (window === undefined)
     throw invalid(`${path}.window`, window, "the time that the limit is for, such as '1m'")
   if (typeof limit === 'number') checkLogLimit(algorithm, limit, `${path}.limit`)

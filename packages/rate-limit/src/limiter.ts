@@ -2,7 +2,7 @@ import { isIPv6 } from 'node:net'
 import { argument, asArgumentError, clientOf, invalid, object } from '@millpond/core'
 import { keyText } from './charges.ts'
 import { type Counters, type Reservation, StoreFailure } from './counters.ts'
-import { chargeOf, type Limit, limitOf } from './limit.ts'
+import { chargeOf, type Limit, limitOf, unsetLimit } from './limit.ts'
 import { amount, type LimitSettings, limiterFields } from './options.ts'
 import type { Limiter, LimitResult } from './types.ts'
 
@@ -88,6 +88,7 @@ export function createLimiter(
 ): Limiter {
   const own = limiterOptions.parse(options, 'limiter')
   const { limit, burst, name } = own
+  if (limit === undefined) throw unsetLimit('limiter', amount)
   // Without a name, limiters with the same numbers are one, in every process.
   const of = limitOf(
     { onStoreError: suite.onStoreError, ...own },
@@ -96,5 +97,5 @@ export function createLimiter(
     `limiter ${limit} ${burst}`,
   )
   if (name) counters?.registerName(of, 'limiter')
-  return limiterOf(counters, of, limit as number)
+  return limiterOf(counters, of, limit)
 }

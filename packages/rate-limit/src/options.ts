@@ -19,7 +19,7 @@ import {
 } from '@millpond/core'
 import { redisOption } from '@millpond/redis'
 import { ALGORITHMS } from './algorithms/index.ts'
-import { LIMIT_REPLACEMENTS } from './replacements.ts'
+import { LIMIT_REPLACEMENTS, SUITE_LIMIT_REPLACEMENTS } from './replacements.ts'
 import type { AlgorithmName, Refusal } from './types.ts'
 
 export const MAX_LIMIT = 1e12
@@ -68,7 +68,10 @@ export const limitFields = {
   onLimit: callback<(request: unknown, reply: unknown, refusal: Refusal) => MaybePromise<unknown>>(),
 }
 
-export const rateLimitFields = { ...limitFields, redis: redisOption, maxSize: size('16kb', '1024gb') }
+export const rateLimitFields = withReplacements(
+  { ...limitFields, redis: redisOption, maxSize: size('16kb', '1024gb') },
+  SUITE_LIMIT_REPLACEMENTS,
+)
 
 export type LimitSettings = Parsed<typeof limitFields>
 export type RateLimitSettings = Parsed<typeof rateLimitFields>

@@ -6,6 +6,7 @@ import {
   type MaybePromise,
   Phase,
   type Step,
+  subrequestOf,
 } from '@millpond/core'
 import type { Counters } from './counters.ts'
 import { enforcement } from './enforce.ts'
@@ -61,8 +62,8 @@ export class Limits {
   isDeclined = false
   /** Set where other registrations may have the same `place`. It is the text that they have in common. */
   unplaced: string | undefined
-  /** Given the host's first request, it says what tells this registration from those others. */
-  findPlace: ((request: unknown) => string) | undefined
+  /** It is shown each of the host's requests. For the first, it says what tells this registration from those others. */
+  findPlace: ((request: unknown) => string | undefined) | undefined
 
   /** `place` tells these limits from those of other registrations that share a store. */
   constructor(settings: readonly RateLimitSettings[], place: string) {
@@ -99,6 +100,10 @@ export class Limits {
   /** The app has turned all our limits off, so a route's `rateLimit` may be meant for another package. */
   get areAllDeclined(): boolean {
     return this.isDeclined && (this.outer?.areAllDeclined ?? true)
+  }
+
+  get hasUnnamed(): boolean {
+    return this.#suite.some(({ isNamed }) => !isNamed)
   }
 
   get counters(): Counters | undefined {
@@ -166,8 +171,8 @@ export class Limits {
   #placed(next: Step): Step {
     if (this.unplaced === undefined) return next
     return (exchange) => {
-      const found = this.findPlace?.(exchange.request.native)
-      this.findPlace = undefined
+      const { raw, native } = exchange.request
+      const found = subrequestOf(raw) ? undefined : this.findPlace?.(native)
       if (found) {
         for (const [index, limit] of this.#suite.entries())
           if (!limit.isNamed) limit.counter = counterAt(`${this.#place} at ${found} ${index}`, limit)

@@ -5,6 +5,10 @@ const headers = ['headers', "It is 'x-ratelimit', 'draft-8', 'both' or 'none'."]
 const answer = ['onLimit', 'It may send a response, or return the body of the 429.'] as const
 const onStoreError = ['onStoreError', "It is 'local', 'allow' or 'deny'."] as const
 const ban = ['ban', "It refuses a client for longer, as in { after: 3, duration: '10m' }."] as const
+const suiteRedis = [
+  undefined,
+  'Give the suite `redis`, as a URL or an ioredis client. Without it, counters are in memory.',
+] as const
 const event = [undefined, 'Subscribe to the diagnostics channel millpond:rateLimit.'] as const
 
 /** The options of express-rate-limit and @fastify/rate-limit. */
@@ -39,7 +43,8 @@ export const LIMIT_REPLACEMENTS: Replacements = {
   exponentialBackoff: ban,
   skipOnError: onStoreError,
   passOnStoreError: onStoreError,
-  store: ['redis', 'It takes a URL or an ioredis client. Without it, counters are in memory.'],
+  store: suiteRedis,
+  redis: suiteRedis,
   cache: ['maxSize', "Give it to the suite's limit, as a size such as '64mb'."],
   logger: [undefined, 'Give it to the suite, beside rateLimit.'],
   nameSpace: ['prefix', 'Give it to the suite.'],
@@ -49,4 +54,10 @@ export const LIMIT_REPLACEMENTS: Replacements = {
   ],
   validate: notNeeded('options are always checked at start-up'),
   requestPropertyName: [undefined, "The tightest limit's state is always in request.rateLimit."],
+}
+
+/** The suite's limit and the separate middleware take `redis` themselves. */
+export const SUITE_LIMIT_REPLACEMENTS: Replacements = {
+  ...LIMIT_REPLACEMENTS,
+  store: ['redis', 'It takes a URL or an ioredis client. Without it, counters are in memory.'],
 }

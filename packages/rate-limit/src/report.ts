@@ -1,5 +1,6 @@
-import type { HostResponse } from '@millpond/core'
+import type { HostRequest, HostResponse } from '@millpond/core'
 import type { Reservation } from './counters.ts'
+import type { Limit } from './limit.ts'
 import type { RateLimitInfo } from './types.ts'
 
 export const FIELDS = [
@@ -45,6 +46,18 @@ export function infoOf(reservations: readonly Reservation[]): RateLimitInfo | un
     remaining,
     resetTime: new Date(Date.now() + (retryAfter || resetIn)),
   }
+}
+
+/**
+ * Millpond's own requests are not counted, but run handlers that read `request.rateLimit`. They see a limit of which
+ * nothing is spent. Its functions are not called, as there is no client to call them for.
+ */
+export function reportUnspent({ native }: HostRequest, limits: readonly Limit[]): void {
+  const request = native as { rateLimit?: RateLimitInfo | undefined }
+  if ('rateLimit' in request) return
+  const [{ name, limit: given, burst, window }] = limits as [Limit]
+  const limit = burst ?? (typeof given === 'number' ? given : Number.POSITIVE_INFINITY)
+  request.rateLimit = { name, limit, used: 0, remaining: limit, resetTime: new Date(Date.now() + window) }
 }
 
 export function clearReport(response: HostResponse): void {

@@ -11,7 +11,7 @@ import {
   type Stage,
 } from '@millpond/core'
 import type { Counters, Reservation } from './counters.ts'
-import { exposeFields, noteCorsSign } from './cross-origin.ts'
+import { exposeFields, findsNoCors, noteCorsSign } from './cross-origin.ts'
 import type { Delay } from './delays.ts'
 import type { Limit } from './limit.ts'
 import { chargeAsOrdinary, isPreflightAnswer } from './preflights.ts'
@@ -46,8 +46,10 @@ export class RequestCharges implements Stage {
   /** What `request.rateLimit` was last set to. */
   #info: RateLimitInfo | undefined
   #hasSetInfo = false
-  /** The counters that the request met before it had CORS headers. */
+  /** The counters that the request met before it had CORS headers, with no known CORS middleware ahead. */
   #aheadOfCors: Counters | undefined
+  /** It had its CORS headers before every limit. */
+  #hadCors = true
   respond: Stage['respond']
   close: Stage['close']
 
@@ -113,7 +115,10 @@ export class RequestCharges implements Stage {
 
   /** For a request with an `Origin`. Its response has to expose the limit's headers, once it has its CORS headers. */
   watchCors(exchange: Exchange, counters: Counters): void {
-    if (!allowsOrigin(exchange)) this.#aheadOfCors = counters
+    if (!allowsOrigin(exchange)) {
+      this.#hadCors = false
+      if (findsNoCors(exchange, counters)) this.#aheadOfCors = counters
+    }
     this.respond = this.#onRespond
     exchange.pipeline.attach(Phase.limit, this)
   }
@@ -172,14 +177,19 @@ export class RequestCharges implements Stage {
     return all<unknown[]>(
       ...this.#reservations
         .filter(mayBeRefunded)
-        .map((reservation) => () => settle(exchange, outgoing, reservation)),
+        .map((reservation) => () => settle(exchange, outgoing, reservation, this.#hadCors)),
     )
   }
 }
 
-function settle(exchange: Exchange, outgoing: Outgoing, reservation: Reservation): MaybePromise<unknown> {
+function settle(
+  exchange: Exchange,
+  outgoing: Outgoing,
+  reservation: Reservation,
+  hadCors: boolean,
+): MaybePromise<unknown> {
   if (!reservation.charge.ordinary) return refundUnlessCounted(exchange, outgoing.status, reservation)
-  if (isPreflightAnswer(exchange, outgoing)) return refund(reservation)
+  if (isPreflightAnswer(exchange, outgoing, hadCors)) return refund(reservation)
   return andThen(refundUnlessCounted(exchange, outgoing.status, reservation), () =>
     reservation.receipt === 0 ? undefined : chargeAsOrdinary(reservation),
   )

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto'
 import { Admin } from '@millpond/admin'
 import { type AppServer, ResponseCache } from '@millpond/cache'
-import { invalid, type Logger, stderrLogger } from '@millpond/core'
+import { type Logger, stderrLogger } from '@millpond/core'
 import { HeadersRoute } from '@millpond/headers'
-import { Counters, Limits } from '@millpond/rate-limit'
+import { Counters, Limits, unsetLimit } from '@millpond/rate-limit'
 import { acquireRedis, type RedisAdapter, type RedisHandle, type RedisTarget } from '@millpond/redis'
 import { directoryOf, SessionManager } from '@millpond/session'
 import { Queues } from '@millpond/values'
@@ -186,7 +186,7 @@ export class Suite {
         ? rateLimit.settings.map(({ limit, key, skip, count }) => [limit, key, skip, count].join()).join()
         : randomUUID()
     if (shared && this.#context.only === 'rateLimit' && rateLimit.isOn && first.limit === undefined)
-      throw invalid('rateLimit.limit', undefined, 'the number of requests to allow')
+      throw unsetLimit('rateLimit')
     const limits = new Limits(rateLimit.settings, `suite ${own}`)
     if (isUnplaced && this.#context.only === 'rateLimit') limits.unplaced = own
     limits.isDeclined = rateLimit.isDeclined

@@ -1,107 +1,79 @@
-import { pathOf } from '@millpond/core'
-import type { Application, Request } from 'express'
+import type { IncomingMessage, Server } from 'node:http'
+import type { Application } from 'express'
 import type { Declared } from '../declared.ts'
-import { declaredIn, type Layer, layersOf, matchOf, routerIn, stepsOf } from './layers.ts'
-import { topOf } from './survey.ts'
+import { parentOf } from './app.ts'
+import { declaredIn, isApp, isMountedApp, type Layer, layersOf, routerIn, stepsOf } from './layers.ts'
 
-// Express does not tell middleware where it is mounted, so this reads the router's private layers. A route's layer
-// shows its path. A layer from `use` shows only whether it matches a path, so its path is taken from a request, and
-// only where every request would give the same.
+// Express does not tell middleware where it is mounted, so this reads the router's private layers. Nothing is taken
+// from a request's URL, or a client could choose the name of an instance's counters.
 //
-// Middleware that the layers do not show has no place.
+// Where a layer does not show its path, order tells its middleware apart. Middleware that the layers do not show has
+// no place.
 
 /** One place where a middleware stands. */
 interface Place {
   readonly declared: Declared
-  /** The layers from `use` that lead to it, outermost first. */
-  readonly mounts: readonly Layer[]
-  /** As in `post /login`. It is empty for middleware that is mounted with `use`. */
-  readonly route: string
+  /** As in `/api post /login`. It is empty for middleware that covers the whole app. */
+  readonly name: string
 }
 
 interface MountLayer extends Layer {
   /** Express 4. */
   regexp?: RegExp & { fast_slash?: boolean }
-  /** Express 5. */
-  matchers?: { name: string }[]
+  /** Express 5. Its earlier routers have no `rawPath`. */
+  slash?: boolean
+  rawPath?: unknown
 }
 
-/** What Express 4 compiles a path of fixed text to. */
-const FIXED_SOURCE = /^\^(?:\\\W|[\w~@-])*\\\/\?\(\?=\\\/\|\$\)$/
+function mountPathOf({ regexp, slash, rawPath }: MountLayer): string {
+  return slash || regexp?.fast_slash ? '' : String(rawPath ?? regexp?.source ?? '/?')
+}
 
-function* placesIn(owner: object, mounts: Layer[] = [], entered: object[] = [owner]): Generator<Place> {
+function* placesIn(owner: object, path = '', entered: object[] = [owner]): Generator<Place> {
   for (const layer of layersOf(owner)) {
     const router = routerIn(layer)
-    if (router && !entered.includes(router)) yield* placesIn(router, [...mounts, layer], [...entered, router])
+    if (router && !entered.includes(router))
+      yield* placesIn(router, path + mountPathOf(layer), [...entered, router])
     const steps = stepsOf(layer)
     for (const declared of new Set(steps.flatMap((step) => declaredIn(step) ?? []))) {
       const methods = steps.filter((step) => declaredIn(step) === declared).map(({ method }) => method)
-      yield layer.route
-        ? {
-            declared,
-            mounts,
-            route: `${methods.length > 1 ? 'all' : (methods[0] ?? 'all')} ${layer.route.path}`,
-          }
-        : { declared, mounts: [...mounts, layer], route: '' }
+      const method = methods.length > 1 ? 'all' : (methods[0] ?? 'all')
+      yield { declared, name: path + (layer.route ? ` ${method} ${layer.route.path}` : mountPathOf(layer)) }
     }
   }
 }
 
-/** Whether the layer was given one path as text, and not a list or a regular expression. */
-function hasOnePath({ regexp, matchers }: MountLayer): boolean {
-  if (matchers) return matchers.length === 1 && matchers[0]?.name === 'match'
-  return regexp !== undefined && (regexp.fast_slash === true || FIXED_SOURCE.test(regexp.source))
+/** The app that the request's server was given. There is none if the server was given some other function. */
+export function servedApp({ socket }: IncomingMessage): Application | undefined {
+  const { server } = (socket ?? {}) as { server?: Server }
+  return server?.listeners('request').find(isApp) as Application | undefined
 }
 
-/** The path that a place is mounted at, if that is fixed text and `path` lies beneath it. */
-function mountPathOf({ mounts }: Place, path: string): string | undefined {
-  let length = 0
-  for (const layer of mounts) {
-    const match = hasOnePath(layer) ? matchOf(layer, path.slice(length) || '/') : undefined
-    if (!match || Object.keys(match.params ?? {}).length > 0) return undefined
-    length += (match.path ?? '').replace(/\/$/, '').length
-  }
-  return path.slice(0, length).toLowerCase()
-}
-
-/** A request's path as this app's router sees it, without the path that the app is mounted at. */
-export function pathIn(app: Application, { originalUrl }: Request): string {
-  const depth = app.path().split('/').filter(Boolean).length
-  return pathOf(originalUrl).split('/').toSpliced(1, depth).join('/') || '/'
-}
-
-const rankIn = (places: Place[], declared: Declared): number =>
-  [...new Set(places.map((place) => place.declared))].indexOf(declared)
-
-function nameIn(
-  app: Application,
-  req: Request,
-  declared: Declared,
-  peers: Set<Declared>,
-): string | undefined {
-  const places = [...placesIn(app)].filter((place) => peers.has(place.declared))
-  const own = places.filter((place) => place.declared === declared)
-  const [route] = own.map((place) => place.route).sort()
-  if (route === undefined) return undefined
-  const alike = places.filter((place) => place.route === route)
-  const path = pathIn(app, req)
-  const mountPath = own.length === 1 ? mountPathOf(own[0] as Place, path) : undefined
-  if (mountPath === undefined) return `${app.path()} ${route} ~${rankIn(alike, declared)}`
-  const together = alike.filter((place) => mountPathOf(place, path) === mountPath)
-  const rank = rankIn(together, declared)
-  return `${app.path()}${mountPath} ${route} ${rank > 0 ? `#${rank}` : ''}`.trim()
+/** Whether `app.use` has mounted this app below `top`, at paths that lead to no other app. */
+export function hasOwnPathIn(top: Application, app: Application): boolean {
+  if (app.settings === top.settings) return true
+  const parent = parentOf(app)
+  if (!parent) return false
+  const paths = layersOf(parent).filter(isMountedApp).map(mountPathOf)
+  return new Set(paths).size === paths.length && hasOwnPathIn(top, parent)
 }
 
 /**
- * Names where a middleware stands, so that none of its `peers` gets the same name. Their order decides only between
- * those that paths cannot tell apart. The name is empty for the first that covers the whole app.
+ * Names where a middleware stands in an app, so that none of its `peers` gets the same name. Their order decides only
+ * between those that paths cannot tell apart. The name is empty for the first that covers the whole app.
  */
-export function placeNameOf(req: Request, declared: Declared, peers: Set<Declared>): string | undefined {
-  return nameIn(topOf(req.app), req, declared, peers) ?? nameIn(req.app, req, declared, peers)
+export function placeNameIn(app: Application, declared: Declared, peers: Set<Declared>): string | undefined {
+  const places = [...placesIn(app, app.path())].filter((place) => peers.has(place.declared))
+  const [name] = places.flatMap((place) => (place.declared === declared ? place.name : [])).sort()
+  if (name === undefined) return undefined
+  const rank = [...new Set(places.flatMap((place) => (place.name === name ? place.declared : [])))].indexOf(
+    declared,
+  )
+  return rank > 0 ? `${name} #${rank}` : name
 }
 
 /** Those of the middleware that the app's layers do not show. */
-export function hiddenAmong(req: Request, middleware: Iterable<Declared>): Declared[] {
-  const shown = new Set([...placesIn(topOf(req.app)), ...placesIn(req.app)].map(({ declared }) => declared))
-  return [...middleware].filter((declared) => !shown.has(declared))
+export function hiddenAmong(app: Application, middleware: readonly Declared[]): Declared[] {
+  const shown = new Set([...placesIn(app)].map(({ declared }) => declared))
+  return middleware.filter((declared) => !shown.has(declared))
 }
