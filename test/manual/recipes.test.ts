@@ -119,6 +119,14 @@ describe.each(['Fastify', 'Express'] as const)('%s', (host) => {
       expect([await left(acme), await left(acme), await left(globex)]).toEqual([599, 598, 599])
     })
 
+    test('wrong keys are counted, and right ones are not', async () => {
+      const site = await serveCode(exampleOf('tenants', host))
+      const guess = async () => remaining(await site.get('/projects', { 'x-api-key': 'guess' }))
+      expect(await guess()).toBe(999)
+      await site.get('/projects', acme)
+      expect(await guess()).toBe(998)
+    })
+
     test('host names have separate copies', async () => {
       const site = await serveCode(exampleOf('tenants', host))
       const outcome = async (name: string) => (await site.get('/projects', { ...acme, host: name })).outcome

@@ -87,6 +87,7 @@ export class SessionState implements Operations {
   }
 
   get id(): string {
+    if (!this.#loaded && this.#request) this.#request.newSessionIdReads++
     this.#id ??= newId()
     return this.#id
   }

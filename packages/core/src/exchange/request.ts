@@ -16,6 +16,8 @@ export abstract class HostRequest<Native = unknown> {
   readonly arrivedAt: number
   /** Noted on arrival. Behind a cache, a read of the header would make the response vary by it. */
   readonly hasOrigin: boolean
+  /** How often the id of a session that the request did not bring has been read. A limit must not count by it. */
+  newSessionIdReads = 0
 
   constructor(native: Native, raw: IncomingMessage) {
     this.native = native
@@ -59,6 +61,14 @@ export abstract class HostRequest<Native = unknown> {
   /** The CORS middleware that the host can find on this request's way, in order. */
   corsMiddleware(): CorsMiddleware[] {
     return []
+  }
+
+  /**
+   * For an OPTIONS request that is being answered: whether it has reached a route for OPTIONS, or a handler that
+   * serves other methods too. It is undefined if middleware or a hook may be answering.
+   */
+  get optionsHandler(): 'own' | 'shared' | undefined {
+    return undefined
   }
 
   get scheme(): string {
