@@ -1,4 +1,5 @@
 export { cacheApi, listEntries } from './api/api.ts'
+export type { EarlyReads } from './auto-vary/early-reads.ts'
 export { assemblyAlone } from './includes.ts'
 export type { AppServer } from './known-app.ts'
 export { type CacheSettings, cacheFields, cacheRouteFields } from './options/fields.ts'

@@ -9,6 +9,8 @@ export interface AppServer {
   readonly app: RequestListener
   /** Where it listens, if that is known. */
   origin(): string | undefined
+  /** While it cannot route a request yet, this gives a promise of whether it came to start. */
+  starting?(): Promise<boolean> | undefined
 }
 
 /** What `cache.warm` needs to request a path: the app, and the origins that it is asked at. */

@@ -245,6 +245,7 @@ export class Miss implements Stage {
     this.#status = outgoing.status
     const refusal = reasonNotToKeep(exchange, outgoing, confirmed, policy)
     if (refusal) return this.#refuse(refusal)
+    if (this.#reads?.unseenCause) return this.#refuse('vary-star')
     const ask = () => this.#refuseOnError('ttl-error', () => ttlFor(exchange, outgoing.status, policy))
     // The handler may still be writing a stream, so the app's error handler cannot answer in its place.
     return andThen(outgoing.body === undefined ? storage.errors.orNothing(ask) : ask(), (ttl) => {

@@ -39,6 +39,7 @@ export type Reason =
   | 'store-if'
   | 'ttl'
   | 'ttl-error'
+  | 'handler-error'
   | 'incomplete'
   | 'taken-over'
   | 'stale-while-revalidate'

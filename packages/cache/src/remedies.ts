@@ -55,6 +55,10 @@ export const REMEDIES: Readonly<Record<Reason, Remedy>> = {
     'The response is a stream of events, which never ends.',
     'Give this route `cache: false`.',
   ],
+  'handler-error': [
+    'The handler failed, and an error handler or exception filter answered with a status below 400.',
+    'Mend the error. To store a fallback, catch the error in the handler and return the fallback from there.',
+  ],
   incomplete: [
     'The response broke off, or has a header that Node refuses to send.',
     "Look in the app's log for the error. If clients leave before the end, nothing needs to change.",

@@ -2,6 +2,7 @@ import { CacheStorage } from '@millpond/cache-store'
 import { Edges } from '@millpond/cdn'
 import { type Backlog, CountedBacklog, type Logger, type Step } from '@millpond/core'
 import type { RedisHandle } from '@millpond/redis'
+import { type EarlyReads, earlyReads } from './auto-vary/early-reads.ts'
 import { AutoVary } from './auto-vary/route.ts'
 import { Coalescer } from './coalesce/coalescer.ts'
 import { Subrequests } from './coalesce/subrequests.ts'
@@ -22,6 +23,7 @@ export interface CacheSteps {
   readonly watchWrites: Step
   readonly lookUp: Step | undefined
   readonly early: ((onward: Step) => Step) | undefined
+  readonly earlyReads?: EarlyReads | undefined
 }
 
 export interface RouteFacts {
@@ -38,14 +40,14 @@ export class ResponseCache {
   readonly knownApp = new KnownApp()
   readonly subrequests = new Subrequests()
   readonly edges: Edges | undefined
-  readonly #logger: Logger
+  readonly logger: Logger
   readonly #notices: Notices
   readonly #invalidator: Invalidator
   readonly #waiting = new CountedBacklog('waiting_requests', MAX_WAITING_REQUESTS)
   readonly #learnedHeaders = new CountedBacklog('auto_vary_headers', MAX_VARY_HEADERS)
 
   constructor(settings: CacheSettings, redis: RedisHandle | undefined, prefix: string, logger: Logger) {
-    this.#logger = logger
+    this.logger = logger
     this.routes = new CachedRoutes(queryRuleOfKey(settings.key))
     this.storage = new CacheStorage({ ...settings, headOf: plainHeadOf }, redis, prefix, logger)
     this.edges = settings.cdn && new Edges(settings.cdn, logger)
@@ -90,16 +92,17 @@ export class ResponseCache {
       edges,
       subrequests,
       knownApp,
-      coalescer: new Coalescer(storage.fills, subrequests, this.#waiting, policy, this.#logger),
+      coalescer: new Coalescer(storage.fills, subrequests, this.#waiting, policy, this.logger),
       autoVary:
         policy.autoVaryIgnores && new AutoVary(policy.autoVaryIgnores, this.#notices, this.#learnedHeaders),
-      esi: assemblyPlanOf(settings, this.#logger),
+      esi: assemblyPlanOf(settings, this.logger),
       watchMutation: this.#invalidator.forMutations(settings.invalidates),
     })
     this.routes.add(policy.query)
     return {
       watchWrites: this.#invalidator.forWrites(settings.invalidates, policy.methods),
       lookUp: cached.handle,
+      earlyReads: policy.autoVaryIgnores && earlyReads,
       early: policy.early ? (onward) => cached.peek(onward) : undefined,
     }
   }

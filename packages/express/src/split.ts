@@ -62,7 +62,20 @@ class ExpressSplitSteps implements SplitSteps {
     return this.#run(this.#declared.route.handle)
   }
 
+  watchReads(): (() => void) | undefined {
+    return this.#declared.route.earlyReads?.watch(this.#exchange)
+  }
+
+  noteUnseenReads(cause: string): void {
+    this.#declared.route.earlyReads?.noteUnseen(this.#exchange, cause)
+  }
+
+  watchHooks(): (() => void) | undefined {
+    return this.#exchange.privacy.watchHooks()
+  }
+
   noteFailure(): void {
+    this.#exchange.response.hasFailed = true
     this.#exchange.response.noteFailure()
   }
 
@@ -91,6 +104,17 @@ export class SplitExpress {
     this.#layer = layersOf(app).at(-1)
   }
 
+  /** Calls `listener` after each response from outside the framework's routes, where only limits on arrival apply. */
+  watchOthers(listener: (req: Request, status: number) => void): void {
+    this.#app.use((req, res, next) => {
+      res.once('finish', () => {
+        const { passed } = ExpressExchange.on(res) as ExpressExchange
+        if (!passed.some(({ route }) => route)) listener(req, res.statusCode)
+      })
+      next()
+    })
+  }
+
   /** The app has been set up. The framework is about to add its middleware, and then its routes. */
   beforeRoutes(): void {
     hoistCors(this.#app, this.#layer)
@@ -107,7 +131,12 @@ export class SplitExpress {
       logger: this.#suite.logger,
       accepts,
       compile: (plugins, options) =>
-        compileRoute(plugins, options, { label: split.label, place, constraints }),
+        compileRoute(plugins, options, {
+          label: split.label,
+          place,
+          constraints,
+          inheritedHeaders: split.inheritedHeaders,
+        }),
     })
     const middleware: RequestHandler = (req, res, next) => {
       // The suite is mounted above every route, and has made the exchange.

@@ -5,6 +5,7 @@ import type { FastifyInstance } from 'fastify'
 import { CachedPaths } from './cached-paths.ts'
 import { millpondOnRoute } from './declaration.ts'
 import { EXCHANGE, type Host, millpondOnRequest, SCOPE, type Scope } from './hooks.ts'
+import { isLoading } from './internals/boot.ts'
 import { provideSession } from './session.ts'
 
 /** Fastify reads these options of `register` itself, and passes them on all the same. */
@@ -23,6 +24,14 @@ function originOf({ server }: FastifyInstance): string | undefined {
       ? `[${address}]`
       : address
   return `${'setSecureContext' in server ? 'https' : 'http'}://${host}:${port}`
+}
+
+/** Says whether the app became ready, once its last onReady hook has run or it has been closed. */
+function startOf(app: FastifyInstance): Promise<boolean> {
+  return new Promise((resolve) => {
+    app.addHook('onReady', async () => void app.ready((error) => resolve(!error)))
+    app.addHook('onClose', async () => resolve(false))
+  })
 }
 
 const counts = new WeakMap<object, number>()
@@ -84,7 +93,12 @@ export async function bind(app: Host, options: object, only?: PluginName): Promi
 
 /** Gives an app's routes the plugins of a suite that was built from the options `own`. */
 export async function attach(app: Host, suite: Suite, own: object, only?: PluginName): Promise<void> {
-  suite.serve({ app: app.routing, origin: () => originOf(app) })
+  const start = startOf(app)
+  suite.serve({
+    app: app.routing,
+    origin: () => originOf(app),
+    starting: () => (isLoading(app) ? start : undefined),
+  })
 
   const scope = ownScopeOf(app) ?? openScope(app, suite)
   registered.get(scope)?.push(suite)

@@ -75,8 +75,7 @@ class Declaration {
       if (!route || route.isIdle) return handler(request, reply)
       const exchange = request[EXCHANGE] ?? beginExchange(request, reply, config, route)
       const split = config[SPLIT]
-      if (split)
-        return new FastifySplitSteps(exchange, route.handle).run(split, () => handler(request, reply))
+      if (split) return new FastifySplitSteps(exchange, route).run(split, () => handler(request, reply))
       return exchange.runHandler(route.handle, handler)
     }
     return named(wrapper, given)
@@ -190,6 +189,7 @@ function millpondOnRouteLast(this: Host, options: RouteOptions): void {
       label: optionsLabel,
       place: declaration.place,
       constraints: constraintsOf(options),
+      inheritedHeaders: config[SPLIT]?.inheritedHeaders,
       readsOnly: methods.every(isRead),
     })
   } catch (error) {

@@ -107,6 +107,10 @@ function adopt({ plugins, logger }: Scope, config: Config): Route {
   return config[ROUTE]
 }
 
+/** Under a framework, a route's own limits wait until the body is parsed, unless an early hit would skip them. */
+export const arrivesLate = (route: Route, { request }: FastifyExchange): boolean =>
+  !(route.isEarly && request.isRead)
+
 export function millpondOnRequest(
   this: Host,
   request: Request,
@@ -118,6 +122,7 @@ export function millpondOnRequest(
   if (route.isIdle) dropOnRequest(request, millpondOnRequest)
   const exchange =
     route.isIdle || request[EXCHANGE] ? undefined : beginExchange(request, reply, config, route)
-  if (exchange && route.arrive) exchange.runHook(route.arrive, done)
+  if (exchange && route.arrive)
+    exchange.runHook(config[SPLIT] && arrivesLate(route, exchange) ? route.admit : route.arrive, done)
   else done()
 }

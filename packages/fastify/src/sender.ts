@@ -99,6 +99,7 @@ export class Sender {
 
   /** The app's code has failed. A stream that it had sent is incomplete, even if it is then ended in good order. */
   noteFailure(): void {
+    this.#exchange.response.hasFailed = true
     this.#hasFailed = this.hasBegun
     this.#tap?.abort()
   }

@@ -1,9 +1,13 @@
 import type { SplitRoute } from '@millpond/node'
 import type { Suite } from '@millpond/suite'
-import type { FastifyInstance, RouteOptions } from 'fastify'
+import type { FastifyInstance, FastifyRequest, RouteOptions } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
 import { attach, refuseSecond } from './binding.ts'
 import { SPLIT } from './hooks.ts'
+import { configOf } from './internals/symbols.ts'
+
+/** Marks the routes that were declared after the suite was mounted. */
+const SEEN = Symbol('millpond.seen')
 
 /** Fastify under a framework that runs each route's last steps itself. It is not part of `millpond/fastify`. */
 export class SplitFastify {
@@ -24,6 +28,14 @@ export class SplitFastify {
     await this.#app.register(fastifyPlugin(plugin, { fastify: '5.x', name: 'millpond' }))
   }
 
+  /** Calls `listener` after each response from a route that is older than the suite, where only limits on arrival apply. */
+  watchOthers(listener: (request: FastifyRequest, status: number) => void): void {
+    this.#app.addHook('onRequest', (request, { raw }, done) => {
+      if (!(SEEN in configOf(request))) raw.once('finish', () => listener(request, raw.statusCode))
+      done()
+    })
+  }
+
   /** Every Fastify route that `register` declares is this route. */
   declare<Result>(route: SplitRoute, register: () => Result): Result {
     this.#declaring = route
@@ -36,7 +48,7 @@ export class SplitFastify {
 
   #addOptions(options: RouteOptions): void {
     const route = this.#declaring
-    if (route)
-      options.config = { ...options.config, ...route.options, [SPLIT]: route } as RouteOptions['config']
+    const own = route && { ...route.options, [SPLIT]: route }
+    options.config = { ...options.config, ...own, [SEEN]: true } as RouteOptions['config']
   }
 }

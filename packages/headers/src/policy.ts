@@ -33,7 +33,10 @@ export interface Policy {
 const format = (directives: Directives | false | undefined): string | undefined =>
   directives && directives.size > 0 ? formatCacheControl(directives) : undefined
 
-function policyOf(settings: HeadersSettings, own: HeadersSettings): Policy {
+function policyOf(
+  settings: HeadersSettings,
+  owns: (name: keyof HeadersSettings & keyof RuleSettings) => boolean,
+): Policy {
   const { cacheControl, cdnCacheControl, expires, vary, lastModified } = settings
   // A client that is given a hash sends it back, and only the handler could judge that.
   const { etag = !lastModified } = settings
@@ -47,8 +50,8 @@ function policyOf(settings: HeadersSettings, own: HeadersSettings): Policy {
     vary: vary || undefined,
     hash: etag === true ? 'strong' : etag === 'weak' ? 'weak' : undefined,
     isHashImplied: settings.etag === undefined,
-    ownsCacheControl: own.cacheControl !== undefined,
-    ownsCdnCacheControl: own.cdnCacheControl !== undefined,
+    ownsCacheControl: owns('cacheControl'),
+    ownsCdnCacheControl: owns('cdnCacheControl'),
   }
 }
 
@@ -90,13 +93,23 @@ export class Policies {
   readonly hasExpires: boolean
   readonly mayBeShared: boolean
 
-  constructor(suite: HeadersSettings, route: HeadersSettings, path: string) {
-    const resolve = (inherited: HeadersSettings[], own: HeadersSettings[]): Policy =>
-      policyOf(layered([...inherited, ...own], path), Object.assign({}, ...own))
-    this.#fallback = resolve([suite], [route])
+  /** `inherited` names the options in `route` that were given to many routes at once. */
+  constructor(
+    suite: HeadersSettings,
+    route: HeadersSettings,
+    path: string,
+    inherited: readonly string[] = [],
+  ) {
+    const resolve = (outer: HeadersSettings[], rule: HeadersSettings = {}): Policy =>
+      policyOf(layered([...outer, route, rule], path), (name) =>
+        rule[name] !== undefined
+          ? !inherited.includes('rules')
+          : route[name] !== undefined && !inherited.includes(name),
+      )
+    this.#fallback = resolve([suite])
     this.#rules = route.rules
-      ? route.rules.map((match) => ({ match, policy: resolve([suite], [route, match]) }))
-      : (suite.rules ?? []).map((match) => ({ match, policy: resolve([suite, match], [route]) }))
+      ? route.rules.map((match) => ({ match, policy: resolve([suite], match) }))
+      : (suite.rules ?? []).map((match) => ({ match, policy: resolve([suite, match]) }))
     const all = [this.#fallback, ...this.#rules.map((rule) => rule.policy)]
     this.hasExpires = all.some((policy) => policy.expires !== undefined)
     this.mayBeShared = all.some((policy) => policy.mayBeShared)

@@ -26,13 +26,13 @@ export class HeadersRoute {
   readonly #mustBeConditional: readonly string[]
   readonly #stage: PolicyStage
 
-  constructor(suite: HeadersSettings, route: HeadersSettings, path: string) {
+  constructor(suite: HeadersSettings, route: HeadersSettings, path: string, inherited?: readonly string[]) {
     const { etag, lastModified, requirePrecondition } = { ...suite, ...route }
     const source = {
       etag: typeof etag === 'function' ? etag : undefined,
       lastModified: lastModified || undefined,
     }
-    this.#policies = new Policies(suite, route, path)
+    this.#policies = new Policies(suite, route, path, inherited)
     this.#source = source.etag || source.lastModified ? source : undefined
     this.#mustBeConditional = requirePrecondition === true ? WRITES : requirePrecondition || []
     this.#stage = new PolicyStage(this.#policies, this.#source)

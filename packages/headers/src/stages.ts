@@ -2,7 +2,6 @@ import { types } from 'node:util'
 import {
   andThen,
   type Exchange,
-  type HostRequest,
   type HostResponse,
   isFileServerDefault,
   type MaybePromise,
@@ -18,8 +17,11 @@ import type { Validators } from './preconditions.ts'
 import { readVersion, type VersionSource } from './version.ts'
 
 /** Whether the response is the resource itself, or a lasting redirect to it, and so may have its lifetime. */
-function earnsLifetime({ isRead }: HostRequest, status: number): boolean {
-  return isRead && ((status >= 200 && status < 300) || status === 304 || status === 301 || status === 308)
+function earnsLifetime({ request, response }: Exchange, status: number, isStored = false): boolean {
+  if (response.hasFailed && !isStored) return false
+  return (
+    request.isRead && ((status >= 200 && status < 300) || status === 304 || status === 301 || status === 308)
+  )
 }
 
 function setIfAbsent(response: HostResponse, name: string, value: string | undefined): void {
@@ -68,7 +70,7 @@ export class PolicyStage implements Stage {
     if (policy.isUnsure && !chosen) response.removeHeader('cache-control')
 
     if (policy.vary) response.setHeader('vary', mergeVary(response.getField('vary'), policy.vary))
-    const lasting = earnsLifetime(request, status)
+    const lasting = earnsLifetime(exchange, status)
     const cacheControl = lasting ? policy.cacheControl : policy.restrictions
     if (!chosen && cacheControl) response.setHeader('cache-control', cacheControl)
     const applies = lasting && !chosen
@@ -87,7 +89,7 @@ export class PolicyStage implements Stage {
       exchange.response.removeHeader('etag')
       outgoing.hashed = false
     }
-    if (!earnsLifetime(exchange.request, status) || status === 301 || status === 308) return
+    if (!earnsLifetime(exchange, status) || status === 301 || status === 308) return
     const version = this.#version ?? (this.#source && readVersion(exchange, this.#source))
     return andThen(version, (known) => setValidators(exchange, outgoing, policy, known))
   }
@@ -132,7 +134,7 @@ export class PolicyAnswer extends Answer {
   }
 
   override respond(exchange: Exchange, outgoing: Outgoing): void {
-    if (this.#policies.hasExpires && earnsLifetime(exchange.request, outgoing.status))
+    if (this.#policies.hasExpires && earnsLifetime(exchange, outgoing.status, outgoing.stored))
       this.#setExpires(exchange, outgoing)
     super.respond(exchange, outgoing)
   }

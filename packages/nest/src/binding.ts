@@ -3,7 +3,8 @@ import { Suite } from '@millpond/suite'
 import { Logger as NestLogger } from '@nestjs/common'
 import type { AbstractHttpAdapter, ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core'
 import { Endpoints } from './endpoints.ts'
-import { watchRoutes } from './internals/adapter.ts'
+import { firstGuard, firstInterceptor, noteFailureOf } from './enhancers.ts'
+import { watchReplies, watchRoutes } from './internals/adapter.ts'
 import { type Platform, platformOf } from './platforms.ts'
 
 function nestLogger(): Logger {
@@ -45,8 +46,13 @@ export class Binding {
   async beforeRoutes(): Promise<void> {
     try {
       const platform = this.#platform()
-      const endpoints = new Endpoints(this.#modules, this.suite.logger)
-      await platform.beforeRoutes(this.#config)
+      const endpoints = new Endpoints(this.#modules, this.suite)
+      await platform.beforeRoutes()
+      this.#config.getGlobalGuards().unshift(firstGuard)
+      if (endpoints.needInterceptors) {
+        this.#config.getGlobalInterceptors().unshift(firstInterceptor)
+        watchReplies(this.#host.httpAdapter, noteFailureOf)
+      }
       const stopWatching = watchRoutes(this.#host.httpAdapter, (route) => {
         const endpoint = endpoints.claim(route.handler)
         try {

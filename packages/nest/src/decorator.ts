@@ -7,7 +7,7 @@ import type { MillpondRequest, MillpondRouteOptions } from './types.ts'
 export const accountedFor = new WeakSet<object>()
 
 /** Without the module, nothing of Millpond's runs at start-up. So the decorator itself warns, at the first request. */
-const moduleCheck: CanActivate = {
+export const moduleCheck: CanActivate = {
   canActivate(context) {
     const controller = context.getClass()
     if (context.getType() !== 'http' || accountedFor.has(controller)) return true

@@ -1,13 +1,20 @@
-import type { Logger } from '@millpond/core'
+import { isRecord, type Logger } from '@millpond/core'
 import type { SplitRoute } from '@millpond/node'
-import { compileRoute } from '@millpond/suite'
+import { compileRoute, type Suite } from '@millpond/suite'
 import { UseGuards, UseInterceptors } from '@nestjs/common'
 import { MetadataScanner, type ModulesContainer } from '@nestjs/core'
-import { accountedFor, labelOf } from './decorator.ts'
-import { failureWatch, keepSteps, lastGuard } from './enhancers.ts'
+import { accountedFor, labelOf, moduleCheck } from './decorator.ts'
+import { keepSteps, keepStepsAndWatch, lastGuard, lastInterceptor } from './enhancers.ts'
 import type { Handler } from './internals/adapter.ts'
-import { type Host, hostsOf, isRoute } from './internals/metadata.ts'
-import { classOptionsOf, methodOptionsOf, optionsOver, ownOptionsOf } from './route-options.ts'
+import { guardsOf, type Host, hostsOf, isRead, isRoute } from './internals/metadata.ts'
+import {
+  classOptionsOf,
+  inheritedFields,
+  methodOptionsOf,
+  optionsOver,
+  ownOptionsOf,
+  type RouteOptions,
+} from './route-options.ts'
 
 /** One method of one controller. Nest may declare several routes for it. */
 export interface Endpoint extends SplitRoute {
@@ -23,6 +30,12 @@ interface Method {
 }
 
 const hasOptions = ({ options }: Endpoint): boolean => Object.keys(options).length > 0
+
+/** Whether a response of its may be stored, here or further out. */
+const mayBeStored = ({ options }: Endpoint): boolean =>
+  Boolean(('cache' in options && options.cache) || ('headers' in options && options.headers))
+
+const earlyIn = ({ cache }: RouteOptions): unknown => (isRecord(cache) ? cache.early : undefined)
 
 /** Methods belong to their classes, which several apps of one process may use. */
 const guarded = new WeakSet<Handler>()
@@ -47,7 +60,11 @@ function unshare({ instance, name }: Method, shared: Handler): Handler {
 
 /** Finds an app's endpoints, adds Millpond's guard to each, and knows them again when Nest declares their routes. */
 export class Endpoints {
+  /** Some response may be stored, so Millpond has to know of failures and of what interceptors do. */
+  needInterceptors: boolean
   readonly #logger: Logger
+  /** The suite makes every cached route early. */
+  readonly #isEarlyByDefault: boolean
   readonly #scanner = new MetadataScanner()
   /** Nest copies a method's metadata to the function that it gives its adapter. This key leads back from there. */
   readonly #key = Symbol('millpond.endpoint')
@@ -55,12 +72,18 @@ export class Endpoints {
   /** Those that have options, and no route so far. */
   readonly #undeclared = new Set<Endpoint>()
 
-  constructor(modules: ModulesContainer, logger: Logger) {
+  constructor(modules: ModulesContainer, { logger, plugins }: Suite) {
     this.#logger = logger
+    this.#isEarlyByDefault = plugins.cache?.settings.early === true
+    this.needInterceptors = plugins.headers?.defaults.mayBeShared === true
     const byHandler = new Map<Handler, Method[]>()
     for (const { controllers, providers } of modules.values()) {
-      for (const { instance, metatype } of controllers.values()) {
-        for (const method of instance && metatype ? this.#routesOf(instance as Instance, metatype) : []) {
+      for (const controller of controllers.values()) {
+        const { instance, metatype } = controller
+        const begin = controller.isDependencyTreeStatic() ? keepSteps : keepStepsAndWatch
+        for (const method of instance && metatype
+          ? this.#routesOf(instance as Instance, metatype, begin)
+          : []) {
           const handler = method.instance[method.name] as Handler
           byHandler.set(handler, [...(byHandler.get(handler) ?? []), method])
         }
@@ -86,7 +109,7 @@ export class Endpoints {
       )
   }
 
-  #routesOf(instance: Instance, controller: { name: string }): Method[] {
+  #routesOf(instance: Instance, controller: { name: string }, begin: Endpoint['begin']): Method[] {
     const prototype: Instance = Object.getPrototypeOf(instance)
     const inherited = classOptionsOf(controller)
     const hosts = hostsOf(controller)
@@ -103,8 +126,20 @@ export class Endpoints {
       const options = optionsOver(inherited, own ?? {})
       // Fastify passes over names that it does not know in a route's config, so the options are checked here too.
       compileRoute({}, options, { label, place: '' })
-      return { instance, name, endpoint: { options, label, hosts, begin: keepSteps } }
+      if (earlyIn(own ?? {}) === undefined) this.#checkInheritedEarly(method, options, owner)
+      const inheritedHeaders = inheritedFields('headers', options, own ?? {})
+      return { instance, name, endpoint: { options, label, hosts, inheritedHeaders, begin } }
     })
+  }
+
+  #checkInheritedEarly(method: Handler, options: RouteOptions, owner: string): void {
+    const isEarly = options.cache && (earlyIn(options) ?? this.#isEarlyByDefault)
+    const hasGuard = guardsOf(method).some((guard) => guard !== moduleCheck && guard !== lastGuard)
+    if (isEarly && hasGuard && isRead(method))
+      this.#logger.warn(
+        `${owner} inherits \`early: true\`, so its hits are answered before its own guards. Give the method ` +
+          '`cache: { early: false }`, or `early: true` if anyone may have its response.',
+      )
   }
 
   /** Gateways and resolvers are providers. */
@@ -128,8 +163,10 @@ export class Endpoints {
   #mark(handler: Handler, methods: Method[]): void {
     const endpoints = methods.map(({ endpoint }) => endpoint)
     decorateOnce(handler, guarded, UseGuards(lastGuard))
-    if (endpoints.some(({ options }) => 'cache' in options && options.cache))
-      decorateOnce(handler, watched, UseInterceptors(failureWatch))
+    if (endpoints.some(mayBeStored)) {
+      this.needInterceptors = true
+      decorateOnce(handler, watched, UseInterceptors(lastInterceptor))
+    }
     const differ = methods.length > 1 && endpoints.some((each) => hasOptions(each) || each.hosts.length > 0)
     for (const method of methods) {
       const own = differ ? unshare(method, handler) : handler

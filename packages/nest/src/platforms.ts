@@ -2,16 +2,16 @@ import { conflict } from '@millpond/core'
 import { SplitExpress, type SplitPlace } from '@millpond/express/split'
 import { SplitFastify } from '@millpond/fastify/split'
 import type { Suite } from '@millpond/suite'
-import type { AbstractHttpAdapter, ApplicationConfig } from '@nestjs/core'
+import type { AbstractHttpAdapter } from '@nestjs/core'
 import type { Endpoint } from './endpoints.ts'
-import { firstGuard } from './enhancers.ts'
 import type { Registration } from './internals/adapter.ts'
 import type { Host } from './internals/metadata.ts'
+import { warnOfSkippedLimits } from './late-limits.ts'
 
 /** What differs between Express and Fastify. It is made as soon as the app has its adapter. */
 export interface Platform {
   /** `main.ts` has set the app up, and Nest is about to declare its middleware and routes. */
-  beforeRoutes(config: ApplicationConfig): Promise<void>
+  beforeRoutes(): Promise<void>
   declare(endpoint: Endpoint, route: Registration): unknown
 }
 
@@ -46,12 +46,9 @@ function placeOf({ hosts }: Endpoint, { method, path, version }: Registration): 
 /** The suite is mounted at once, so that middleware from `app.use`, such as Passport's, finds a session. */
 function onExpress(adapter: AbstractHttpAdapter, suite: Suite): Platform {
   const express = new SplitExpress(adapter.getInstance(), suite)
+  warnOfSkippedLimits(express, suite)
   return {
-    async beforeRoutes(config) {
-      express.beforeRoutes()
-      // Versions and hosts share a path, and Nest chooses among them just before its guards.
-      config.getGlobalGuards().unshift(firstGuard)
-    },
+    beforeRoutes: async () => express.beforeRoutes(),
     declare: (endpoint, route) => route.register(express.route(endpoint, placeOf(endpoint, route))),
   }
 }
@@ -60,7 +57,10 @@ function onExpress(adapter: AbstractHttpAdapter, suite: Suite): Platform {
 function onFastify(adapter: AbstractHttpAdapter, suite: Suite, options: object): Platform {
   const fastify = new SplitFastify(adapter.getInstance())
   return {
-    beforeRoutes: () => fastify.mount(suite, options),
+    async beforeRoutes() {
+      await fastify.mount(suite, options)
+      warnOfSkippedLimits(fastify, suite)
+    },
     declare: (endpoint, route) => fastify.declare(endpoint, route.register),
   }
 }

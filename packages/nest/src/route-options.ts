@@ -47,3 +47,11 @@ export function methodOptionsOf(prototype: object, name: string): RouteOptions |
 export function classOptionsOf(type: object | null): RouteOptions {
   return type ? optionsOver(classOptionsOf(Object.getPrototypeOf(type)), ownOptionsOf(type) ?? {}) : {}
 }
+
+/** The fields of one plugin's options that a method has without having given them itself. */
+export function inheritedFields(name: string, options: RouteOptions, own: RouteOptions): string[] {
+  const fieldsOf = (value: unknown): string[] =>
+    isRecord(value) ? definedIn(value).map(([field]) => field) : []
+  const given = fieldsOf(own[name])
+  return fieldsOf(options[name]).filter((field) => !given.includes(field))
+}

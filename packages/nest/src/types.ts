@@ -15,6 +15,8 @@ export interface MillpondRequest {
   readonly query: Record<string, unknown>
   readonly body: unknown
   readonly session: suite.Session
+  /** The tightest of the limits that counted this request. */
+  readonly rateLimit?: suite.RateLimitInfo | undefined
   /** What a guard has left here. */
   readonly user?: unknown
 }
@@ -48,4 +50,45 @@ export interface MillpondAsyncOptions<Request = MillpondRequest, Reply = unknown
   useClass?: Type<MillpondOptionsFactory<Request, Reply>>
   /** A provider of one of the `imports`, which makes the options. */
   useExisting?: Type<MillpondOptionsFactory<Request, Reply>> | string | symbol
+}
+
+// The platforms' requests get `session` and `rateLimit` here as they do from `millpond/express` and `millpond/fastify`,
+// and give way to other packages' declarations in the same cases. Those two entries cannot be imported for it, because
+// an app has the types of only one platform. An app may load either beside this, so the types have to be the same.
+
+type Has<Owner, Name> = Name extends keyof Owner ? true : false
+
+interface WithRateLimit {
+  /** The tightest of the limits that counted this request. */
+  rateLimit?: suite.RateLimitInfo
+}
+
+type ExpressSession =
+  Has<CookieSessionInterfaces.CookieSessionRequest, 'session'> extends true
+    ? Record<never, never>
+    : { session: Has<Express.Request, 'sessionStore'> extends true ? unknown : suite.Session }
+
+type ExpressRateLimit = Has<Express.Request, 'rateLimit'> extends true ? Record<never, never> : WithRateLimit
+
+interface FastifyMembers<App> extends WithRateLimit {
+  session: [Extract<keyof App, 'decryptSession' | 'createSecureSession'>] extends [never]
+    ? suite.Session
+    : unknown
+}
+
+declare global {
+  namespace CookieSessionInterfaces {
+    interface CookieSessionRequest {}
+  }
+  namespace Express {
+    interface Request extends ExpressSession {}
+  }
+}
+
+declare module 'express-serve-static-core' {
+  interface Request extends ExpressRateLimit {}
+}
+
+declare module 'fastify' {
+  interface FastifyRequest extends FastifyMembers<FastifyInstance> {}
 }

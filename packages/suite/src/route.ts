@@ -3,6 +3,7 @@ import {
   cacheRouteFields,
   credentialRuleOf,
   declineCache,
+  type EarlyReads,
   forgetInvalidation,
 } from '@millpond/cache'
 import {
@@ -39,6 +40,10 @@ export interface Route {
   readonly watchWrites: (exchange: Exchange) => void
   /** Runs after the app's hooks, in the handler's place. It makes up for whatever of `arrive` has not run. */
   readonly handle: Step
+  /** Set on a cached route with `autoVary`, for a framework that runs part of the handler's work before the lookup. */
+  readonly earlyReads: EarlyReads | undefined
+  /** One of its limits has `afterHooks`, and so is enforced only by `handle`. */
+  readonly hasLateLimit: boolean
   readonly isCached: boolean
   /** It says `cache: false`, which wins over a cache that the request met on its way. */
   readonly declinesCache: boolean
@@ -58,6 +63,8 @@ export interface RouteFacts {
   readonly constraints?: string | undefined
   /** The route's methods are all GET or HEAD. */
   readonly readsOnly?: boolean
+  /** The fields of its `headers` that were given to many routes at once. A `public` in them is not the route's own. */
+  readonly inheritedHeaders?: readonly string[] | undefined
 }
 
 const routeFields = {
@@ -78,9 +85,16 @@ type Given = ReturnType<typeof routeOption.parse>
 
 const proceed: Step = (exchange) => exchange.proceed()
 
-function headersOf({ headers }: Plugins, given: Given['headers'], path: string): HeadersRoute | undefined {
+function headersOf(
+  { headers }: Plugins,
+  given: Given['headers'],
+  path: string,
+  { inheritedHeaders }: RouteFacts,
+): HeadersRoute | undefined {
   const route =
-    headers && typeof given === 'object' ? new HeadersRoute(headers.settings, given, path) : headers?.defaults
+    headers && typeof given === 'object'
+      ? new HeadersRoute(headers.settings, given, path, inheritedHeaders)
+      : headers?.defaults
   return headers?.isOn && given !== false ? route : undefined
 }
 
@@ -95,7 +109,7 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
   const given = routeOption.parse(options, label)
   const pathOf = (name: string): string => (label ? `${label}.${name}` : name)
 
-  const headers = headersOf(plugins, given.headers, pathOf('headers'))
+  const headers = headersOf(plugins, given.headers, pathOf('headers'), facts)
   const toHandler = headers?.guard(proceed) ?? proceed
 
   const { responseCache, settings = {} } = plugins.cache ?? {}
@@ -152,6 +166,8 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
     ahead: cache?.early && limited(limits?.onArrival, cache.early(proceed)),
     watchWrites,
     handle: withSession(limits?.beforeLookup(toCache) ?? toCache),
+    earlyReads: cache?.earlyReads,
+    hasLateLimit: limits?.hasLate === true,
     isCached: cache?.lookUp !== undefined,
     declinesCache: given.cache === false,
     isEarly: cache?.early !== undefined,

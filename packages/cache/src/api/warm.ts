@@ -7,6 +7,7 @@ import {
   fieldOf,
   integer,
   invalid,
+  type Logger,
   list,
   MINUTE,
   messageOf,
@@ -24,6 +25,7 @@ const DEFAULT_CONCURRENCY = 4
 export interface WarmParts {
   readonly knownApp: KnownApp
   readonly subrequests: Subrequests
+  readonly logger: Logger
 }
 
 const warmOptions = object({
@@ -81,11 +83,40 @@ export async function warm(
     )
   })
 
+  const run = (): Promise<WarmResult[]> => warmAll(parts, queue, headers as OutgoingHttpHeaders, concurrency)
+  const starting = parts.knownApp.server?.starting?.()
+  if (!starting) return run()
+  // The caller may be a plugin or a hook that the start is waiting for, so it cannot be made to wait in turn.
+  void starting.then(async (hasStarted) => {
+    if (hasStarted) logFailures(await run(), parts)
+    else
+      parts.logger.warn(
+        'cache.warm() did nothing, because the app was closed before it was ready. Await app.ready() first.',
+      )
+  })
+  return queue.map((url) => ({ url, detail: 'deferred' }))
+}
+
+/** Nobody gets the results of deferred requests. */
+function logFailures(results: readonly WarmResult[], { logger, subrequests }: WarmParts): void {
+  const failed = results.filter(({ status }) => status === undefined || status >= 400)
+  const [first] = failed
+  if (first && !subrequests.isClosed)
+    logger.warn(
+      `cache.warm() failed for ${failed.length} of ${results.length} URLs. The first was ${first.url}: ${first.error ?? `status ${first.status}`}`,
+    )
+}
+
+async function warmAll(
+  parts: WarmParts,
+  queue: readonly string[],
+  headers: OutgoingHttpHeaders,
+  concurrency: number,
+): Promise<WarmResult[]> {
   const results: WarmResult[] = []
   const pending = queue.entries()
   const work = async (): Promise<void> => {
-    for (const [index, url] of pending)
-      results[index] = await warmOne(parts, url, headers as OutgoingHttpHeaders)
+    for (const [index, url] of pending) results[index] = await warmOne(parts, url, headers)
   }
   await Promise.all(Array.from({ length: concurrency }, work))
   return results

@@ -69,6 +69,15 @@ export class AutoVary {
     }
   }
 
+  warnOfUnseen(exchange: Exchange, cause: string): void {
+    this.#notices.warnOnce(
+      exchange,
+      'unseen-reads',
+      `its responses are not stored, because ${cause}. Name the headers that change the response in ` +
+        'cache.key.headers, and set cache.autoVary to false.',
+    )
+  }
+
   /** A hit on a variant shows that its values repeat. */
   noteHit(variesBy: readonly string[], request: IncomingHttpHeaders): void {
     for (const name of variesBy) {

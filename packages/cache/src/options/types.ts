@@ -257,7 +257,7 @@ export interface WarmResult {
   url: string
   status?: number
   outcome?: Outcome
-  /** Why the response was not cached. */
+  /** Why the response was not cached, or `'deferred'` if the URL will be requested once Fastify is ready. */
   detail?: string
   /** Why there was no response. */
   error?: string

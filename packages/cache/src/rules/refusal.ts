@@ -23,7 +23,7 @@ export const speaksOfResource = (status: number): boolean =>
 
 /** What the requests that waited for it are told. */
 export function fillResultAfter(reason: Reason, status: number): FillResult {
-  if (status >= 500 || reason === 'ttl-error') return 'failed'
+  if (status >= 500 || reason === 'ttl-error' || reason === 'handler-error') return 'failed'
   const concernsOneRequest = reason === 'incomplete' || reason === 'redirect' || NEVER_STORED.includes(status)
   return concernsOneRequest ? 'abandoned' : 'unshared'
 }

@@ -34,6 +34,7 @@ export function reasonNotToKeep(
   const length = body === undefined ? 0 : Buffer.byteLength(body)
   const refusal = reasonNotToCapture(status, (name) => response.getField(name), policy.maxBodySize)
   if (refusal || foreign) return refusal ?? 'taken-over'
+  if (response.hasFailed && status < 400) return 'handler-error'
   if (length > policy.maxBodySize) return 'too-large'
   if (length === 0 && response.isGone) return 'incomplete'
   // storeIf would be shown a body that the handler may have left out.

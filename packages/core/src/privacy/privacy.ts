@@ -83,6 +83,8 @@ export class Privacy implements Visitor {
   #inherited: Map<string, string> | undefined
   /** The fields in which the route or its handler has called the response public. */
   #invitations: readonly string[] = NONE
+  /** Further fields that the route's cache obeys. */
+  #targets: readonly string[] = NONE
 
   constructor(exchange: Context) {
     this.#exchange = exchange
@@ -162,8 +164,22 @@ export class Privacy implements Visitor {
       const field = this.#exchange.response.getField(name)
       if (field !== undefined) this.noteInherited(name, field)
     }
+    this.#targets = targets
     this.#isCached = true
     this.#exchange.watchPrivacy()
+  }
+
+  /** A framework's hooks are running around the handler. What they say of sharing, until the call back, is inherited. */
+  watchHooks(): (() => void) | undefined {
+    if (!this.#isCached) return undefined
+    const names = [...SHARING_FIELDS, ...this.#targets]
+    const before = names.map(this.#read)
+    return () => {
+      for (const [index, name] of names.entries()) {
+        const field = this.#read(name)
+        if (field !== undefined && field !== before[index]) this.noteInherited(name, field)
+      }
+    }
   }
 
   /** On Express, the request has gone on from a cache to a route that is not cached. */

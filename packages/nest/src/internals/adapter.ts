@@ -71,3 +71,19 @@ export function watchRoutes(
     for (const restore of undo) restore()
   }
 }
+
+/**
+ * Calls `listener` with the request when Express cannot send a handler's result, such as one that JSON has no form for.
+ * That happens after the interceptors, and only the exception filters hear of it. Fastify has a hook for it.
+ */
+export function watchReplies(adapter: AbstractHttpAdapter, listener: (request: object) => void): void {
+  const reply = adapter.reply.bind(adapter)
+  adapter.reply = (response, ...rest) => {
+    try {
+      return reply(response, ...rest)
+    } catch (error) {
+      if (response.req) listener(response.req)
+      throw error
+    }
+  }
+}
