@@ -90,5 +90,6 @@ declare module 'express-serve-static-core' {
 }
 
 declare module 'fastify' {
+  interface FastifyInstance {}
   interface FastifyRequest extends FastifyMembers<FastifyInstance> {}
 }
