@@ -1,6 +1,7 @@
 import { defineConfig, type UserConfig } from 'tsdown'
 import { importBuiltIns } from './scripts/build/built-ins.ts'
 import { entries } from './scripts/build/entries.ts'
+import { handOverNest } from './scripts/build/nest-peers.ts'
 import { importNestTypes } from './scripts/build/nest-types.ts'
 import { realTimers } from './scripts/build/real-timers.ts'
 import { codeWrappers, typeWrappers } from './scripts/build/wrappers.ts'
@@ -24,7 +25,7 @@ export default defineConfig([
     cjsDefault: false,
     dts: true,
     deps: { neverBundle },
-    plugins: [realTimers(), codeWrappers()],
+    plugins: [realTimers(), codeWrappers(), handOverNest()],
     // The types are made in a pass of their own, which gets none of those plugins.
     inputOptions: (options, _format, { cjsDts }) =>
       cjsDts ? { ...options, plugins: [options.plugins, importNestTypes(), typeWrappers()] } : options,

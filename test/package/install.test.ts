@@ -13,7 +13,7 @@ import { useRedis } from '../support/site.ts'
 import { useMemcached } from '../support/stores.ts'
 import { createProject, install, packFromGit } from './project.ts'
 import { compile, RESOLUTIONS } from './type-check.ts'
-import { beside, declaring, NEIGHBOURS, requiring } from './typed-programs.ts'
+import { beside, declaring, NEIGHBOURS, requiring, underNest } from './typed-programs.ts'
 
 const scratch = mkdtempSync(join(tmpdir(), 'millpond-'))
 const project = join(scratch, 'project')
@@ -82,6 +82,13 @@ describe('types', () => {
 
   test.each(['mts', 'cts'])('take SessionData in a project of .%s files alone', (extension) => {
     expect(compile(project, 'node16', { [`alone.${extension}`]: declaring('alone') }).problems).toBe('')
+  })
+
+  test.each([
+    ['Request', 'express'],
+    ['FastifyRequest', 'fastify'],
+  ])('of millpond/nest complete the %s of %s', (request, host) => {
+    expect(compile(project, 'nodenext', { 'under-nest.ts': underNest(request, host) }).problems).toBe('')
   })
 
   describe.each(Object.keys(NEIGHBOURS))('compile beside %s', (name) => {
@@ -182,4 +189,10 @@ test('a Jest and supertest project passes, and exits by itself', async () => {
   const result = JSON.parse(await node('node_modules/jest/bin/jest.js', '--no-cache', ...flags))
   expect(result).toMatchObject({ success: true, numPendingTests: 0 })
   expect(result.numPassedTests).toBeGreaterThan(20)
+})
+
+test("millpond/nest loads in Jest's ES module mode", async () => {
+  const flags = ['--no-cache', '--runInBand', '--transform={}', '--testMatch=**/*.spec.mjs', '--json']
+  const printed = await node('--experimental-vm-modules', 'node_modules/jest/bin/jest.js', ...flags)
+  expect(JSON.parse(printed)).toMatchObject({ success: true, numPassedTests: 1 })
 })

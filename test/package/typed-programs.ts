@@ -95,7 +95,11 @@ export const NEIGHBOURS: Record<string, { imports: string[]; code: string }> = {
 }
 
 export function beside({ imports, code }: (typeof NEIGHBOURS)[string], first: 'ours' | 'theirs') {
-  const ours = ["import millpond from 'millpond/express'", "import plugin from 'millpond/fastify'"]
+  const ours = [
+    "import millpond from 'millpond/express'",
+    "import plugin from 'millpond/fastify'",
+    "import 'millpond/nest'",
+  ]
   const theirs = imports.map((name) => `import '${name}'`)
   return `
     ${(first === 'ours' ? [...ours, ...theirs] : [...theirs, ...ours]).join('\n')}
@@ -106,3 +110,11 @@ export function beside({ imports, code }: (typeof NEIGHBOURS)[string], first: 'o
     app.register(plugin)
     ${code}`
 }
+
+/** Of Millpond it imports only `millpond/nest`, and of the hosts only one. */
+export const underNest = (request: string, host: string) => `
+  import type { ${request} } from '${host}'
+  import type { MillpondRequest } from 'millpond/nest'
+
+  export const own = ({ session, rateLimit }: MillpondRequest) => [session.id.trim(), rateLimit?.remaining.toFixed()]
+  export const hosts = ({ session, rateLimit }: ${request}) => [session.id.trim(), rateLimit?.remaining.toFixed()]`

@@ -8,6 +8,7 @@ import {
   HostResponse,
   type MaybePromise,
   type Outgoing,
+  Phase,
   problem,
   type ResponseHeaders,
   type Stage,
@@ -96,6 +97,8 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
 
   /** The app's code has thrown, or has passed an error on. A body that it had begun is not stored. */
   noteFailure(): void {
+    // An app may recover from an error that comes before the cache, and go on to the handler.
+    if (this.exchange.pipeline.stage(Phase.store)) this.hasFailed = true
     this.interceptor?.noteFailure()
   }
 

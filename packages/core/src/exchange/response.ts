@@ -8,6 +8,8 @@ export abstract class HostResponse<Native = unknown> {
   readonly native: Native
   /** The exchange sets this as it is made. */
   exchange!: Exchange
+  /** The handler has failed, so whatever the status, the response is not the resource. */
+  hasFailed = false
 
   constructor(native: Native) {
     this.native = native
