@@ -1,0 +1,87 @@
+import type { IncomingHttpHeaders } from 'node:http'
+import type { Duplex, Readable } from 'node:stream'
+
+// What the server, the upstreams and the two protocols say to one another.
+
+export type Fields = [name: string, value: string | string[]][]
+
+/** Who asked, as far as trusted proxies tell. */
+export interface Client {
+  readonly ip: string
+  readonly scheme: string
+  /** With its port, if the client gave one. */
+  readonly host: string
+  readonly httpVersion: string
+}
+
+export interface RequestBody {
+  /** Unknown for a chunked body. */
+  readonly length: number | undefined
+  /** The bytes. A transport reads them only once it has a connection. It may destroy the stream: the client's lives on. */
+  open(): Readable
+}
+
+/** A request as it goes to an origin. */
+export interface Outbound {
+  readonly method: string
+  /** A path with its query, as the client spelled it, or `*`. */
+  readonly target: string
+  /** End-to-end headers, with `Host`, `Via` and the forwarding headers. */
+  readonly headers: IncomingHttpHeaders
+  readonly body: RequestBody | undefined
+  readonly client: Client
+  /** The protocol that the client asks for, such as `websocket`. */
+  readonly upgrade: string | undefined
+  /** Aborts when the client has left. */
+  readonly signal: AbortSignal
+  /** Is given each 1xx response but 100 and 101. */
+  onInterim(status: number, headers: Fields): void
+}
+
+export interface Answer {
+  readonly status: number
+  /** End-to-end headers, with names in lower case. With a `tunnel`, `Upgrade` too. */
+  readonly headers: Fields
+  /** It fails if the origin breaks off or falls silent. Whoever takes the answer must read it or destroy it. */
+  readonly body: Readable
+  /** The origin's connection, after a 101. */
+  readonly tunnel?: Duplex
+  /** The URL of the server that gave it. */
+  readonly server?: string
+}
+
+/** An origin gave no answer. Any other error of a transport is the request's own, and says nothing of the server. */
+export class TransportError extends Error {
+  /** False only if the origin cannot have seen any of the request. */
+  readonly mayHaveArrived: boolean
+  readonly isTimeout: boolean
+
+  constructor(message: string, facts: { mayHaveArrived: boolean; isTimeout: boolean; cause?: unknown }) {
+    super(message, { cause: facts.cause })
+    this.mayHaveArrived = facts.mayHaveArrived
+    this.isTimeout = facts.isTimeout
+  }
+}
+
+/** The way to one server. */
+export interface Transport {
+  send(request: Outbound): Promise<Answer>
+  /** Lets the requests that are under way finish. */
+  close(): Promise<void>
+  /** Breaks them off. */
+  destroy(): Promise<void>
+}
+
+/** Milliseconds. */
+export interface Timeouts {
+  readonly connect: number
+  readonly headers: number
+  readonly idle: number
+}
+
+export interface ServerAddress {
+  /** As the configuration has it. */
+  readonly url: string
+  readonly protocol: 'http' | 'https' | 'fastcgi'
+  readonly socket: { readonly host: string; readonly port: number } | { readonly path: string }
+}
