@@ -1,6 +1,8 @@
 import Fastify from 'fastify'
+import { createProxy } from 'millpond/proxy'
 import { expect, onTestFinished, test } from 'vitest'
 import { loadFirstRelease } from '../fleet/first-release.ts'
+import { origin } from '../proxy/origins.ts'
 import { secret } from '../session/visitor.ts'
 import { useBrowser } from '../support/browser.ts'
 import { times } from '../support/control.ts'
@@ -52,6 +54,13 @@ test.each([
     await shows('login-result', 'That is not the token.')
     await enter('token', token)
     await shows('share', 'No requests yet')
+    expect(await page.locator('#proxy').isVisible()).toBe(false)
+    for (const path of ['stats', 'metrics']) {
+      const response = await fetch(`${site.origin}/_millpond/${path}`, {
+        headers: { authorization: `Bearer ${token}` },
+      })
+      expect(await response.text()).not.toContain('upstream')
+    }
 
     for (const headers of [{}, {}, {}, { cookie: 'a=1' }] as any[]) await site.get('/a', headers)
     await site.get('/is/shut/now')
@@ -116,4 +125,44 @@ test("the first release's counts and ours are summed, and a later release's reas
       expect.stringMatching(/^\/:id30%cookies × 2ttl × 1The request has cookies\./),
       '/later10%constructor × 1',
     ])
+})
+
+test("a proxy's dashboard and metrics show the state of each server", async () => {
+  const [stopped, running] = [await origin('a'), await origin('b')]
+  await stopped.stop()
+  const spare = `unix:/run/${MARKUP}/${'long'.repeat(12)}.sock`
+  const servers = [
+    { url: stopped.url, weight: 3, failTimeout: '1h' },
+    running.url,
+    { url: spare, backup: true, down: true },
+  ] as const
+  const logger = { info() {}, warn() {}, error() {} }
+  const proxy = createProxy({ listen: 0, admin: { token }, logger, upstreams: { app: { servers } } })
+  onTestFinished(() => proxy.close())
+  const url = await proxy.listen()
+  expect(await (await fetch(url)).text()).toBe('b')
+
+  const response = await fetch(`${url}/_millpond/metrics`, { headers: { authorization: `Bearer ${token}` } })
+  expect((await response.text()).split('\n')).toEqual(
+    expect.arrayContaining([
+      `millpond_upstream_state{upstream="app",server="${stopped.url}",state="resting"} 1`,
+      `millpond_upstream_state{upstream="app",server="${stopped.url}",state="up"} 0`,
+      `millpond_upstream_failures_total{upstream="app",server="${stopped.url}"} 1`,
+      `millpond_upstream_requests_total{upstream="app",server="${running.url}"} 1`,
+      `millpond_upstream_active_requests{upstream="app",server="${running.url}"} 0`,
+    ]),
+  )
+
+  const page = await newPage({ viewport: { width: 360, height: 800 } })
+  await page.goto(`${url}/_millpond`)
+  await page.locator('[name=token]').fill(token)
+  await page.keyboard.press('Enter')
+  await page.locator('#proxy').waitFor()
+  expect(await page.locator('#upstreams td').allInnerTexts()).toEqual([
+    ...[`${stopped.url}\napp · weight 3`, 'resting', '0', '1', '1', expect.stringContaining('ECONNREFUSED')],
+    ...[`${running.url}\napp`, 'up', '0', '1', '0', ''],
+    ...[`${spare}\napp · backup`, 'marked down', '0', '0', '0', ''],
+  ])
+  const overflow = await page.locator('#proxy .scroll').evaluate((box) => box.scrollWidth - box.clientWidth)
+  expect(overflow).toBe(0)
 })

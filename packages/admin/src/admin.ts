@@ -18,6 +18,7 @@ import { Observer } from './observer.ts'
 import type { AdminSettings } from './options.ts'
 import { Tally } from './tally.ts'
 import type { Target } from './target.ts'
+import type { UpstreamServer } from './upstreams.ts'
 
 const digestOf = (text: string): Buffer => hash('sha256', text, 'buffer')
 
@@ -50,6 +51,11 @@ export class Admin {
   /** Settles once the metrics have joined the app's registry. */
   get ready(): Promise<unknown> {
     return this.#observer.ready
+  }
+
+  /** Adds a proxy's servers to the statistics, the dashboard and the metrics. It has to come before `ready`. */
+  showUpstreams(servers: () => readonly UpstreamServer[]): void {
+    this.#observer.upstreams = servers
   }
 
   /** The step for requests with the token. It comes before rate limits, so that an operator is never locked out. */

@@ -3,6 +3,7 @@ import type { Histogram, Metric, Registry } from 'prom-client'
 import type { MetricsRegistry } from './options.ts'
 import type { Tally } from './tally.ts'
 import type { Target } from './target.ts'
+import { SERVER_STATES, type UpstreamServer } from './upstreams.ts'
 
 export interface Metrics {
   readonly registry: Registry
@@ -18,6 +19,7 @@ export async function createMetrics(
   tally: Tally,
   target: () => Target,
   backlogs: () => Backlog[],
+  upstreams: () => readonly UpstreamServer[] | undefined,
   appRegistry: MetricsRegistry | undefined,
 ): Promise<Metrics> {
   const prom = await import('prom-client')
@@ -84,6 +86,25 @@ export async function createMetrics(
     ['name'],
     backlog('overflows'),
   )
+  if (upstreams()) {
+    const labels = ['upstream', 'server']
+    const ofServers = (field: 'active' | 'requests' | 'failures') => (): Sample[] =>
+      (upstreams() ?? []).map((each) => [[each.upstream, each.server], each[field]])
+    mirror('Gauge', 'upstream_state', '1 for the state that a server is in.', [...labels, 'state'], () =>
+      (upstreams() ?? []).flatMap(({ upstream, server, state }) =>
+        SERVER_STATES.map((each): Sample => [[upstream, server, each], Number(each === state)]),
+      ),
+    )
+    mirror(
+      'Gauge',
+      'upstream_active_requests',
+      'Requests under way at a server.',
+      labels,
+      ofServers('active'),
+    )
+    mirror('Counter', 'upstream_requests_total', 'Requests tried on a server.', labels, ofServers('requests'))
+    mirror('Counter', 'upstream_failures_total', 'Requests that it failed.', labels, ofServers('failures'))
+  }
   const fills = new prom.Histogram({
     ...own,
     name: 'millpond_cache_fill_seconds',

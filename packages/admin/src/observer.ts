@@ -4,6 +4,7 @@ import type { MetricsRegistry } from './options.ts'
 import { RouteLabels } from './route-labels.ts'
 import type { Row, Tally } from './tally.ts'
 import type { Target } from './target.ts'
+import type { UpstreamServer } from './upstreams.ts'
 
 const SERVED = ['HIT', 'STALE', 'UPDATING']
 /** How much of the average latency each new call makes up. */
@@ -38,11 +39,14 @@ export class Observer {
   readonly #ours = new WeakSet<object>()
   readonly ready: Promise<Metrics>
   metrics: Metrics | undefined
+  /** Set only in a proxy. */
+  upstreams: (() => readonly UpstreamServer[]) | undefined
 
   constructor(tally: Tally, target: () => Target, registry: MetricsRegistry | undefined) {
     this.#tally = tally
     this.#target = target
-    this.ready = createMetrics(tally, target, () => this.#backlogs(), registry).then((metrics) => {
+    const upstreams = (): readonly UpstreamServer[] | undefined => this.upstreams?.()
+    this.ready = createMetrics(tally, target, () => this.#backlogs(), upstreams, registry).then((metrics) => {
       this.metrics = metrics
       return metrics
     })
@@ -91,6 +95,7 @@ export class Observer {
         isUp,
         latencyMs: this.#latencies.get(address) ?? null,
       })),
+      ...(this.upstreams && { upstreams: this.upstreams() }),
     }
   }
 

@@ -12,6 +12,10 @@ export interface Client {
   /** With its port, if the client gave one. */
   readonly host: string
   readonly httpVersion: string
+  /** The peer's port, if the peer is the client. */
+  readonly port?: number | undefined
+  /** The proxy's address, as the peer reached it. */
+  readonly localAddress?: string | undefined
 }
 
 export interface RequestBody {
@@ -36,6 +40,8 @@ export interface Outbound {
   readonly signal: AbortSignal
   /** Is given each 1xx response but 100 and 101. */
   onInterim(status: number, headers: Fields): void
+  /** A kept-alive connection may carry it only if it has been idle for fewer milliseconds. Default: any may. */
+  readonly maxIdle?: number
 }
 
 export interface Answer {
@@ -55,11 +61,17 @@ export class TransportError extends Error {
   /** False only if the origin cannot have seen any of the request. */
   readonly mayHaveArrived: boolean
   readonly isTimeout: boolean
+  /** A kept-alive connection closed before any of the answer came, as a healthy server's may at any time. */
+  readonly isStaleConnection: boolean
 
-  constructor(message: string, facts: { mayHaveArrived: boolean; isTimeout: boolean; cause?: unknown }) {
+  constructor(
+    message: string,
+    facts: { mayHaveArrived: boolean; isTimeout: boolean; isStaleConnection?: boolean; cause?: unknown },
+  ) {
     super(message, { cause: facts.cause })
     this.mayHaveArrived = facts.mayHaveArrived
     this.isTimeout = facts.isTimeout
+    this.isStaleConnection = facts.isStaleConnection ?? false
   }
 }
 
@@ -84,4 +96,20 @@ export interface ServerAddress {
   readonly url: string
   readonly protocol: 'http' | 'https' | 'fastcgi'
   readonly socket: { readonly host: string; readonly port: number } | { readonly path: string }
+}
+
+/** How an HTTPS origin is verified. */
+export interface OriginTls {
+  /** The authorities to trust in place of Node's, as PEM. */
+  readonly ca?: string
+  readonly serverName?: string
+}
+
+export function fieldOf(headers: Fields, name: string): string | undefined {
+  return headers.find(([each]) => each === name)?.[1].toString()
+}
+
+/** Whether the origin may stay silent for any time, and the client wants each byte at once. */
+export function isEventStream(headers: Fields): boolean {
+  return /^text\/event-stream\b/i.test(fieldOf(headers, 'content-type') ?? '')
 }

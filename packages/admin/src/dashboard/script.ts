@@ -62,6 +62,12 @@ function routeCells({ route, requests, servedRatio, reasons }) {
   return [breakable, number(requests), percent(servedRatio), counts.length ? element('div', 'reasons', ...counts) : '', advice]
 }
 
+function serverCells({ upstream, server, state, weight, backup, active, requests, failures, lastError }) {
+  const role = [upstream, weight > 1 && 'weight ' + weight, backup && 'backup'].filter(Boolean).join(' · ')
+  const shown = element('span', { up: 'good', down: 'quiet' }[state] ?? 'bad', state === 'down' ? 'marked down' : state)
+  return [element('div', '', server, element('div', 'quiet', role)), shown, number(active), number(requests), number(failures), lastError ?? '']
+}
+
 function shape(name, attributes) {
   const made = document.createElementNS(byId('ratio').namespaceURI, name)
   for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, value)
@@ -87,7 +93,7 @@ function draw() {
   say('rate', number(Math.round(totalOf(history.at(-1) ?? {}))) + ' a second')
 }
 
-function show({ fleet, redis, entries, bytes }) {
+function show({ fleet, redis, entries, bytes, upstreams }) {
   const at = performance.now()
   // With Redis away the totals are one instance's, and cannot be compared with the fleet's.
   const isUp = redis.every((each) => each.isUp)
@@ -106,6 +112,9 @@ function show({ fleet, redis, entries, bytes }) {
   say('state', fleet.instances + (fleet.instances === 1 ? ' instance' : ' instances') + ' · ' + number(entries) + ' entries in this one, ' + (bytes / 2 ** 20).toFixed(1) + ' MB')
   say('share', fleet.requests ? percent(fleet.servedRatio) + ' of ' + number(fleet.requests) : 'No requests yet')
 
+  byId('proxy').hidden = !upstreams
+  byId('upstreams-note').hidden = fleet.instances === 1
+  if (upstreams) fill('upstreams', upstreams.map(serverCells), 'None.')
   fill('routes', fleet.routes.map(routeCells), 'No cached route has been requested.')
   const refusals = fleet.limits.filter(({ decision }) => decision !== 'allowed').sort((a, b) => b.count - a.count)
   fill('refusals', refusals.map((each) => [each.route, each.name, each.decision, number(each.count)]), 'None.')

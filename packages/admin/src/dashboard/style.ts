@@ -20,6 +20,7 @@ section, #login { min-width: 0; padding: 1rem; border: 1px solid var(--line); bo
 .wide { grid-column: 1 / -1 }
 .quiet, th { color: var(--quiet) }
 .bad { color: var(--bad); font-weight: 600 }
+.good { color: var(--accent); font-weight: 600 }
 .figure { font-size: 1.7rem; font-weight: 650; font-variant-numeric: tabular-nums }
 svg { display: block; width: 100%; height: 8rem; border-bottom: 1px solid var(--line) }
 polyline { fill: none; stroke: var(--HIT); stroke-width: 2.5; stroke-linecap: round; vector-effect: non-scaling-stroke }
@@ -46,6 +47,9 @@ main:focus-visible { outline: none }
 code { padding: 0 .2em; border-radius: .25em; background: var(--page); font: .87em ui-monospace, monospace }
 #routes td:first-child { min-width: 10rem; overflow-wrap: anywhere }
 #routes td:nth-child(5) { width: 46%; padding-right: 0 }
+#upstreams td:is(:first-child, :last-child) { overflow-wrap: anywhere }
+#upstreams td:first-child { min-width: 13rem }
+#upstreams td:nth-child(2) { white-space: nowrap }
 #found th, #entries td { white-space: pre }
 .remedy { font-size: .9rem; overflow-wrap: break-word }
 tbody tr:last-child, tbody tr:last-child td { border-bottom: 0 !important }
@@ -56,6 +60,12 @@ tbody tr:last-child, tbody tr:last-child td { border-bottom: 0 !important }
   table:has(#routes) th:nth-child(n + 4), #routes td:empty { display: none }
   #routes td:first-child { min-width: 0 }
   #routes td:is(:nth-child(n + 4), [colspan]) { grid-column: 1 / -1; width: auto }
+  table:has(#upstreams) tr { display: grid; grid-template-columns: minmax(0, 1fr) 3rem 5.2rem 4rem; padding: .35rem 0; border-bottom: 1px solid var(--line) }
+  table:has(#upstreams) tr > * { padding: .1rem 0; border: 0 }
+  table:has(#upstreams) tr > :is(:nth-child(3), :nth-child(4), :nth-child(5)) { text-align: right }
+  table:has(#upstreams) th:is(:first-child, :last-child), #upstreams td:empty { display: none }
+  #upstreams td:is(:first-child, :last-child) { grid-column: 1 / -1; min-width: 0 }
+  #upstreams td:last-child { font-size: .9rem }
   .reasons { display: flex; flex-wrap: wrap; gap: 0 .9rem; font-size: .9rem }
   th, td { padding-right: .7rem }
 }
