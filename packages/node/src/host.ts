@@ -28,6 +28,8 @@ export interface NodeApp {
   reachesCache(path: string): boolean
   /** Only for a server behind proxies that it trusts. */
   forwardedOf?(req: IncomingMessage): Forwarded
+  /** Where it listens, so that a path can be warmed before the first request. */
+  origin?(): string | undefined
 }
 
 class NodeRequest extends HostRequest<IncomingMessage> {
@@ -159,31 +161,33 @@ function handingOver({ response }: NodeExchange, next: Next): Next {
 /** The suite, for a plain `node:http` server. */
 export class NodeHost {
   readonly #app: NodeApp
-  readonly #suite: Suite
+  readonly suite: Suite
   readonly pond: Millpond
 
-  constructor(options: SuiteOptions<IncomingMessage, ServerResponse>, app: NodeApp) {
-    const suite = new Suite(options)
-    suite.serve({ app: app.listener, origin: () => undefined })
+  constructor(options: SuiteOptions<IncomingMessage, ServerResponse>, app: NodeApp, isTrial = false) {
+    const suite = new Suite(options, { isTrial })
+    suite.serve({ app: app.listener, origin: () => app.origin?.() })
     this.#app = app
-    this.#suite = suite
+    this.suite = suite
     this.pond = membersOf(() => suite.plugins, [suite])
   }
 
   /**
    * `pattern` names the route in metrics and in stored entries. With `method` it also names its counters, so both
    * must be the same on every instance. A request that has no route takes one whose pattern is empty.
+   * `label` names the options in errors.
    */
   route(
     method: string,
     pattern: string,
     options: SuiteRouteOptions<IncomingMessage, ServerResponse> = {},
+    label?: string,
   ): NodeRoute {
     const place = `${method} ${pattern}`
     return new NodeRoute(
       this.#app,
       pattern,
-      compileRoute(this.#suite.plugins, options, { label: pattern && place, place }),
+      compileRoute(this.suite.plugins, options, { label: label ?? (pattern && place), place }),
     )
   }
 }

@@ -41,6 +41,8 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
   protected interceptor: Interceptor | undefined
   /** Millpond has answered in the handler's place. */
   protected hasSent = false
+  /** It was a hit with a ready head, whose headers cannot be read back. */
+  wasSentReady = false
   #isWithApp = false
   #watchesClose = false
   #watchesPipes = false
@@ -140,6 +142,7 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
   }
 
   override sendReady(status: number, head: string, body: Buffer): void {
+    this.wasSentReady = true
     sendReady(this.native, status, head, body)
   }
 

@@ -1,6 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Duration, Size } from '@millpond/core'
-import type { Millpond, SuiteOptions, SuiteRouteOptions } from '@millpond/suite'
+import type { CacheRouteOptions, Millpond, SuiteOptions, SuiteRouteOptions } from '@millpond/suite'
+import type { SiteConfig } from './fastcgi/options.ts'
+
+export type { SiteConfig }
 
 export interface ServerConfig {
   /** `http://host:port`, `https://host:port`, `unix:/path`, `fastcgi://host:port` or `fastcgi+unix:/path`. Required. */
@@ -26,15 +29,36 @@ export interface UpstreamTimeouts {
   idle?: Duration
 }
 
-export interface UpstreamConfig {
+export interface UpstreamConfig extends SiteConfig {
   /** Its servers. A URL alone takes the defaults. Required. */
   servers: readonly (string | ServerConfig)[]
   /** How a server is chosen. Default: `'round-robin'`. */
   balance?: 'round-robin' | 'least-connections' | 'ip-hash' | 'url-hash'
-  /** The site's folder, which FastCGI servers need. Default: none. */
-  root?: string
   /** Default: the proxy's `timeouts`. */
   timeouts?: UpstreamTimeouts
+  /** How its `https://` servers are verified. Default: by Node's authorities, and the name in the URL. */
+  tls?: {
+    /** A PEM file of the authorities to trust in place of Node's. Default: none. */
+    ca?: string
+    /** The name to ask for and to verify. Default: the host of the URL. */
+    serverName?: string
+  }
+}
+
+export interface ClientTimeouts {
+  /** For a request's line and headers, and for the TLS handshake. Default: `'30s'`. */
+  headers?: Duration
+  /** The longest that a client may pause while it sends a body or reads one. Default: `'60s'`. */
+  idle?: Duration
+  /** How long an unused connection stays open. Default: `'75s'`. */
+  keepAlive?: Duration
+}
+
+export interface TlsConfig {
+  /** The certificate with its chain: the name of a PEM file, or its text. Required. */
+  cert: string
+  /** The private key, without a passphrase: the name of a PEM file, or its text. Required. */
+  key: string
 }
 
 export interface ProxyRoute extends Omit<SuiteRouteOptions<IncomingMessage, ServerResponse>, 'session'> {
@@ -44,6 +68,10 @@ export interface ProxyRoute extends Omit<SuiteRouteOptions<IncomingMessage, Serv
   path?: string
   /** The name of its upstream. Default: the only one. */
   upstream?: string
+  /** The most that a request's body may take. Default: the proxy's `maxRequestSize`. */
+  maxRequestSize?: Size
+  /** Its cache options, or `false` for no cache. Default: `true`, which follows the origin's headers. */
+  cache?: CacheRouteOptions<IncomingMessage, ServerResponse> | boolean
 }
 
 export interface ProxyConfig extends Omit<SuiteOptions<IncomingMessage, ServerResponse>, 'session'> {
@@ -53,12 +81,16 @@ export interface ProxyConfig extends Omit<SuiteOptions<IncomingMessage, ServerRe
   upstreams: Readonly<Record<string, UpstreamConfig>>
   /** A request takes the first that matches. Default: one route, for all requests. */
   routes?: readonly ProxyRoute[]
-  /** The files of a certificate and its key, to serve HTTPS and HTTP/2. Default: plain HTTP. */
-  tls?: { cert: string; key: string }
+  /** A certificate and its key, to serve HTTPS and HTTP/2. Default: plain HTTP. */
+  tls?: TlsConfig
   /** The addresses and networks of proxies in front, whose forwarding headers are believed. Default: none. */
   trustedProxies?: readonly string[]
-  /** For all upstreams. */
+  /** How long to wait for any upstream. Default: see each. */
   timeouts?: UpstreamTimeouts
+  /** How long to wait for a client. Default: see each. */
+  clientTimeouts?: ClientTimeouts
+  /** How long `close()` lets requests, event streams and WebSockets go on before it cuts them off. Default: `'30s'`. */
+  drainTimeout?: Duration
   /** The most that a request's line and headers may take. Default: `'16kb'`. */
   maxHeaderSize?: Size
   /** The most that a request's body may take. Default: `'1gb'`. */
@@ -74,7 +106,9 @@ export interface Access {
   readonly method: string
   readonly host: string
   readonly url: string
+  /** 499 if the connection closed before a response had begun. */
   readonly status: number
+  /** Of the response's body. */
   readonly bytes: number
   readonly durationMs: number
   /** The cache's outcome, such as `HIT`, where it had a part. */

@@ -125,6 +125,12 @@ export class Counters {
     else if (!this.#named.has(limit.name)) this.#nameOverflows++
   }
 
+  /** A new configuration is replacing the limits, and may give their names other windows. The counts stay. */
+  releaseNames(): void {
+    this.#named.clear()
+    this.labelled.clear()
+  }
+
   named(name: string): Limit | undefined {
     return this.#named.get(name) ?? this.labelled.get(name)
   }

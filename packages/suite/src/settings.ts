@@ -150,3 +150,17 @@ export function readSettings(
   warnOnce(settings.logger, environment.warnings())
   return settings
 }
+
+/** The same settings, with all state in a little memory and no admin plugin. */
+export function withoutStores(settings: Settings): Settings {
+  const { redis, store, cdn, maxSize, ...cache } = settings.cache.settings
+  const [{ redis: _redis, maxSize: _maxSize, ...first } = {}, ...more] = settings.rateLimit.settings
+  return {
+    ...settings,
+    redis: undefined,
+    cache: { ...settings.cache, settings: cache },
+    rateLimit: { ...settings.rateLimit, settings: [first, ...more] },
+    admin: { ...settings.admin, isOn: false },
+    session: undefined,
+  }
+}

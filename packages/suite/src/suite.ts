@@ -9,7 +9,7 @@ import { directoryOf, SessionManager } from '@millpond/session'
 import { Queues } from '@millpond/values'
 import { targetOf } from './members.ts'
 import type { Plugins } from './plugins.ts'
-import { type PluginName, readSettings, type Settings } from './settings.ts'
+import { type PluginName, readSettings, type Settings, withoutStores } from './settings.ts'
 import { type Closable, holdAlone, holdShared } from './sharing.ts'
 
 export interface SuiteContext {
@@ -21,6 +21,8 @@ export interface SuiteContext {
   shared?: boolean
   /** Where in the app it is registered. */
   place?: string
+  /** The options are only being checked, so no connection and no store is opened. */
+  isTrial?: boolean
 }
 
 interface Placement {
@@ -43,7 +45,8 @@ export class Suite {
 
   constructor(options: unknown, context: SuiteContext = {}) {
     const { only, logger = stderrLogger } = context
-    this.#settings = readSettings(options, only, logger)
+    const settings = readSettings(options, only, logger)
+    this.#settings = context.isTrial ? withoutStores(settings) : settings
     this.#context = context
     this.logger = this.#settings.logger
     const { admin } = this.#settings
@@ -71,6 +74,23 @@ export class Suite {
   serve(server: AppServer): void {
     const responseCache = this.plugins.cache?.responseCache
     if (responseCache) responseCache.knownApp.server = server
+  }
+
+  /**
+   * Takes other defaults and limits, for the routes that are compiled from now on. The stores, the counters and
+   * the admin plugin stay as they are. The options must have passed a trial.
+   */
+  revise(options: unknown): void {
+    const { cache, headers, rateLimit } = readSettings(options, undefined, this.logger)
+    const limits = new Limits(rateLimit.settings, `suite ${this.#context.place ?? ''}`)
+    const counters = this.plugins.rateLimit?.counters
+    counters?.releaseNames()
+    if (counters) limits.start(counters)
+    Object.assign(this.plugins, {
+      cache: { ...this.plugins.cache, settings: cache.settings },
+      headers: { ...headers, defaults: new HeadersRoute(headers.settings, {}, 'headers') },
+      rateLimit: limits,
+    })
   }
 
   /** Ends the work that runs through the app's routes, while the app can still serve it. */

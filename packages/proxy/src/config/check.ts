@@ -1,0 +1,16 @@
+import { noop } from '@millpond/core'
+import { NodeHost } from '@millpond/node'
+import { compileRoutes } from './compile.ts'
+import { type ProxySettings, readConfig } from './settings.ts'
+
+/** Throws what `createProxy` would throw. It reads the certificate's files, and opens no connection and no store. */
+export function checkConfig(config: unknown): ProxySettings {
+  const settings = readConfig(config)
+  const host = new NodeHost(settings.suite, { listener: noop, reachesCache: () => false }, true)
+  try {
+    compileRoutes(host, settings)
+  } finally {
+    void host.pond.close()
+  }
+  return settings
+}

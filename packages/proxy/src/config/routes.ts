@@ -1,0 +1,104 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { domainToASCII } from 'node:url'
+import {
+  conflict,
+  invalid,
+  matchesGlob,
+  normaliseTarget,
+  type Option,
+  object,
+  oneOf,
+  option,
+  size,
+  text,
+  transform,
+} from '@millpond/core'
+import type { SuiteRouteOptions } from '@millpond/suite'
+
+export interface RouteSettings {
+  /** Names it in metrics, counters and stored entries. It does not depend on the route's place in the list. */
+  readonly name: string
+  /** Names it in errors. */
+  readonly label: string
+  readonly host: string
+  readonly path: string
+  readonly upstream: string
+  readonly maxRequestSize: number
+  readonly options: SuiteRouteOptions<IncomingMessage, ServerResponse>
+}
+
+/** An option of the suite's, which is passed on as it is. */
+export const checkedBySuite: Option<unknown> = {
+  expected: 'any value',
+  fits: () => true,
+  parse: (value) => value,
+}
+
+export const requestSize: Option<number> = size('1b', '1024gb')
+
+const hostOption = option(
+  "a host name without a scheme or port, such as 'shop.example' or '*.shop.example'",
+  (value) => typeof value === 'string',
+  (given) => {
+    const name = (/[^ -~]/.test(given) ? domainToASCII(given) : given).toLowerCase().replace(/\.$/, '')
+    return /^(?:[\w.*-]+|\[[\da-f:.]+\])$/.test(name) ? name : undefined
+  },
+)
+
+const pathOption = transform(
+  text(
+    "a path without a query, in which only * is special, such as '/admin/*' or '*.css'",
+    // A parameter such as `/:id` would be taken as it is written, and never match.
+    /^(?!.*(?:\/\/|\/:|\/\.\.?(?:\/|$)))[/*][^?#\\\p{Cc}]*$/u,
+  ),
+  normaliseTarget,
+)
+
+export const routeOption = object({
+  host: hostOption,
+  path: pathOption,
+  upstream: text('the name of an upstream', /./),
+  maxRequestSize: requestSize,
+  cache: checkedBySuite,
+  headers: checkedBySuite,
+  rateLimit: checkedBySuite,
+})
+
+/** `/admin/*` takes `/admin` too. */
+export const matchesPath = (pattern: string, path: string): boolean =>
+  pattern === '*' || matchesGlob(pattern, path) || (pattern.endsWith('/*') && path === pattern.slice(0, -2))
+
+/** A `*` of the later route is taken as text here, which only a `*` of the earlier one can match. */
+const hides = (earlier: RouteSettings, later: RouteSettings): boolean =>
+  matchesGlob(earlier.host, later.host) && (earlier.path === '/*' || matchesPath(earlier.path, later.path))
+
+export function routesOf(
+  given: ReturnType<typeof routeOption.parse>[],
+  upstreams: string[],
+  defaultSize: number,
+): RouteSettings[] {
+  if (given.length === 0) throw invalid('routes', given, 'one route or more')
+  const upstreamOption = oneOf(...upstreams)
+  const routes: RouteSettings[] = []
+  for (const [index, each] of given.entries()) {
+    const { host = '*', path = '*', upstream, maxRequestSize = defaultSize, ...options } = each
+    const label = `routes[${index}]`
+    const route: RouteSettings = {
+      name: host === '*' ? path : `${host}${path.startsWith('/') ? '' : '/'}${path}`,
+      label,
+      host,
+      path,
+      upstream: upstreamOption.parse(
+        upstream ?? (upstreams.length > 1 ? undefined : upstreams[0]),
+        `${label}.upstream`,
+      ),
+      maxRequestSize,
+      options: options as RouteSettings['options'],
+    }
+    const earlier = routes.find((other) => hides(other, route))
+    if (earlier)
+      throw conflict(label, `no request can reach it, as ${earlier.label} takes them all; put it first`)
+    routes.push(route)
+  }
+  return routes
+}

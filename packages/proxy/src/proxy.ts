@@ -1,0 +1,81 @@
+import { closedError, messageOf, noop } from '@millpond/core'
+import { NodeHost } from '@millpond/node'
+import { fixedOptionsOf, refuseFixedChanges } from './config/changes.ts'
+import { checkConfig } from './config/check.ts'
+import { Dispatcher, forwardedOf } from './server/dispatcher.ts'
+import { Generation, upstreamsOf } from './server/generation.ts'
+import { Listener } from './server/listener.ts'
+import type { ProxyConfig, ReverseProxy } from './types.ts'
+
+/** Makes a caching reverse proxy. It throws if the configuration is wrong, and takes requests after `listen()`. */
+export function createProxy(config: ProxyConfig): ReverseProxy {
+  const settings = checkConfig(config)
+  const fixed = fixedOptionsOf(settings)
+  const host: NodeHost = new NodeHost(settings.suite, {
+    listener: (req, res) => dispatcher.request(req, res, false),
+    reachesCache: () => dispatcher.generation.hasCache,
+    forwardedOf,
+    origin: () => listener.url,
+  })
+  const { suite, pond } = host
+  const { logger } = suite
+  const dispatcher = new Dispatcher(new Generation(settings, upstreamsOf(settings, logger), host), logger)
+  const listener = new Listener(settings, dispatcher, logger)
+  suite.plugins.admin?.showUpstreams(() =>
+    [...dispatcher.generation.upstreams.values()].flatMap((upstream) => upstream.report()),
+  )
+
+  /** Earlier configurations that still have requests. */
+  const retiring = new Set<Generation>()
+  let listening: Promise<string> | undefined
+  let closing: Promise<void> | undefined
+
+  async function shutDown(): Promise<void> {
+    await listening?.catch(noop)
+    await listener.close()
+    await suite.quiesce()
+    await Promise.all([dispatcher.generation, ...retiring].map((generation) => generation.destroy()))
+    await pond.close()
+  }
+
+  return {
+    get cache() {
+      return pond.cache
+    },
+    get values() {
+      return pond.values
+    },
+    limiter: (options) => pond.limiter(options),
+
+    async listen() {
+      if (closing) throw closedError()
+      listening ??= listener.listen().catch((error) => {
+        listening = undefined
+        throw error
+      })
+      return listening
+    },
+
+    async reload(next) {
+      if (closing) throw closedError()
+      const checked = checkConfig(next)
+      refuseFixedChanges(fixed, checked)
+      const old = dispatcher.generation
+      const upstreams = upstreamsOf(checked, logger, old)
+      // All that can fail has been tried by now.
+      listener.reload(checked)
+      suite.revise(checked.suite)
+      dispatcher.generation = new Generation(checked, upstreams, host)
+      retiring.add(old)
+      old
+        .retire()
+        .catch((error) => logger.error(`The old upstreams could not be closed: ${messageOf(error)}`))
+        .finally(() => retiring.delete(old))
+    },
+
+    close() {
+      closing ??= shutDown()
+      return closing
+    },
+  }
+}
