@@ -1,8 +1,9 @@
 import { defineConfig, type UserConfig } from 'tsdown'
 import { importBuiltIns } from './scripts/build/built-ins.ts'
-import { entries } from './scripts/build/entries.ts'
+import { entries, programs } from './scripts/build/entries.ts'
 import { importNestTypes } from './scripts/build/nest-types.ts'
 import { realTimers } from './scripts/build/real-timers.ts'
+import { jsonSchema } from './scripts/build/schema.ts'
 import { codeWrappers, typeWrappers } from './scripts/build/wrappers.ts'
 
 const neverBundle = ['express', 'express-serve-static-core', 'fastify']
@@ -19,12 +20,14 @@ export default defineConfig([
   // load an ES module.
   {
     ...shared,
-    entry: Object.fromEntries(Object.entries(entries).map(([name, source]) => [`lib/${name}`, source])),
+    entry: Object.fromEntries(
+      Object.entries({ ...entries, ...programs }).map(([name, source]) => [`lib/${name}`, source]),
+    ),
     format: 'cjs',
     cjsDefault: false,
     dts: true,
     deps: { neverBundle },
-    plugins: [realTimers(), codeWrappers()],
+    plugins: [realTimers(), codeWrappers(), jsonSchema()],
     // The types are made in a pass of their own, which gets none of those plugins.
     inputOptions: (options, _format, { cjsDts }) =>
       cjsDts ? { ...options, plugins: [options.plugins, importNestTypes(), typeWrappers()] } : options,

@@ -12,10 +12,12 @@ export default defineConfig({
       { find: /^millpond$/, replacement: `${packages}/suite/src/public.ts` },
       { find: /^@?millpond\/([\w-]+)$/, replacement: `${packages}/$1/src/index.ts` },
       { find: /^@millpond\/(\w+)\/split$/, replacement: `${packages}/$1/src/split.ts` },
+      { find: '@millpond/proxy/check', replacement: `${packages}/proxy/src/config/check.ts` },
     ],
   },
   test: {
     include: ['packages/**/*.test.ts', 'test/**/*.test.ts'],
+    globalSetup: ['test/support/test-run.ts'],
     setupFiles: ['test/support/setup.ts'],
     // These only end a hang. No verdict may depend on how fast the machine is.
     testTimeout: 10 * WAIT_LIMIT,

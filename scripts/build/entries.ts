@@ -9,3 +9,9 @@ export const entries: Record<string, string> = Object.fromEntries(
       name ? [name, `packages/${name}/src/index.ts`] : ['index', 'packages/suite/src/public.ts'],
     ),
 )
+
+/** The files that Node runs by their path: the `millpond` command, and its module hooks. Nothing imports them. */
+export const programs: Record<string, string> = {
+  cli: 'packages/cli/src/main.ts',
+  'cli-hooks': 'packages/cli/src/config/module-hooks.ts',
+}

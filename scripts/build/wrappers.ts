@@ -3,6 +3,7 @@
 
 import type { Rolldown } from 'tsdown'
 import manifest from '../../package.json' with { type: 'json' }
+import { programs } from './entries.ts'
 
 type Files = Record<string, string[]>
 
@@ -62,6 +63,7 @@ function wrappers(filesFor: (entry: string, names: string[], imports: string[]) 
       for (const chunk of Object.values(bundle)) {
         if (chunk.type !== 'chunk' || !chunk.isEntry) continue
         const entry = chunk.name.replace(/^.*\/|\.d$/g, '')
+        if (entry in programs) continue
         for (const [fileName, lines] of Object.entries(filesFor(entry, chunk.exports, chunk.imports)))
           this.emitFile({ type: 'asset', fileName, source: `${lines.join('\n')}\n` })
       }

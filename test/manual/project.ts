@@ -1,28 +1,24 @@
 import { execFile } from 'node:child_process'
-import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs'
+import { cpSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
 import { afterAll, beforeAll, expect } from 'vitest'
-import { COMMAND_LIMIT, root, run } from '../support/checkout.ts'
-
-const BUILD_FILES = ['package.json', 'tsconfig.json', 'tsconfig.base.json', 'tsdown.config.ts', 'scripts']
+import { COMMAND_LIMIT, root } from '../support/checkout.ts'
+import { installedProject } from '../support/installed.ts'
 
 /**
- * Builds the package once for a test file. Gives a function that makes an empty project, in which plain `node` finds
- * that build and the packages of test/.
+ * Gives a function that makes an empty project, in which plain `node` finds the installed package and the packages
+ * of test/.
  */
 export function useProjects(): () => string {
   let folder: string
   beforeAll(async () => {
     mkdirSync(join(root, 'test/.examples'), { recursive: true })
     folder = mkdtempSync(join(root, 'test/.examples/projects-'))
-    // Other tests build into the checkout's own dist/, so this build has a folder to itself.
-    const built = join(folder, 'millpond')
-    for (const name of BUILD_FILES) cpSync(join(root, name), join(built, name), { recursive: true })
-    for (const name of ['packages', 'node_modules']) symlinkSync(join(root, name), join(built, name))
-    await run(built, join(root, 'node_modules/.bin/tsdown'), '--no-dts')
-    mkdirSync(join(folder, 'node_modules'))
-    symlinkSync(built, join(folder, 'node_modules/millpond'))
+    // A copy, because from where it is installed the package would not find its peers.
+    const installed = join(await installedProject(), 'node_modules/millpond')
+    for (const name of ['dist', 'package.json'])
+      cpSync(join(installed, name), join(folder, 'node_modules/millpond', name), { recursive: true })
   })
   afterAll(() => rmSync(folder, { recursive: true }))
   return () => mkdtempSync(join(folder, 'app-'))

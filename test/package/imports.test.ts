@@ -25,6 +25,8 @@ const ALLOWED: Record<string, string[]> = {
   fastify: ['node', 'suite', 'fastify', 'fastify-plugin'],
   // Neither framework: an app has only the one that it runs on.
   nest: ['node', 'suite', 'express/split', 'fastify/split', '@nestjs/common', '@nestjs/core', 'rxjs'],
+  proxy: ['node', 'suite', 'headers', 'admin'],
+  cli: ['proxy', 'proxy/check'],
 }
 const WATCHED = /^@millpond\/(?!core$)|^@nestjs\/|^(?:rxjs|ioredis|memjs|express|fastify|fastify-plugin)$/
 
@@ -71,7 +73,7 @@ describe.each(readdirSync(join(root, 'packages')))('%s', (name) => {
   test('imports only the packages beneath it', () => {
     const wrong = imports.filter(({ isOwn, target }) =>
       isOwn
-        ? target.startsWith('..')
+        ? target.startsWith('..') && target !== '../../../package.json'
         : WATCHED.test(target) && !ALLOWED[name].includes(target.replace('@millpond/', '')),
     )
     expect(Object.keys(ALLOWED)).toContain(name)

@@ -9,9 +9,10 @@ import manifest from '../../package.json' with { type: 'json' }
 import { entries } from '../../scripts/build/entries.ts'
 import { findBun } from '../support/bun.ts'
 import { COMMAND_LIMIT, root, run } from '../support/checkout.ts'
+import { install, packed } from '../support/installed.ts'
 import { useRedis } from '../support/site.ts'
 import { useMemcached } from '../support/stores.ts'
-import { createProject, install, packFromGit } from './project.ts'
+import { createProject } from './project.ts'
 import { compile, RESOLUTIONS } from './type-check.ts'
 import { beside, declaring, NEIGHBOURS, requiring } from './typed-programs.ts'
 
@@ -27,7 +28,7 @@ const node = (...args: string[]) => run(project, 'node', ...args)
 const read = (name: string) => readFileSync(join(project, name), 'utf8')
 
 beforeAll(async () => {
-  const [path] = await Promise.all([packFromGit(scratch), createProject(project)])
+  const [path] = await Promise.all([packed(), createProject(project)])
   await install(project, path)
   tarball = new Uint8Array(readFileSync(path))
   writeFileSync(
@@ -115,6 +116,13 @@ describe.each([
     ])
     expect([inMemory, onRedis]).toEqual(['MISS v1,HIT v1,MISS v2', 'MISS v1,HIT v1,MISS v2'])
     expect(files).not.toMatch(others)
+    expect(files).not.toMatch(/node_modules\/(?:undici|commander|yaml|@fastify\/send)\//)
+    const ours = files.split(',').filter((path) => path.includes('/node_modules/millpond/dist/'))
+    const packagesIn = (path: string) =>
+      readFileSync(path, 'utf8').match(/(?<=#region packages\/)[\w-]+/g) ?? []
+    const packages = [...new Set(ours.flatMap(packagesIn))]
+    expect(packages).toContain('cache')
+    expect(packages.filter((name) => name === 'proxy' || name === 'cli')).toEqual([])
   })
 
   test('runs on Bun', async () => {

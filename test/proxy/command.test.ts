@@ -1,0 +1,269 @@
+import { execFileSync } from 'node:child_process'
+import { X509Certificate } from 'node:crypto'
+import { once } from 'node:events'
+import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
+import { createServer, type ServerResponse } from 'node:http'
+import type { AddressInfo } from 'node:net'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import manifest from '../../package.json' with { type: 'json' }
+import { createProgram } from '../../packages/cli/src/program.ts'
+import { nextPause } from '../../packages/cli/src/proxy/worker-pool.ts'
+import { type Certificate, makeCertificate } from '../support/certificates.ts'
+import { run } from '../support/checkout.ts'
+import { type RunningProxy, runCommand, startProxy } from '../support/command.ts'
+import { times, until } from '../support/control.ts'
+import { installedProject } from '../support/installed.ts'
+import { useRedis } from '../support/site.ts'
+import { visit } from './command-client.ts'
+
+const folder = mkdtempSync(join(tmpdir(), 'millpond-'))
+const redis = useRedis()
+const held: ServerResponse[] = []
+let runs = 0
+const origin = createServer((request, response) => {
+  if (request.url?.startsWith('/held')) return void held.push(response)
+  response.setHeader('cache-control', request.url?.startsWith('/page') ? 'max-age=600' : 'no-store')
+  response.end(`v${++runs}`)
+})
+let originUrl: string
+let project: string
+
+beforeAll(async () => {
+  await once(origin.listen(0, '127.0.0.1'), 'listening')
+  originUrl = `http://127.0.0.1:${(origin.address() as AddressInfo).port}`
+  project = await installedProject()
+})
+afterAll(() => {
+  origin.close().closeAllConnections()
+  rmSync(folder, { recursive: true })
+})
+
+function write(name: string, text: string): string {
+  writeFileSync(join(folder, name), text)
+  return join(folder, name)
+}
+
+async function start(...args: Parameters<typeof startProxy>) {
+  const proxy = await startProxy(...args)
+  onTestFinished(async () => void (await proxy.stop()))
+  return proxy
+}
+
+/** Does something, and waits for the output that follows from it. */
+async function printedAfter(proxy: RunningProxy, act: () => unknown, expected: RegExp): Promise<string> {
+  const from = proxy.output().length
+  await act()
+  await expect.poll(() => proxy.output().slice(from)).toMatch(expected)
+  return proxy.output().slice(from)
+}
+
+const reload = (proxy: RunningProxy, pid = proxy.child.pid as number) =>
+  printedAfter(proxy, () => process.kill(pid, 'SIGHUP'), /(?:Reloaded|reload failed).*\n/)
+
+async function hold(proxy: RunningProxy) {
+  const answer = visit(`${proxy.url}/held/${++runs}`).then(
+    ({ body }) => body,
+    (error) => error.code,
+  )
+  const response = await until(() => held.pop())
+  return { answer, finish: () => response.end('finished') }
+}
+
+test('the package is installed with neither Fastify nor Express, and millpond/proxy runs there', async () => {
+  expect(readdirSync(join(project, 'node_modules'))).toContain('millpond')
+  expect(
+    readdirSync(join(project, 'node_modules')).filter((name) => /^(?:fastify|express)$/.test(name)),
+  ).toEqual([])
+  const program = `import { createProxy } from 'millpond/proxy'
+    const proxy = createProxy({ listen: 0, upstreams: { app: { servers: ['${originUrl}'] } } })
+    const url = await proxy.listen()
+    for (const _ of [1, 2]) console.log((await fetch(url + '/page')).headers.get('x-cache'))
+    await proxy.close()`
+  expect(await run(project, 'node', '--input-type=module', '-e', program)).toBe('MISS\nHIT')
+})
+
+test.each(['', 'proxy', 'check', 'purge', 'inspect', 'stats'])(
+  'millpond %s --help has examples',
+  async (name) => {
+    let help = ''
+    const program = createProgram()
+    for (const command of [program, ...program.commands])
+      command.configureOutput({ writeOut: (text) => (help += text) })
+    const asked = program.parseAsync([...(name ? [name] : []), '--help'], { from: 'user' })
+    await expect(asked).rejects.toMatchObject({ exitCode: 0 })
+    expect(help).toContain(`Examples:\n  millpond ${name}`)
+  },
+)
+
+test('check, and the mistakes that stop proxy, give one message and an exit code', async () => {
+  write('good.yaml', `upstreams:\n  app: { servers: ['${originUrl}'] }\n`)
+  write('bad.mjs', 'export default {\n  listen: 0,\n  upstreams: {,\n}\n')
+  write(
+    'wrong.mjs',
+    "export default {\n  upstreams: {\n    app: { servers: ['http://a'], balance: 'any' } } }\n",
+  )
+  const { port } = new URL(originUrl)
+  const options = { cwd: folder, env: { MILLPOND_REDIS_URL: redis.url } }
+  const finished = await Promise.all([
+    runCommand(['check', 'good.yaml'], { cwd: folder }),
+    runCommand(['check', 'bad.mjs'], options),
+    runCommand(['check', 'wrong.mjs'], options),
+    runCommand(['proxy', originUrl, '--port', port], options),
+    runCommand(['proxy', originUrl, '--port', port, '--workers', '2'], options),
+    runCommand(['proxy', originUrl, '--port', '65536'], options),
+  ])
+  const inUse = new RegExp(`^1 millpond: Cannot listen on 127.0.0.1:${port}. Another program .*\n$`)
+  expect(finished.map(({ code, stdout, stderr }) => `${code} ${stdout}${stderr}`)).toEqual([
+    `0 good.yaml is valid.\n  upstream app  ${originUrl}\n  store         memory\n`,
+    "1 millpond: bad.mjs:3: Unexpected token ','\n",
+    expect.stringMatching(/^1 millpond: wrong.mjs:3: upstreams.app.balance is "any"; expected .*\n$/),
+    expect.stringMatching(inUse),
+    expect.stringMatching(inUse),
+    expect.stringMatching(/^2 .*--port.* from 0 to 65535/),
+  ])
+})
+
+describe('in one process', () => {
+  test('it prints a banner and access lines, outlives their reader, and drains', async () => {
+    const proxy = await start([originUrl, '--port', '0'])
+    expect(proxy.output()).toBe(
+      `Millpond ${manifest.version} is listening on ${proxy.url}\n  upstream origin  ${originUrl}\n  store            memory\n`,
+    )
+    const twice = async () => [await visit(`${proxy.url}/page?a=1`), await visit(`${proxy.url}/page?a=1`)]
+    const lines = (await printedAfter(proxy, twice, /\n.*\n/)).trimEnd().split('\n')
+    expect(lines).toEqual([
+      expect.stringMatching(`^\\S+Z 127.0.0.1 GET \\S+ /page\\?a=1 200 \\d+ [\\d.]+ms MISS ${originUrl}$`),
+      expect.stringMatching(/ GET \S+ \/page\?a=1 200 \d+ [\d.]+ms HIT -$/),
+    ])
+
+    const { answer, finish } = await hold(proxy)
+    proxy.child.stdout?.destroy()
+    proxy.child.stderr?.destroy()
+    await twice()
+    const exited = proxy.stop('SIGTERM')
+    await until(() => visit(`${proxy.url}/page`).then(() => false, Boolean))
+    finish()
+    expect([await answer, await exited]).toEqual(['finished', 0])
+  })
+
+  test('SIGHUP takes a good file and refuses a bad one, and a second SIGINT ends it at once', async () => {
+    const file = (more: string) =>
+      write('one.yaml', `listen: 0\nupstreams: { app: { servers: ['${originUrl}'] } }\n${more}\n`)
+    const proxy = await start(['--config', file(''), '--no-access-log'])
+    const page = await visit(`${proxy.url}/page`)
+    const first = await hold(proxy)
+
+    file('rateLimit: { limit: 500, window: 1h }')
+    expect(await reload(proxy)).toMatch(/^Reloaded/)
+    file('rateLimit: { limit: many }')
+    expect(await reload(proxy)).toMatch(/old configuration goes on. \S+one.yaml:3: rateLimit.limit is "many"/)
+    file('prefix: other')
+    expect(await reload(proxy)).toMatch(/old configuration goes on. \S+one.yaml:3: prefix: .*restart/)
+    first.finish()
+    expect(await first.answer).toBe('finished')
+    const again = await visit(`${proxy.url}/page`)
+    expect([again.body, again.headers['x-cache']]).toEqual([page.body, 'HIT'])
+    expect(JSON.stringify(again.headers)).toContain('500')
+
+    const second = await hold(proxy)
+    await printedAfter(proxy, () => proxy.child.kill('SIGINT'), /Stopping/)
+    await until(() => !proxy.child.kill('SIGINT'))
+    expect([await second.answer, proxy.child.exitCode]).toEqual(['ECONNRESET', 130])
+    expect(proxy.output()).not.toContain('/page')
+  })
+})
+
+describe('with workers', () => {
+  const workersOf = ({ child }: RunningProxy) =>
+    String(execFileSync('ps', ['-A', '-o', 'ppid=,pid=']))
+      .split('\n')
+      .map((line) => line.trim().split(/ +/).map(Number))
+      .flatMap(([parent, pid]) => (parent === child.pid ? [pid] : []))
+
+  test('a worker that keeps ending is replaced ever more slowly', () => {
+    const pauses = [0]
+    for (let count = 0; count < 9; count++) pauses.push(nextPause(pauses[count], 500))
+    expect(pauses.slice(1)).toEqual([100, 200, 400, 800, 1600, 3200, 6400, 10_000, 10_000])
+    expect(nextPause(10_000, 60_000)).toBe(0)
+  })
+
+  test('all reload or none, replacements get the last good files, and signals to the group do no harm', async () => {
+    const [old, renewed] = await times(2, () => makeCertificate('IP:127.0.0.1'))
+    const save = ({ cert, key }: Certificate) => [write('cert.pem', cert), write('key.pem', key)]
+    const serialOf = ({ cert }: Certificate) => new X509Certificate(cert).serialNumber
+    const setAge = (seconds: number, more = '') => write('age.mjs', `${more}\nexport default ${seconds}`)
+    save(old)
+    setAge(1)
+    const file = write(
+      'many.mjs',
+      `import age from './age.mjs'
+      export default {
+        listen: 0, redis: '${redis.url}', redisTimeout: '30s', tls: { cert: 'cert.pem', key: 'key.pem' },
+        upstreams: { app: { servers: ['${originUrl}'] } },
+        routes: [{ cache: false, headers: { cacheControl: 'max-age=' + age + ', pid=' + process.pid } }],
+      }`,
+    )
+    const env = { MILLPOND_REDIS_URI: 'misspelt' }
+    const proxy = await start(['--config', file, '--workers', '2'], { detached: true, env })
+    const group = -(proxy.child.pid as number)
+    const ca = [old.cert, renewed.cert]
+
+    /** The lifetime and the certificate that each worker serves. */
+    async function served() {
+      const seen = new Map<string, string>()
+      await until(async () => {
+        const { headers, serial } = await visit(`${proxy.url}/plain`, ca)
+        const [age, pid] = String(headers['cache-control']).split(', ')
+        return seen.set(pid, `${age} ${serial}`).size === 2
+      })
+      return [...seen.values()]
+    }
+    const both = (age: number, certificate: Certificate) =>
+      Array(2).fill(`max-age=${age} ${serialOf(certificate)}`)
+    expect(await served()).toEqual(both(1, old))
+
+    save(renewed)
+    setAge(2)
+    expect(await reload(proxy, group)).toMatch('Reloaded')
+    expect(await served()).toEqual(both(2, renewed))
+
+    const workers = workersOf(proxy)
+    save(old)
+    setAge(3, `if (process.pid === ${workers[0]}) throw new Error('Not this one')`)
+    expect(await reload(proxy, group)).toMatch(/reload failed.*age.mjs:1: Not this one/)
+    expect(await served()).toEqual(both(2, renewed))
+
+    for (const name of ['many.mjs', 'age.mjs', 'cert.pem']) rmSync(join(folder, name))
+    const killAll = () => workers.map((pid) => process.kill(pid, 'SIGKILL'))
+    expect(await printedAfter(proxy, killAll, /has started.*has started/s)).toMatch(
+      `Worker ${workers[0]} ended (SIGKILL)`,
+    )
+    expect(await served()).toEqual(both(2, renewed))
+
+    const answer = visit(`${proxy.url}/held`, ca)
+    const response = await until(() => held.pop())
+    const closed = once(proxy.child, 'close')
+    await printedAfter(proxy, () => process.kill(group, 'SIGINT'), /Stopping/)
+    await until(() => workersOf(proxy).length === 1)
+    response.end('finished')
+    expect([(await answer).body, await closed]).toEqual(['finished', [0, null]])
+    expect(proxy.output().match(/is listening|MILLPOND_REDIS_URI is not|GET \S+ \/held 200/g)).toHaveLength(3)
+  })
+
+  test('workers end when the primary is killed', async () => {
+    const proxy = await start([originUrl, '--port', '0', '--workers', '2'], {
+      env: { MILLPOND_REDIS_URL: redis.url },
+    })
+    const workers = workersOf(proxy)
+    expect(workers).toHaveLength(2)
+    await proxy.stop('SIGKILL')
+    // One that nobody has reaped yet is in state Z.
+    const running = () =>
+      String(execFileSync('ps', ['-A', '-o', 'pid=,stat=']))
+        .split('\n')
+        .filter((line) => workers.includes(Number.parseInt(line, 10)) && !line.includes('Z'))
+    await expect.poll(running).toEqual([])
+  })
+})
