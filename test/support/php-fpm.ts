@@ -9,6 +9,8 @@ interface PhpFpmOptions {
   workers?: number
   /** More lines for each pool's configuration. */
   pool?: string[]
+  /** More lines for the pool on the Unix socket. */
+  unixPool?: string[]
 }
 
 /** A real php-fpm without a php.ini. It has one pool on a loopback port, and one on a Unix socket. */
@@ -37,7 +39,7 @@ export class PhpFpm {
   }
 
   async start() {
-    const { workers = 2, pool = [] } = this.#options
+    const { workers = 2, pool = [], unixPool = [] } = this.#options
     this.port ||= await freePort()
     this.#folder = mkdtempSync(join(tmpdir(), 'millpond-fpm-'))
     this.socketPath = join(this.#folder, 'fpm.sock')
@@ -51,6 +53,7 @@ export class PhpFpm {
       'php_value[log_errors] = 1',
       `php_value[session.save_path] = ${this.#folder}`,
       ...pool,
+      ...(name === 'unix' ? unixPool : []),
     ])
     const config = join(this.#folder, 'fpm.conf')
     writeFileSync(config, ['[global]', `error_log = ${join(this.#folder, 'log')}`, ...lines, ''].join('\n'))

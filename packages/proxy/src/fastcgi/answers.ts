@@ -2,6 +2,11 @@ import { STATUS_CODES } from 'node:http'
 import { Readable } from 'node:stream'
 import type { Answer, Fields } from '../transport.ts'
 
+/** It came from the site's folder. A stored copy would save little, and would hide an edit to the file. */
+export const isFromDisk = (answer: Answer): boolean => 'isFromDisk' in answer
+
+export const fromDisk = (answer: Answer): Answer => Object.assign(answer, { isFromDisk: true })
+
 export const withoutBody = (status: number, headers: Fields): Answer => ({
   status,
   headers,

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net'
 import { Readable } from 'node:stream'
 import { CDN_FIELDS, type Logger, messageOf } from '@millpond/core'
-import { type Answer, type Timeouts, TransportError } from '../transport.ts'
+import { type Answer, type Fields, isEventStream, type Timeouts, TransportError } from '../transport.ts'
 import { type Head, HeadReader } from './head.ts'
 import { END_OF_BODY, encodeBody, encodeStart, RecordReader, RecordType } from './records.ts'
 import { ScriptLog } from './script-log.ts'
@@ -35,6 +35,8 @@ export class Call {
   #remaining = Number.POSITIVE_INFINITY
   #surplus = 0
   #isDone = false
+  /** An event stream may be silent for as long as it likes. */
+  #isEventStream = false
   /** The head went out as a success that a cache may store. */
   #looksSound = false
 
@@ -76,8 +78,7 @@ export class Call {
   readonly #onAbort = (): void => this.fail(this.#request.signal.reason)
 
   #blameServer(message: string, isTimeout = false, cause?: unknown): void {
-    if (this.#isDone) this.#hangUp()
-    else this.fail(new TransportError(message, { mayHaveArrived: true, isTimeout, cause }))
+    this.fail(new TransportError(message, { mayHaveArrived: true, isTimeout, cause }))
   }
 
   #finish(): void {
@@ -95,6 +96,7 @@ export class Call {
   /** Starts the wait for the server's next sign of life. */
   #watch(): void {
     clearTimeout(this.#timer)
+    if (this.#isEventStream) return
     const [limit, what] = this.#body
       ? [this.#timeouts.idle, 'nothing']
       : [this.#timeouts.headers, 'no headers']
@@ -105,9 +107,9 @@ export class Call {
     const socket = this.#socket
     const start = encodeStart(this.#request.variables)
     const upload = this.#request.body?.open()
-    if (!upload) return void socket.write(Buffer.concat([start, END_OF_BODY]))
+    socket.write(upload ? start : Buffer.concat([start, END_OF_BODY]))
+    if (!upload) return
     this.#upload = upload
-    socket.write(start)
     socket.on('drain', () => upload.resume())
     upload.on('error', (error) => this.fail(error))
     upload.on('end', () => socket.write(END_OF_BODY))
@@ -133,9 +135,11 @@ export class Call {
   }
 
   #takeOutput(output: Buffer): void {
-    if (this.#body) return this.#takeBody(this.#body, output)
-    const found = this.#head.read(output)
-    if (found) this.#takeBody(this.#begin(found.head), found.rest)
+    if (this.#body) this.#takeBody(this.#body, output)
+    else {
+      const found = this.#head.read(output)
+      if (found) this.#takeBody(this.#begin(found.head), found.rest)
+    }
   }
 
   #begin({ status, headers, length }: Head): Readable {
@@ -162,12 +166,10 @@ export class Call {
       headers.set('cache-control', ['no-store'])
     }
     this.#looksSound = status < 500 && !hasCrashed
+    const fields: Fields = Array.from(headers, ([name, all]) => [name, all.length > 1 ? all : all.join()])
+    this.#isEventStream = !hasNoBody && length === undefined && isEventStream(fields)
     this.#watch()
-    this.#resolve({
-      status,
-      headers: Array.from(headers, ([name, values]) => [name, values.length > 1 ? values : values.join()]),
-      body,
-    })
+    this.#resolve({ status, headers: fields, body })
     return body
   }
 
@@ -197,7 +199,12 @@ export class Call {
   }
 
   #end(protocolStatus: number): void {
-    if (this.#isDone) return this.#hangUp()
+    if (!this.#isDone) this.#endBody(protocolStatus)
+    // After `fastcgi_finish_request()`, the script waits for this.
+    this.#hangUp()
+  }
+
+  #endBody(protocolStatus: number): void {
     if (protocolStatus !== 0) throw new Error(REFUSALS[protocolStatus] ?? 'it refused the request')
     if (!this.#body) throw new Error('its response ended before its headers did')
     if (Number.isFinite(this.#remaining))
@@ -205,7 +212,5 @@ export class Call {
     if (this.#looksSound && this.#log.sawFatalError) throw new Error('a fatal error cut its page short')
     this.#finish()
     this.#body.push(null)
-    // After `fastcgi_finish_request()`, the script waits for this.
-    this.#hangUp()
   }
 }

@@ -1,4 +1,5 @@
-import { invalid, isRecord, list, type Option, option, text } from '@millpond/core'
+import { accessSync, constants, statSync } from 'node:fs'
+import { invalid, isRecord, list, messageOf, type Option, option, text, transform } from '@millpond/core'
 
 /** The options of an upstream whose servers speak FastCGI. */
 export interface SiteConfig {
@@ -22,6 +23,22 @@ const PER_REQUEST = ['SCRIPT_FILENAME', 'CONTENT_LENGTH']
 const folder = text("a folder's path", /^[^\0]+$/)
 const paramValue = text('text of at most 8192 characters', /^[^\0]{0,8192}$/)
 
+function faultOf(path: string): string | undefined {
+  try {
+    if (!statSync(path).isDirectory()) return 'this is a file'
+    accessSync(path, constants.X_OK)
+    return undefined
+  } catch (error) {
+    return messageOf(error)
+  }
+}
+
+const root = transform(folder, (given, path) => {
+  const fault = faultOf(given)
+  if (fault) throw invalid(path, given, `the site's folder on this machine (${fault})`)
+  return given
+})
+
 function readParam(name: string, value: unknown, path: string): string {
   if (!/^[A-Za-z_]\w{0,254}$/.test(name)) throw invalid(path, name, 'a name of letters, digits and _')
   if (PER_REQUEST.includes(name))
@@ -44,7 +61,7 @@ export const siteFields: {
   linkedFolders: Option<string[]>
   params: Option<Record<string, string>>
 } = {
-  root: folder,
+  root,
   scriptRoot: text("an absolute path, such as '/var/www/html'", /^(?:\/|[A-Za-z]:[\\/])[^\0]*$/),
   linkedFolders: list(folder),
   params,

@@ -20,7 +20,7 @@ export class ScriptLog {
     this.#script = script
   }
 
-  warn(message: string): void {
+  #warn(message: string): void {
     this.#logger.warn(`${printable(this.#script)}: ${message}`)
   }
 
@@ -33,11 +33,11 @@ export class ScriptLog {
     const kept = text.slice(0, this.#room)
     this.#room -= text.length
     const line = printable(kept.replace(/\r?\n$/, ''))
-    if (this.#room < 0) this.warn(`${line} [cut: one request logs 16 KB at most]`)
+    if (this.#room < 0) this.#warn(`${line} [cut: one request logs 16 KB at most]`)
     else if (line === 'Primary script unknown')
-      this.warn(
+      this.#warn(
         `${line}. Let php-fpm's user read the file, or set scriptRoot to the root as php-fpm sees it.`,
       )
-    else if (line) this.warn(line)
+    else if (line) this.#warn(line)
   }
 }

@@ -1,6 +1,6 @@
 import { type Logger, messageOf } from '@millpond/core'
 import type { Answer, Outbound } from '../transport.ts'
-import { notFound, refusal, withoutBody } from './answers.ts'
+import { fromDisk, notFound, refusal, withoutBody } from './answers.ts'
 import { type ByteText, printable, toByteText } from './bytes.ts'
 import { encodePath, type RequestPath, readPath } from './names.ts'
 import type { SiteSettings } from './options.ts'
@@ -60,9 +60,9 @@ export class Site {
       case 'script':
         return { root: this.#scriptRoot ?? root.realPath, name: found.name, pathInfo: found.pathInfo }
       case 'file':
-        return answerWithFile(request, found.name, found.realPath)
+        return fromDisk(await answerWithFile(request, found.name, found.realPath))
       case 'folder':
-        return redirectToSlash(request, path)
+        return fromDisk(redirectToSlash(request, path))
       case 'outside':
         this.#report(
           'link',
