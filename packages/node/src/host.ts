@@ -132,6 +132,12 @@ export class NodeRoute {
     NodeExchange.on(res)?.response.noteFailure()
   }
 
+  /** The server calls this before it answers with a file from its own disk. */
+  noteFile(res: ServerResponse): void {
+    const exchange = NodeExchange.on(res)
+    if (exchange) exchange.response.isFile = true
+  }
+
   #exchangeOf(req: IncomingMessage, res: ServerResponse): NodeExchange {
     let exchange = NodeExchange.on(res) as NodeExchange<NodeRequest> | undefined
     if (!exchange) {

@@ -1,7 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { domainToASCII } from 'node:url'
 import {
-  conflict,
   invalid,
   matchesGlob,
   normaliseTarget,
@@ -79,11 +78,10 @@ export function routesOf(
 ): RouteSettings[] {
   if (given.length === 0) throw invalid('routes', given, 'one route or more')
   const upstreamOption = oneOf(...upstreams)
-  const routes: RouteSettings[] = []
-  for (const [index, each] of given.entries()) {
+  return given.map((each, index) => {
     const { host = '*', path = '*', upstream, maxRequestSize = defaultSize, ...options } = each
     const label = `routes[${index}]`
-    const route: RouteSettings = {
+    return {
       name: host === '*' ? path : `${host}${path.startsWith('/') ? '' : '/'}${path}`,
       label,
       host,
@@ -95,10 +93,15 @@ export function routesOf(
       maxRequestSize,
       options: options as RouteSettings['options'],
     }
-    const earlier = routes.find((other) => hides(other, route))
-    if (earlier)
-      throw conflict(label, `no request can reach it, as ${earlier.label} takes them all; put it first`)
-    routes.push(route)
-  }
-  return routes
+  })
+}
+
+/** A warning for each route that no request can reach. */
+export function unreachableIn(routes: readonly RouteSettings[]): string[] {
+  return routes.flatMap((route, index) => {
+    const earlier = routes.slice(0, index).find((other) => hides(other, route))
+    return earlier
+      ? `${route.label} is never used, as ${earlier.label} takes all its requests. Put it first.`
+      : []
+  })
 }

@@ -49,12 +49,12 @@ export class Connections {
     socket.once('close', () => this.#http2.delete(session))
   }
 
-  /** Closes those that have never asked for anything, and tells the others that their requests were the last. */
+  /** Closes those that are not in use, and tells the others that their requests were the last. */
   windDown(): void {
     for (const socket of this.#handshakes.values()) socket.destroy()
-    for (const [socket, { latest }] of this.#http1) {
+    for (const [socket, { latest, hasServed }] of this.#http1) {
       if (latest) latest.shouldKeepAlive = false
-      else if (socket.bytesRead === 0) socket.destroy()
+      else if (hasServed || socket.bytesRead === 0) socket.destroy()
     }
     for (const session of this.#http2.keys()) session.close()
   }

@@ -28,7 +28,7 @@ export class Generation {
   readonly unrouted: NodeRoute
   readonly hasCache: boolean
   #requests = 0
-  #onUnused: (() => void) | undefined
+  readonly #waiters: (() => void)[] = []
 
   constructor(settings: ProxySettings, upstreams: ReadonlyMap<string, Upstream>, host: NodeHost) {
     const routes = compileRoutes(host, settings)
@@ -44,20 +44,22 @@ export class Generation {
   }
 
   leave(): void {
-    if (--this.#requests === 0) this.#onUnused?.()
+    if (--this.#requests === 0) while (this.#waiters.length > 0) this.#waiters.pop()?.()
   }
 
   /** Resolves once its last request is over, and its connections to the origins are closed. */
   async retire(): Promise<void> {
-    if (this.#requests > 0) {
-      await new Promise<void>((resolve) => {
-        this.#onUnused = resolve
-      })
-    }
+    await this.#unused()
     await Promise.all(Array.from(this.upstreams.values(), (upstream) => upstream.close()))
   }
 
+  /** Breaks off what is under way, and resolves once each request has been logged. */
   async destroy(): Promise<void> {
     await Promise.all(Array.from(this.upstreams.values(), (upstream) => upstream.destroy()))
+    await this.#unused()
+  }
+
+  async #unused(): Promise<void> {
+    if (this.#requests > 0) await new Promise<void>((resolve) => this.#waiters.push(resolve))
   }
 }

@@ -59,6 +59,8 @@ export class Listener {
     this.#settings = settings
     // By default Node drops the headers beyond a count. Their size is limit enough.
     server.maxHeadersCount = 0
+    // On close, Node would take a connection for idle while its last response is still being sent.
+    server.closeIdleConnections = noop
     this.#setTimeouts()
 
     // Node's own server for both versions would not take the limits and timeouts of HTTP/1.

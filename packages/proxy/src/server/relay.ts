@@ -3,6 +3,7 @@ import { finished, type Readable } from 'node:stream'
 import { messageOf, noop, pathOf } from '@millpond/core'
 import type { Forwarded } from '@millpond/node'
 import type { CompiledRoute } from '../config/compile.ts'
+import { isFromDisk } from '../fastcgi/answers.ts'
 import { type Answer, type Outbound, TransportError } from '../transport.ts'
 import type { FailureLog } from './failure-log.ts'
 import { outboundHeaders, peerAddressOf } from './forwarding.ts'
@@ -70,6 +71,7 @@ export class Relay {
       const answer = await this.#parts.send(this.#outbound())
       this.#answer = answer
       answer.body.on('error', noop)
+      if (isFromDisk(answer)) route.usual.noteFile(res)
       if (this.#isOver) this.#stop()
       else this.#respond(answer)
     } catch (error) {

@@ -38,6 +38,9 @@ export class Http2Response extends Http2ServerResponse {
   }
 }
 
+// HTTP/2 has no reason phrase, and Node prints a warning if one is so much as read.
+Object.defineProperty(Http2Response.prototype, 'statusMessage', { get: () => '', set: noop })
+
 export const bodyBytesOf = (res: ServerResponse): number =>
   res.req.method === 'HEAD' ? 0 : ((res as Partial<Http1Response>).bodyBytes ?? 0)
 
