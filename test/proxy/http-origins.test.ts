@@ -107,6 +107,14 @@ test('a reset is not the end of a body that has no length', async () => {
   await expect(text(body)).rejects.toThrow('it broke off its answer')
 })
 
+test('a whole body is kept for a slow client after the origin has closed', async () => {
+  const head = `HTTP/1.1 200 OK\r\nX-Accel-Buffering: no\r\nContent-Length: ${CHUNK.length}\r\n\r\n`
+  const { url, sockets } = await rawOrigin((socket) => socket.end(head + CHUNK))
+  const { body } = await upstreamOf([url]).send()
+  await until(() => sockets[0]?.closed)
+  expect((await buffer(body)).length).toBe(CHUNK.length)
+})
+
 test('gives the answer of an origin that refuses an upload and closes', async () => {
   const upload = new PassThrough()
   const { url } = await rawOrigin((socket) => {

@@ -97,6 +97,11 @@ describe('failures', () => {
     expect([await readMany(3), a.seen.length]).toEqual(['bbb', 4])
 
     skip(3_600_000)
+    const leaving = new AbortController()
+    a.handle = () => leaving.abort(new Error('left'))
+    await expect(read({ signal: leaving.signal })).rejects.toThrow('left')
+    expect(states()).toEqual(['failing', 'up'])
+
     const held: ServerResponse[] = []
     a.handle = (_, response) => held.push(response)
     const trial = read()

@@ -49,6 +49,7 @@ export class Dialer {
     const socket = connectTls({
       ...this.#address.socket,
       secureContext,
+      rejectUnauthorized: true,
       servername: this.#serverName,
       session: this.#session,
       ALPNProtocols: ['http/1.1'],
