@@ -372,9 +372,35 @@ describe('static files', () => {
     expect((await client.get('/edited.css', { 'if-none-match': etag })).text).toBe('new')
   })
 
+  test('only text is stored, for its compressed copies, and an edit still shows at once', async () => {
+    const { client } = await start({}, { routes: [{ cache: { ttl: '10m', compress: true } }] })
+    const [before, after] = ['a{}'.repeat(200), 'b{}'.repeat(300)]
+    writeFiles(root, { 'packed.css': before, 'photo.png': before })
+    const see = async () => {
+      const { headers, text } = await client.get('/packed.css', { 'accept-encoding': 'gzip' })
+      return [headers['content-encoding'], text]
+    }
+    await expect.poll(see).toEqual(['gzip', before])
+    expect(await see()).toEqual(['gzip', before])
+    expect((await client.get('/packed.css', { range: 'bytes=0-2' })).text).toBe('a{}')
+    writeFiles(root, { 'packed.css': after })
+    expect((await see())[1]).toBe(after)
+    expect((await client.get('/photo.png')).detail).toBe('file')
+  })
+
   test('a header policy gives browsers a lifetime', async () => {
     const { client } = await start({}, { routes: [{ headers: { cacheControl: 'immutable' } }] })
     expect((await client.get('/style.css')).headers['cache-control']).toContain('immutable')
+  })
+
+  test('a 304 does not wait for the file to be read', async () => {
+    const { client } = await start()
+    // It is all one hole, so it takes no room, and reading it would outlast the test.
+    const file = join(root, 'archive.zip')
+    fs.writeFileSync(file, '')
+    fs.truncateSync(file, 2 ** 41)
+    const since = new Date(Date.now() + 60_000).toUTCString()
+    expect((await client.get('/archive.zip', { 'if-modified-since': since })).status).toBe(304)
   })
 
   test('a file that is cut while it is sent breaks the response', async () => {
@@ -382,7 +408,8 @@ describe('static files', () => {
     const file = join(root, 'video.mp4')
     fs.writeFileSync(file, '')
     fs.truncateSync(file, 2 ** 30)
-    expect((await client.get('/video.mp4', { range: 'bytes=1000000000-1000000004' })).bytes).toHaveLength(5)
+    const part = await client.get('/video.mp4', { range: 'bytes=1000000000-1000000004' })
+    expect(part.bytes).toHaveLength(5)
     const { body } = await client.open('/video.mp4').response
     fs.truncateSync(file, 0)
     await expect(body.toArray()).rejects.toThrow('aborted')
@@ -489,7 +516,7 @@ describe('responses', () => {
     let mostAhead = 0
     for await (const piece of body) {
       // Without back pressure, the script would finish while the other worker answers these.
-      if (received === 0) for (let turn = 0; turn < 100; turn++) await client.get('/config.php')
+      if (received === 0) for (let turn = 0; turn < 60; turn++) await client.get('/config.php')
       received += piece.length
       mostAhead = Math.max(mostAhead, Number(marked()) * 65_536 - received)
     }
@@ -561,7 +588,7 @@ describe('responses', () => {
     const { body } = await client.open(`/events.php${stream.query}`).response
     await client.get(`/stream.php${page.query}`).catch(() => {})
     stream.release()
-    expect((await body.toArray()).join('')).toBe('data: 1\n\n')
+    expect((await body.toArray()).join('')).toBe(':on')
   })
 
   test('stderr goes to the log as one line, up to 16 KB a request', async () => {

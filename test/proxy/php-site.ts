@@ -57,7 +57,7 @@ const FILES: Record<string, string> = {
   'unread.php': script(`echo str_repeat('x', 1000000);`),
   'held.php': script(`hold(); echo 'done';`),
   'stream.php': script(`echo 'first'; flush(); hold(); echo 'second';`),
-  'events.php': script(`header('Content-Type: text/event-stream'); flush(); hold(); echo "data: 1\\n\\n";`),
+  'events.php': script(`header('Content-Type: text/event-stream'); echo ':'; flush(); hold(); echo 'on';`),
   'large.php': script(`for ($i = 1; $i <= 1024; $i++) { echo str_repeat('x', 65536); mark($i); }`),
   'endless.php': script(
     `register_shutdown_function('mark'); while (true) { echo 'x'; flush(); usleep(2000); }`,

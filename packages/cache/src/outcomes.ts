@@ -33,6 +33,7 @@ export type Reason =
   | 'vary-star'
   | 'csp-nonce'
   | 'event-stream'
+  | 'file'
   | 'too-large'
   | 'buffer-full'
   | 'tags'

@@ -55,6 +55,7 @@ export const REMEDIES: Readonly<Record<Reason, Remedy>> = {
     'The response is a stream of events, which never ends.',
     'Give this route `cache: false`.',
   ],
+  file: ["The proxy read it from a PHP site's folder, so that an edit shows at once.", AS_MEANT],
   incomplete: [
     'The response broke off, or has a header that Node refuses to send.',
     "Look in the app's log for the error. If clients leave before the end, nothing needs to change.",

@@ -30,6 +30,8 @@ export interface NodeApp {
   forwardedOf?(req: IncomingMessage): Forwarded
   /** Where it listens, so that a path can be warmed before the first request. */
   origin?(): string | undefined
+  /** `false` for a proxy: frameworks such as Django say `Vary: Cookie` of every page that looks for a user. */
+  readonly variesByAnalytics?: boolean
 }
 
 class NodeRequest extends HostRequest<IncomingMessage> {
@@ -69,6 +71,10 @@ class NodeRequest extends HostRequest<IncomingMessage> {
 
   reachesCache(path: string): boolean {
     return this.#rewritten !== undefined || this.#app.reachesCache(path)
+  }
+
+  override get variesByAnalytics(): boolean {
+    return this.#app.variesByAnalytics ?? true
   }
 
   override get trustsProxy(): boolean {
@@ -130,6 +136,11 @@ export class NodeRoute {
   /** The server calls this when its handler fails, before it ends the response, so that half a body is not stored. */
   noteFailure(res: ServerResponse): void {
     NodeExchange.on(res)?.response.noteFailure()
+  }
+
+  /** What the handler still writes goes nowhere, so it may as well end its response. */
+  dropsStream(res: ServerResponse): boolean {
+    return NodeExchange.on(res)?.response.dropsStream === true
   }
 
   /** The server calls this before it answers with a file from its own disk. */

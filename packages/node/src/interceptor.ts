@@ -130,6 +130,11 @@ export class Interceptor {
     return res
   }
 
+  /** Another response, such as a 304, will be sent in place of the app's stream, and no plugin reads that. */
+  get dropsStream(): boolean {
+    return this.#state === 'replaced' && !this.#outgoing?.tap
+  }
+
   /** The head cannot be held: either Node would refuse it, or other code has already given Node one. */
   get #isUnsendable(): boolean {
     if (!this.isIdle) return false

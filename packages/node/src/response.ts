@@ -101,6 +101,10 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
     this.interceptor?.noteFailure()
   }
 
+  get dropsStream(): boolean {
+    return this.interceptor?.dropsStream === true
+  }
+
   send(outgoing: Outgoing): void {
     const { native, exchange } = this
     // Middleware such as a timeout has answered while this request waited.

@@ -15,6 +15,7 @@ const OUTDATING: Reason[] = [
   'vary-star',
   'csp-nonce',
   'too-large',
+  'file',
 ]
 
 /** Whether a response with this status tells what the resource is now, for any visitor. */

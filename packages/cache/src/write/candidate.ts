@@ -1,5 +1,5 @@
 import type { Entry, PurgeKeys } from '@millpond/cache-store'
-import type { Exchange, Outgoing } from '@millpond/core'
+import type { Exchange, HostResponse, Outgoing } from '@millpond/core'
 import type { Ttl } from '../options/fields.ts'
 import type { CachePolicy } from '../options/policy.ts'
 import { NEVER_STORED, type Reason } from '../outcomes.ts'
@@ -23,6 +23,12 @@ export interface Run {
 const isForHeadAlone = ({ request }: Exchange, confirmed: Entry | undefined): boolean =>
   confirmed ? confirmed.headOnly : request.method === 'HEAD'
 
+/** A file is stored only for its compressed copies, and its `Cache-Control` then has it revalidated before each use. */
+const isWorthCompressing = (response: HostResponse, policy: CachePolicy): boolean =>
+  policy.compress &&
+  !policy.ignoreHeaders.includes('cache-control') &&
+  isCompressible((name) => response.getField(name))
+
 /** What rules a response out before any of its body is kept. `confirmed` is the entry that it renews. */
 export function reasonNotToKeep(
   exchange: Exchange,
@@ -31,6 +37,7 @@ export function reasonNotToKeep(
   policy: CachePolicy,
 ): Reason | undefined {
   const { request, response } = exchange
+  if (response.isFile && !isWorthCompressing(response, policy)) return 'file'
   const length = body === undefined ? 0 : Buffer.byteLength(body)
   const refusal = reasonNotToCapture(status, (name) => response.getField(name), policy.maxBodySize)
   if (refusal || foreign) return refusal ?? 'taken-over'

@@ -15,6 +15,7 @@ export function ttlFor(
   status: number,
   { ttl }: CachePolicy,
 ): MaybePromise<Ttl | undefined> {
+  if (exchange.response.isFile) return undefined
   if (typeof ttl !== 'function') return ttl || undefined
   if (!speaksOfResource(status)) return NO_STATUS
   return andThen(exchange.call(ttl), (given): Ttl => {

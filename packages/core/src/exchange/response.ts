@@ -8,6 +8,8 @@ export abstract class HostResponse<Native = unknown> {
   readonly native: Native
   /** The exchange sets this as it is made. */
   exchange!: Exchange
+  /** The proxy answers with a file from its own disk. A stored copy would save little, and would hide an edit. */
+  declare isFile?: boolean
 
   constructor(native: Native) {
     this.native = native

@@ -22,6 +22,8 @@ const SINGLE = new RegExp(
   ].join('|')})$`,
 )
 
+const MOST_READ_IN_VAIN = 256 * 1024
+
 const UNREACHABLE = new Refusal(502, 'The origin could not be reached, or gave no valid response.')
 const TOO_SLOW = new Refusal(504, 'The origin took too long.')
 
@@ -131,6 +133,11 @@ export class Relay {
       clearImmediate(flush)
       if (!this.#hasBegun && chunk.length === length) this.#end(chunk)
       else this.#write(() => res.write(chunk) || body.pause())
+      // A 304 need not wait for a large body. A small one is read out, which keeps the origin's connection.
+      if (length > MOST_READ_IN_VAIN && this.#parts.route.usual.dropsStream(res)) {
+        this.#end()
+        this.#stop()
+      }
     })
     finished(body, (error) => {
       clearImmediate(flush)
