@@ -195,9 +195,10 @@ describe('over HTTP/1', () => {
 
   test("an event stream's head and each event pass at once", async () => {
     let stream!: ServerResponse
-    const { client } = await startProxy({ routes: [{ cache: { ttl: '1h' } }] }, (req, res) =>
-      events(req, (stream = res), 0),
-    )
+    const { client } = await startProxy({ routes: [{ cache: { ttl: '1h' } }] }, (req, res) => {
+      stream = res
+      events(req, res, 0)
+    })
     const { body } = await client.open('/').response
     stream.write('data: 1\n\n')
     expect(String((await once(body, 'data'))[0])).toBe('data: 1\n\n')
@@ -236,6 +237,15 @@ describe('upgrades', () => {
     socket.terminate()
     await until(() => server.clients.size === 0)
     expect((await logged(3)).map(({ status }) => status)).toEqual([403, 429, 101])
+  })
+
+  test('a client that leaves during its handshake frees the origin', async () => {
+    const { raw, origin, logged } = await startProxy({}, () => {})
+    const { socket } = raw(handshake('/'))
+    await until(() => origin.seen[0])
+    socket.destroy()
+    await until(() => origin.seen[0].socket.destroyed)
+    expect(await logged(1)).toMatchObject([{ status: 499 }])
   })
 
   test('a handshake waits for the responses that were asked for before it', async () => {
@@ -337,6 +347,19 @@ describe('over TLS', () => {
     upload.destroy()
     await until(() => origin.seen[1].destroyed)
     expect(origin.seen[1].complete).toBe(false)
+  })
+
+  test('a client that cancels a HEAD over HTTP/2 does not hold up the next', async () => {
+    const { url, origin, logged } = await startProxy(
+      { tls, cache: { lock: '1h' } },
+      (_req, res, count) => count > 1 && res.end(),
+    )
+    const { session, ask } = connectHttp2(url)
+    const cancelled = session.request({ ':method': 'HEAD' })
+    await until(() => origin.seen[0])
+    cancelled.close(http2.constants.NGHTTP2_CANCEL)
+    expect(await logged(1)).toMatchObject([{ status: 499 }])
+    expect((await ask({ ':method': 'HEAD' })).status).toBe(200)
   })
 
   test('a reload brings a new certificate, and refuses a key that does not fit', async () => {

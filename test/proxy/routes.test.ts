@@ -1,7 +1,9 @@
-import { describe, expect, test, vi } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { checkConfig } from '../../packages/proxy/src/config/check.ts'
 import type { ProxyConfig } from '../../packages/proxy/src/index.ts'
 import { freezeClock, gate, recordingLogger, thrownBy, times, until } from '../support/control.ts'
+import { RedisServer } from '../support/redis-server.ts'
+import { LONG_REDIS_TIMEOUT } from '../support/waiting.ts'
 import { counting, type Handler, startOrigin, startProxy, statusOf } from './front.ts'
 
 const token = 'a-token-of-some-length'
@@ -169,6 +171,25 @@ describe('the cache', () => {
     expect(await client.see('/', { cookie: 'x=0123456789abcdef' })).toBe('BYPASS 3')
     await client.get('/vary')
     expect(await client.see('/vary', { cookie: 'sessionid=1' })).toBe('HIT 4')
+  })
+
+  test('analytics cookies reach the origin, but pick no variant of a page that varies by cookies', async () => {
+    const { client, origin } = await startProxy({}, (req, res, count) =>
+      counting(req, res.setHeader('vary', 'Cookie'), count),
+    )
+    const seen = []
+    for (const cookie of ['_ga=1', '_ga=2; _gid=3', 'a=1; _ga=1', '_ga=2; a=1', 'a=1', 'a=2'])
+      seen.push(await client.see('/', { cookie }))
+    expect([...seen, await client.see('/')]).toEqual([
+      'MISS 1',
+      'HIT 1',
+      'MISS 2',
+      'HIT 2',
+      'HIT 2',
+      'MISS 3',
+      'HIT 1',
+    ])
+    expect(origin.seen[0].headers.cookie).toBe('_ga=1')
   })
 
   test('refreshes in the background as its visitor, and logs only the visitors', async () => {
@@ -364,7 +385,7 @@ describe('what the origin is told', () => {
     await send(`GET ${other.url}?a HTTP/1.1`, 'Host: site.example')
     await send('GET /b HTTP/1.1', `Host: ${host}`)
     expect(statusOf(await send(`CONNECT ${host} HTTP/1.1`, `Host: ${host}`))).toBe(501)
-    expect(origin.seen.map(({ url, headers }) => headers.host + `${url}`)).toEqual([
+    expect(origin.seen.map(({ url, headers }) => `${headers.host}${url}`)).toEqual([
       `${host}/?a`,
       `${host}/b`,
     ])
@@ -377,6 +398,21 @@ describe('what the origin is told', () => {
     expect((await client.get('/')).status).toBe(508)
     expect(log.length).toBeLessThanOrEqual(2)
   })
+})
+
+test('proxies on one Redis share entries, limits and purges, across a reload', async () => {
+  const redis = await new RedisServer().start()
+  onTestFinished(() => redis.stop())
+  const shared = { redis: redis.url, redisTimeout: LONG_REDIS_TIMEOUT, rateLimit: perHour(3) } as const
+  const [a, b] = await times(2, () => startProxy(shared))
+  await Promise.all([a, b].map(({ proxy }) => proxy.cache.purge({ url: '/' })))
+  const host = { host: 'shop.example' }
+  expect(await a.client.see('/', host)).toBe('MISS 1')
+  await b.proxy.reload(b.config)
+  expect(await b.client.see('/', host)).toBe('HIT 1')
+  await b.proxy.cache.purge({ url: '/' })
+  expect(await a.client.see('/', host)).toBe('MISS 2')
+  expect((await b.client.get('/', host)).status).toBe(429)
 })
 
 describe('reload', () => {

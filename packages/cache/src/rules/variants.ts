@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import { inspect } from 'node:util'
 import { type Entry, headerOf, MAX_KEY_LENGTH } from '@millpond/cache-store'
-import { fieldOf, type HostRequest, splitList, splitNames } from '@millpond/core'
+import { fieldOf, type HostRequest, splitList, splitNames, withoutAnalytics } from '@millpond/core'
 import { MAX_VARY_HEADERS } from '../limits.ts'
 import { favouriteOf, languagesOf } from './languages.ts'
 
@@ -23,7 +23,10 @@ export function requestField(request: IncomingHttpHeaders, name: string): string
  * The headers that keys and variants are made of. Where Fastify's validator or a hook has laid a value over the one
  * that was sent, both count: the handler may read either, and the new one may be anything, such as a Set.
  */
-export function selectingHeadersOf({ headers, appHeaders }: HostRequest): IncomingHttpHeaders {
+export function selectingHeadersOf(request: HostRequest): IncomingHttpHeaders {
+  const { headers, appHeaders } = request
+  if (!request.variesByAnalytics && headers.cookie !== undefined)
+    return { ...headers, cookie: withoutAnalytics(headers.cookie) }
   if (appHeaders === headers) return headers
   const both = { ...headers }
   for (const [name, value] of Object.entries(appHeaders)) {

@@ -78,6 +78,11 @@ export abstract class HostRequest<Native = unknown> {
     return this.raw.headers
   }
 
+  /** Whether analytics cookies pick a variant of a response that says `Vary: Cookie`. */
+  get variesByAnalytics(): boolean {
+    return true
+  }
+
   /** The request body as the app's parser left it. */
   get body(): unknown {
     return (this.native as { body?: unknown }).body

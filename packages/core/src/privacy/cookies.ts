@@ -20,6 +20,13 @@ export function hasAppCookies(field: string): boolean {
   return pairsOf(field).some(([name]) => !ANALYTICS.test(name))
 }
 
+/** A field that has no analytics cookies stays as it is, and one that has nothing else is as good as absent. */
+export function withoutAnalytics(field: string): string | undefined {
+  const pairs = pairsOf(field)
+  const kept = pairs.filter(([name]) => !ANALYTICS.test(name))
+  return kept.length === pairs.length ? field : kept.map(([, pair]) => pair).join('; ') || undefined
+}
+
 /** Every pair with one of these names. Repeats are kept in order, as parsers differ on which one wins. */
 export function cookiesNamed(field: string, names: readonly string[]): string[] {
   const pairs = pairsOf(field)
