@@ -323,8 +323,9 @@ describe('over TLS', () => {
 
   test('HTTP/2 has the same limits and checks', async () => {
     const { url } = await startProxy({ tls, maxRequestSize: '1kb', maxHeaderSize: '2kb' }, measuring)
-    const { ask } = connectHttp2(url)
+    const { ask, session } = connectHttp2(url)
     expect((await ask({ ':method': 'POST' }, 'abc')).text).toBe('got 3')
+    expect(session.state.remoteWindowSize).toBeGreaterThan(MB)
     expect((await ask({ ':method': 'GET' }, 'abc')).text).toBe('got 0')
     expect((await ask({ ':method': 'POST' }, 'x'.repeat(2000))).status).toBe(413)
     expect((await ask({ cookie: 'x'.repeat(3000) })).status).toBe(431)

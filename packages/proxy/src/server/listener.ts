@@ -23,6 +23,9 @@ export interface Handlers {
 }
 
 const MOST_STREAMS = 128
+/** How much of an upload may be on its way. With Node's 64 KB, a client would wait for a round trip after each. */
+const STREAM_WINDOW = 512 * KB
+const SESSION_WINDOW = 4 * STREAM_WINDOW
 const MOST_HTTP2_HEADERS = 1000
 /** In megabytes. Node counts the bodies that wait to be sent, and refuses new streams beyond this. */
 const HTTP2_SESSION_MEMORY = 256
@@ -165,6 +168,7 @@ export class Listener {
       maxSessionMemory: HTTP2_SESSION_MEMORY,
       settings: {
         maxConcurrentStreams: MOST_STREAMS,
+        initialWindowSize: STREAM_WINDOW,
         // Beyond this Node resets the stream. Up to it, the client is told of the limit with a 431.
         maxHeaderListSize: this.#settings.maxHeaderSize + 64 * KB,
       },
@@ -186,6 +190,7 @@ export class Listener {
       socket.destroySoon()
     }, this.#settings.clientTimeouts.keepAlive).unref()
     session.on('error', noop).once('close', () => clearTimeout(idleness))
+    session.once('connect', () => session.destroyed || session.setLocalWindowSize(SESSION_WINDOW))
     session.on('stream', (stream) => {
       streams++
       stream.once('close', () => --streams === 0 && idleness.refresh())
