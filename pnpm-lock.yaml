@@ -225,9 +225,6 @@ importers:
       '@millpond/proxy':
         specifier: workspace:*
         version: link:../proxy
-      '@millpond/suite':
-        specifier: workspace:*
-        version: link:../suite
 
   packages/core:
     dependencies:
@@ -336,6 +333,9 @@ importers:
       '@millpond/core':
         specifier: workspace:*
         version: link:../core
+      '@millpond/headers':
+        specifier: workspace:*
+        version: link:../headers
       '@millpond/node':
         specifier: workspace:*
         version: link:../node

@@ -10,7 +10,7 @@ import { thrownBy } from '../support/control.ts'
 import { installedProject } from '../support/installed.ts'
 
 /** Only a module can give these: they are callbacks, or objects with methods. */
-const ONLY_IN_CODE = ['onAccess', 'logger']
+const ONLY_IN_CODE = ['onAccess', 'logger', 'client']
 /** The command reads these itself. */
 const OF_THE_COMMAND = ['$schema', 'workers', 'accessLog']
 
@@ -66,7 +66,10 @@ test('every object has the options that checkConfig knows', () => {
     const properties = place.schema.properties ?? {}
     const provider = properties.provider?.anyOf?.find((choice) => choice.enum)?.enum?.[0]
     const error = thrownBy(() => checkConfig(place.around({ ...(provider ? { provider } : {}), zzzzzz: 1 })))
-    const known: string[] = error.expected.replace('one of ', '').split(', ')
+    const known: string[] = [
+      ...error.expected.replace('one of ', '').split(', '),
+      ...(provider ? ['provider'] : []),
+    ]
     // An option that is left out must refuse all that a file could hold.
     const isOnlyInCode = (name: string) =>
       ONLY_IN_CODE.includes(name) ||

@@ -64,7 +64,7 @@ test('the installed command purges, inspects and counts in a running proxy', asy
     stdout: 'PURGED  TARGET\ntags    news\n',
     stderr: '',
   })
-  expect((await visit(`${proxy.url}/a`)).headers['x-cache']).toBe('MISS')
+  expect((await visit(`${proxy.url}/a`)).headers['cache-status']).toMatch('fwd=')
   expect(proxy.output()).not.toContain(TOKEN)
 })
 

@@ -38,6 +38,14 @@ const EXPLANATIONS: Partial<Record<ErrorCode, string>> = {
   RESOURCE_EXHAUSTION: `Values are nested more than ${DEEPEST} deep`,
 }
 
+/** What other formats allow, by the text at which the parser stops. */
+const FOREIGN_SYNTAX: [RegExp, string][] = [
+  [/^\/[/*]/, 'It has no comments that start with a slash'],
+  [/^!/, 'Tags such as !secret are not supported, and text that starts with ! needs quotes'],
+  [/^```/, 'This line is a Markdown code fence; remove it'],
+  [/^-?(?:NaN|Infinity)\b/, 'It has no NaN or Infinity; expected a number'],
+]
+
 /** What word processors and web pages leave in copied text. Outside quotes and comments, they are never meant. */
 const LOOK_ALIKES: [RegExp, string][] = [
   [/^[“”‘’]/, 'A curly quote is used; expected a straight one'],
@@ -87,10 +95,10 @@ class Reader {
     const { line, col } = this.#counter.linePos(Math.min(pos[0], text.trimEnd().length))
     const rest = text.slice(pos[0]).split('\n', 1)[0] ?? ''
     const reason =
-      (/^\/[/*]/.test(rest) && `${format} has no such comments`) ||
-      (rest.startsWith('!') &&
-        'Tags such as !secret are not supported, and text that starts with ! needs quotes') ||
-      (lookAlikeIn(rest) ?? EXPLANATIONS[code] ?? message.replace(/: ".*/s, ''))
+      FOREIGN_SYNTAX.find(([pattern]) => pattern.test(rest))?.[1] ??
+      lookAlikeIn(rest) ??
+      EXPLANATIONS[code] ??
+      message.replace(/: ".*/s, '')
     throw failureAt(this.#file, line, `This is not valid ${format}, at column ${col}. ${reason}.`)
   }
 

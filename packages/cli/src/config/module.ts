@@ -11,6 +11,17 @@ import type { Modules } from './module-hooks.ts'
 const importModule = (url: string): Promise<{ default?: unknown }> =>
   new Function('url', 'return import(url)')(url)
 
+/** A module that waits for ever would hold up every later reload. */
+const LONGEST_LOAD = 30_000
+
+function inTime<T>(loading: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const late = new Error(`It was still loading after ${LONGEST_LOAD / 1000} seconds.`)
+    const limit = setTimeout(reject, LONGEST_LOAD, late)
+    loading.then(resolve, reject).finally(() => clearTimeout(limit))
+  })
+}
+
 let hooks: MessagePort | undefined
 let loads = 0
 
@@ -69,7 +80,7 @@ export async function readModule(file: string, text: string, modules: Modules): 
   hooks ??= startHooks()
   hooks.postMessage(modules)
   const port = hooks
-  const exported = await importModule(`${url}?millpond-load=${++loads}`)
+  const exported = await inTime(importModule(`${url}?millpond-load=${++loads}`))
     .finally(() => collect(port, modules))
     .catch((error: unknown) => Promise.reject(failureOf(error, file, modules)))
   if (!('default' in exported))

@@ -14,11 +14,12 @@ const SAME_SIGNAL_MS = 250
 
 /** Resolves at the first SIGTERM or SIGINT. A second one ends the process. */
 function stopSignal(): Promise<void> {
-  let firstAt: number | undefined
+  let first: { signal: string; at: number } | undefined
   return new Promise((resolve) => {
     function onSignal(signal: NodeJS.Signals): void {
-      firstAt ??= performance.now()
-      if (performance.now() - firstAt > SAME_SIGNAL_MS) process.exit(128 + constants.signals[signal])
+      first ??= { signal, at: performance.now() }
+      const isSecond = signal !== first.signal || performance.now() - first.at > SAME_SIGNAL_MS
+      if (isSecond) process.exit(128 + constants.signals[signal])
       resolve()
     }
     process.on('SIGTERM', onSignal).on('SIGINT', onSignal)
