@@ -156,11 +156,12 @@ describe('the cache', () => {
     ["a variable's", {}],
   ])('under %s ttl, a visitor with cookies neither gets nor gives a shared page', async (name, config) => {
     if (name === "a variable's") vi.stubEnv('MILLPOND_CACHE_TTL', '1h')
-    const { client } = await startProxy(config, plain)
+    const { client, logger } = await startProxy(config, plain)
     expect(await client.see('/', { cookie: 'u=1' })).toBe('BYPASS 1')
     expect(await client.see('/')).toBe('MISS 2')
     expect(await client.see('/', { cookie: 'u=1' })).toBe('BYPASS 3')
     expect(await client.see('/', { cookie: '_ga=GA1.1.1234567890.1234567890' })).toBe('HIT 2')
+    expect(logger.lines).toEqual([])
   })
 
   test('without a ttl, only a cookie that may be a login keeps a visitor out, unless cookies says otherwise', async () => {

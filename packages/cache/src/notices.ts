@@ -46,6 +46,8 @@ export class Notices {
   explain(exchange: Exchange, reason: Reason): void {
     const remedy = LOGGED.get(reason)
     if (!remedy) return
+    // Before an origin, this is how logins are kept out of the cache, and the remedies would let them in.
+    if (exchange.request.isProxied && (reason === 'cookies' || reason === 'set-cookie')) return
     const explanation = explanationOf(reason, remedy, exchange.privacy)
     this.warnOnce(exchange, reason, `a response was not stored. ${explanation}`)
   }

@@ -30,8 +30,8 @@ export interface NodeApp {
   forwardedOf?(req: IncomingMessage): Forwarded
   /** Where it listens, so that a path can be warmed before the first request. */
   origin?(): string | undefined
-  /** `false` for a proxy: frameworks such as Django say `Vary: Cookie` of every page that looks for a user. */
-  readonly variesByAnalytics?: boolean
+  /** Its handlers only pass requests on to an origin. */
+  readonly isProxy?: boolean
 }
 
 class NodeRequest extends HostRequest<IncomingMessage> {
@@ -73,8 +73,8 @@ class NodeRequest extends HostRequest<IncomingMessage> {
     return this.#rewritten !== undefined || this.#app.reachesCache(path)
   }
 
-  override get variesByAnalytics(): boolean {
-    return this.#app.variesByAnalytics ?? true
+  override get isProxied(): boolean {
+    return this.#app.isProxy === true
   }
 
   override get trustsProxy(): boolean {

@@ -15,7 +15,7 @@ export function createProxy(config: ProxyConfig): ReverseProxy {
     listener: (req, res) => dispatcher.request(req, res, false),
     reachesCache: () => dispatcher.generation.hasCache,
     forwardedOf,
-    variesByAnalytics: false,
+    isProxy: true,
     origin: () => listener.url,
   })
   const { suite, pond } = host

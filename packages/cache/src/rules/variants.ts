@@ -25,7 +25,8 @@ export function requestField(request: IncomingHttpHeaders, name: string): string
  */
 export function selectingHeadersOf(request: HostRequest): IncomingHttpHeaders {
   const { headers, appHeaders } = request
-  if (!request.variesByAnalytics && headers.cookie !== undefined)
+  // Origins such as Django say `Vary: Cookie` of every page that looks for a user.
+  if (request.isProxied && headers.cookie !== undefined)
     return { ...headers, cookie: withoutAnalytics(headers.cookie) }
   if (appHeaders === headers) return headers
   const both = { ...headers }

@@ -78,9 +78,9 @@ export abstract class HostRequest<Native = unknown> {
     return this.raw.headers
   }
 
-  /** Whether analytics cookies pick a variant of a response that says `Vary: Cookie`. */
-  get variesByAnalytics(): boolean {
-    return true
+  /** The handler only passes the request on to an origin. */
+  get isProxied(): boolean {
+    return false
   }
 
   /** The request body as the app's parser left it. */
