@@ -44,9 +44,6 @@ importers:
       prom-client:
         specifier: ^15.1.3
         version: 15.1.3
-      proxy-addr:
-        specifier: ^2.0.8
-        version: 2.0.8
       structured-headers:
         specifier: ^2.1.0
         version: 2.1.0
@@ -81,9 +78,6 @@ importers:
       '@types/node':
         specifier: ^20.19.43
         version: 20.19.43
-      '@types/proxy-addr':
-        specifier: ^2.0.3
-        version: 2.0.3
       express:
         specifier: ^5.3.0
         version: 5.3.0
@@ -1587,9 +1581,6 @@ packages:
 
   '@types/pg@8.23.1':
     resolution: {integrity: sha512-fKVHpikPdg4GKks3JuLEhvwSyvwzF23hnabPy6DD8ljVbC7+6J5dQzdv4arV6jqq57djnMgs1HKBxX4P8aBI3A==}
-
-  '@types/proxy-addr@2.0.3':
-    resolution: {integrity: sha512-TgAHHO4tNG3HgLTUhB+hM4iwW6JUNeQHCLnF1DjaDA9c69PN+IasoFu2MYDhubFc+ZIw5c5t9DMtjvrD6R3Egg==}
 
   '@types/qs@6.15.1':
     resolution: {integrity: sha512-GZHUBZR9hckSUhrxmp1nG6NwdpM9fCunJwyThLW1X3AyHgd9IlHb6VANpQQqDr2o/qQp6McZ3y/IA2rVzKzSbw==}
@@ -4395,10 +4386,6 @@ snapshots:
       '@types/node': 20.19.43
       pg-protocol: 1.16.1
       pg-types: 2.2.0
-
-  '@types/proxy-addr@2.0.3':
-    dependencies:
-      '@types/node': 20.19.43
 
   '@types/qs@6.15.1': {}
 

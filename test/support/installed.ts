@@ -41,6 +41,7 @@ async function buildInto(project: string): Promise<void> {
   await run(sources, join(root, 'node_modules/.bin/tsdown'), '--no-dts')
   for (const name of ['dist', 'package.json'])
     cpSync(join(sources, name), join(built, name), { recursive: true })
+  cpSync(join(root, 'bin'), join(built, 'bin'), { recursive: true })
   symlinkSync(join(root, 'node_modules'), join(built, 'node_modules'))
   mkdirSync(join(project, 'node_modules/.bin'))
   symlinkSync(join(built, manifest.bin.millpond), join(project, 'node_modules/.bin/millpond'))

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { CommanderError } from 'commander'
 import { Exit, Failure } from './failure.ts'
 import { exit, logger } from './output/streams.ts'
