@@ -16,8 +16,6 @@ const server = createServer((request, response) => {
   if (handle) handle(segments, request, response)
   else response.writeHead(404).end()
 })
-// Closing an idle connection could race with a cache's next request on it.
-server.keepAliveTimeout = 0
 server.listen(0, '127.0.0.1', () =>
   console.log(`listening on http://127.0.0.1:${(server.address() as any).port}/`),
 )
