@@ -59,6 +59,7 @@ export const REMEDIES: Readonly<Record<Reason, Remedy>> = {
     'The handler failed, and an error handler or exception filter answered with a status below 400.',
     'Mend the error. To store a fallback, catch the error in the handler and return the fallback from there.',
   ],
+  file: ["The proxy read it from a PHP site's folder, so that an edit shows at once.", AS_MEANT],
   incomplete: [
     'The response broke off, or has a header that Node refuses to send.',
     "Look in the app's log for the error. If clients leave before the end, nothing needs to change.",

@@ -28,6 +28,10 @@ export interface NodeApp {
   reachesCache(path: string): boolean
   /** Only for a server behind proxies that it trusts. */
   forwardedOf?(req: IncomingMessage): Forwarded
+  /** Where it listens, so that a path can be warmed before the first request. */
+  origin?(): string | undefined
+  /** Its handlers only pass requests on to an origin. */
+  readonly isProxy?: boolean
 }
 
 class NodeRequest extends HostRequest<IncomingMessage> {
@@ -67,6 +71,10 @@ class NodeRequest extends HostRequest<IncomingMessage> {
 
   reachesCache(path: string): boolean {
     return this.#rewritten !== undefined || this.#app.reachesCache(path)
+  }
+
+  override get isProxied(): boolean {
+    return this.#app.isProxy === true
   }
 
   override get trustsProxy(): boolean {
@@ -130,6 +138,17 @@ export class NodeRoute {
     NodeExchange.on(res)?.response.noteFailure()
   }
 
+  /** What the handler still writes goes nowhere, so it may as well end its response. */
+  dropsStream(res: ServerResponse): boolean {
+    return NodeExchange.on(res)?.response.dropsStream === true
+  }
+
+  /** The server calls this before it answers with a file from its own disk. */
+  noteFile(res: ServerResponse): void {
+    const exchange = NodeExchange.on(res)
+    if (exchange) exchange.response.isFile = true
+  }
+
   #exchangeOf(req: IncomingMessage, res: ServerResponse): NodeExchange {
     let exchange = NodeExchange.on(res) as NodeExchange<NodeRequest> | undefined
     if (!exchange) {
@@ -159,31 +178,33 @@ function handingOver({ response }: NodeExchange, next: Next): Next {
 /** The suite, for a plain `node:http` server. */
 export class NodeHost {
   readonly #app: NodeApp
-  readonly #suite: Suite
+  readonly suite: Suite
   readonly pond: Millpond
 
-  constructor(options: SuiteOptions<IncomingMessage, ServerResponse>, app: NodeApp) {
-    const suite = new Suite(options)
-    suite.serve({ app: app.listener, origin: () => undefined })
+  constructor(options: SuiteOptions<IncomingMessage, ServerResponse>, app: NodeApp, isTrial = false) {
+    const suite = new Suite(options, { isTrial })
+    suite.serve({ app: app.listener, origin: () => app.origin?.() })
     this.#app = app
-    this.#suite = suite
+    this.suite = suite
     this.pond = membersOf(() => suite.plugins, [suite])
   }
 
   /**
    * `pattern` names the route in metrics and in stored entries. With `method` it also names its counters, so both
    * must be the same on every instance. A request that has no route takes one whose pattern is empty.
+   * `label` names the options in errors.
    */
   route(
     method: string,
     pattern: string,
     options: SuiteRouteOptions<IncomingMessage, ServerResponse> = {},
+    label?: string,
   ): NodeRoute {
     const place = `${method} ${pattern}`
     return new NodeRoute(
       this.#app,
       pattern,
-      compileRoute(this.#suite.plugins, options, { label: pattern && place, place }),
+      compileRoute(this.suite.plugins, options, { label: label ?? (pattern && place), place }),
     )
   }
 }

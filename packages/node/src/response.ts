@@ -42,6 +42,8 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
   protected interceptor: Interceptor | undefined
   /** Millpond has answered in the handler's place. */
   protected hasSent = false
+  /** It was a hit with a ready head, whose headers cannot be read back. */
+  wasSentReady = false
   #isWithApp = false
   #watchesClose = false
   #watchesPipes = false
@@ -102,6 +104,10 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
     this.interceptor?.noteFailure()
   }
 
+  get dropsStream(): boolean {
+    return this.interceptor?.dropsStream === true
+  }
+
   send(outgoing: Outgoing): void {
     const { native, exchange } = this
     // Middleware such as a timeout has answered while this request waited.
@@ -143,6 +149,7 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
   }
 
   override sendReady(status: number, head: string, body: Buffer): void {
+    this.wasSentReady = true
     sendReady(this.native, status, head, body)
   }
 

@@ -88,6 +88,11 @@ export abstract class HostRequest<Native = unknown> {
     return this.raw.headers
   }
 
+  /** The handler only passes the request on to an origin. */
+  get isProxied(): boolean {
+    return false
+  }
+
   /** The request body as the app's parser left it. */
   get body(): unknown {
     return (this.native as { body?: unknown }).body

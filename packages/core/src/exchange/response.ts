@@ -10,6 +10,8 @@ export abstract class HostResponse<Native = unknown> {
   exchange!: Exchange
   /** The handler has failed, so whatever the status, the response is not the resource. */
   hasFailed = false
+  /** The proxy answers with a file from its own disk. A stored copy would save little, and would hide an edit. */
+  declare isFile?: boolean
 
   constructor(native: Native) {
     this.native = native
