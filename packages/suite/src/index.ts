@@ -1,4 +1,4 @@
-export type { AdminOptions } from '@millpond/admin'
+export type { AdminOptions, UpstreamServer } from '@millpond/admin'
 export type { CacheOptions, CacheRouteOptions } from '@millpond/cache'
 export type { HeadersOptions } from '@millpond/headers'
 export type { LimitOptions, RateLimitInfo, RateLimitOptions } from '@millpond/rate-limit'

@@ -1,6 +1,6 @@
 import { type Answer, type Outbound, TransportError } from '../transport.ts'
-import { isLive, Relay } from './relay.ts'
 import { ReplayableBody } from './replayable-body.ts'
+import { isLive, ResumableBody } from './resumable-body.ts'
 import type { Sender, Server } from './server.ts'
 
 /** RFC 9110 §9.2.2. */
@@ -51,7 +51,7 @@ export class Delivery implements Sender {
         const answer = await this.#nextAnswer(failure)
         if (answer.tunnel || isLive(answer.headers)) return answer
         const hasFallback = this.#isIdempotent && !this.#body && this.#tried.length < this.#servers.count
-        const body = new Relay(answer, hasFallback ? (error) => this.#nextAnswer(error) : undefined)
+        const body = new ResumableBody(answer, hasFallback ? (error) => this.#nextAnswer(error) : undefined)
         try {
           await body.ready
           return { ...answer, body }

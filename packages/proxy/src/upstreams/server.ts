@@ -1,21 +1,9 @@
 import { type Logger, monotonic } from '@millpond/core'
+import type { UpstreamServer } from '@millpond/suite'
 import { type Answer, type Outbound, type Transport, TransportError } from '../transport.ts'
 import type { Candidate } from './balancers.ts'
 import type { Health, Limits } from './health.ts'
 import { identityOf, type ServerSettings } from './settings.ts'
-
-/** One server's state, for the admin plugin. */
-export interface ServerReport {
-  readonly upstream: string
-  readonly server: string
-  readonly state: 'up' | 'failing' | 'resting' | 'down'
-  readonly weight: number
-  readonly backup: boolean
-  readonly active: number
-  readonly requests: number
-  readonly failures: number
-  readonly lastError: string | null
-}
 
 /** What a server has to know of a request to judge its failure. */
 export interface Sender {
@@ -86,7 +74,7 @@ export class Server implements Candidate {
     }
   }
 
-  report(): ServerReport {
+  report(): UpstreamServer {
     const { address, weight, backup, down } = this.settings
     const { isFailing, active, requests, failures, lastError = null } = this.health
     const state = down ? 'down' : this.isResting(monotonic()) ? 'resting' : isFailing ? 'failing' : 'up'

@@ -1,4 +1,5 @@
 import { type Logger, monotonic } from '@millpond/core'
+import type { UpstreamServer } from '@millpond/suite'
 import { Site } from '../fastcgi/site.ts'
 import { FastCgiTransport } from '../fastcgi/transport.ts'
 import { HttpTransport } from '../http/transport.ts'
@@ -6,7 +7,7 @@ import type { Answer, Outbound, Timeouts } from '../transport.ts'
 import { BALANCERS, type Balancer } from './balancers.ts'
 import { Delivery, type Servers } from './delivery.ts'
 import { Health } from './health.ts'
-import { Server, type ServerReport } from './server.ts'
+import { Server } from './server.ts'
 import { identityOf, type UpstreamSettings } from './settings.ts'
 
 const DEFAULT_TIMEOUTS: Timeouts = { connect: 5000, headers: 60_000, idle: 60_000 }
@@ -62,7 +63,7 @@ export class Upstream {
     }
   }
 
-  report(): ServerReport[] {
+  report(): UpstreamServer[] {
     return this.#all.map((server) => server.report())
   }
 

@@ -22,7 +22,7 @@ export function isLive(headers: Fields): boolean {
  * a failure like any other. After that, another server may finish it, if it gives the same headers and the same
  * bytes so far.
  */
-export class Relay extends Readable {
+export class ResumableBody extends Readable {
   /** Resolves when the answer should go to the client, and rejects if it broke before that. */
   readonly ready: Promise<void>
   readonly #first: Answer
