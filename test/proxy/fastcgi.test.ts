@@ -133,7 +133,7 @@ describe('variables', () => {
   })
 
   test('behind a trusted proxy, they describe the client', async () => {
-    const { variables } = await start({}, { trustedProxies: ['127.0.0.1'] })
+    const { variables } = await start({}, { trustForwardedHost: true, trustedProxies: ['127.0.0.1'] })
     const seen = await variables('/', {
       'x-forwarded-for': '203.0.113.7',
       'x-forwarded-proto': 'https',

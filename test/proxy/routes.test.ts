@@ -359,6 +359,7 @@ describe('what the origin is told', () => {
 
   test('a trusted proxy is believed, as far as it can know, and what it says joins the key', async () => {
     const { client, origin } = await startProxy({
+      trustForwardedHost: true,
       trustedProxies: ['127.0.0.1', '10.0.0.0/8'],
       rateLimit: perHour(1),
     })

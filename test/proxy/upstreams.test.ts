@@ -135,12 +135,13 @@ describe('failures', () => {
     expect(b.seen).toEqual([])
   })
 
-  test('when all rest, only those that refused to connect are tried', async () => {
+  test('when all rest, those that failed quickly are tried', async () => {
     const [a, b] = [await origin(hangUp), await stopped('b')]
     const { read } = upstreamOf([a, b].map(({ url }) => ({ url, failTimeout: '1h' })))
-    for (let sent = 0; sent < 2; sent++) await expect(read()).rejects.toThrow('ECONNREFUSED')
+    for (let sent = 0; sent < 2; sent++) await expect(read()).rejects.toThrow()
+    expect(a.seen).toHaveLength(2)
     await b.start()
-    expect([await read(), a.seen.length]).toEqual(['b', 1])
+    expect(await read()).toBe('b')
   })
 
   test('an error status, a client that leaves and a dropped upload rest no server', async () => {

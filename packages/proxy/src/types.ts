@@ -36,6 +36,8 @@ export interface UpstreamConfig extends SiteConfig {
   balance?: 'round-robin' | 'least-connections' | 'ip-hash' | 'url-hash'
   /** Default: the proxy's `timeouts`. */
   timeouts?: UpstreamTimeouts
+  /** Reads each request's body to its end before a server hears of it, so that it has a length. Default: `false`. */
+  bufferRequests?: boolean
   /** How its `https://` servers are verified. Default: by Node's authorities, and the name in the URL. */
   tls?: {
     /** A PEM file of the authorities to trust in place of Node's. Default: none. */
@@ -85,6 +87,8 @@ export interface ProxyConfig extends Omit<SuiteOptions<IncomingMessage, ServerRe
   tls?: TlsConfig
   /** The addresses and networks of proxies in front, whose forwarding headers are believed. Default: none. */
   trustedProxies?: readonly string[]
+  /** Takes the host from their `X-Forwarded-Host`. They must overwrite what a client sends there. Default: `false`. */
+  trustForwardedHost?: boolean
   /** How long to wait for any upstream. Default: see each. */
   timeouts?: UpstreamTimeouts
   /** How long to wait for a client. Default: see each. */

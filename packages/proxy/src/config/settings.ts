@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import {
+  boolean,
   callback,
   conflict,
   delay,
@@ -33,6 +34,7 @@ export interface ProxySettings {
   readonly routes: readonly RouteSettings[]
   readonly tls: Certificate | undefined
   readonly trustedProxies: Networks | undefined
+  readonly trustForwardedHost: boolean | undefined
   readonly timeouts: ReturnType<typeof timeoutsOption.parse> | undefined
   readonly clientTimeouts: { readonly headers: number; readonly idle: number; readonly keepAlive: number }
   readonly drainTimeout: number
@@ -71,6 +73,7 @@ const configOption = object({
   routes: list(routeOption),
   tls: tlsOption,
   trustedProxies: networksOption,
+  trustForwardedHost: boolean,
   timeouts: timeoutsOption,
   clientTimeouts: object({ headers: delay, idle: delay, keepAlive: delay }),
   drainTimeout: duration,
@@ -103,6 +106,7 @@ export function readConfig(config: unknown): ProxySettings {
     routes = [{}],
     tls,
     trustedProxies,
+    trustForwardedHost,
     timeouts,
     clientTimeouts,
     drainTimeout = 30 * SECOND,
@@ -112,6 +116,8 @@ export function readConfig(config: unknown): ProxySettings {
     ...suite
   } = configOption.parse(config, '')
   if (!upstreams) throw invalid('upstreams', upstreams, UPSTREAMS)
+  if (trustForwardedHost && !trustedProxies)
+    throw conflict('trustForwardedHost', 'it needs trustedProxies, which says whose header to believe')
   if (drainTimeout > LONGEST_DRAIN)
     throw invalid(
       'drainTimeout',
@@ -124,6 +130,7 @@ export function readConfig(config: unknown): ProxySettings {
     routes: routesOf(routes, [...upstreams.keys()], maxRequestSize),
     tls,
     trustedProxies,
+    trustForwardedHost,
     timeouts,
     clientTimeouts: { ...CLIENT_TIMEOUTS, ...clientTimeouts },
     drainTimeout,

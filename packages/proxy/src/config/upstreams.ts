@@ -110,9 +110,10 @@ export const upstreamOption: Option<UpstreamSettings> = transform(
     balance: oneOf('round-robin', 'least-connections', 'ip-hash', 'url-hash'),
     ...siteFields,
     timeouts: timeoutsOption,
+    bufferRequests: boolean,
     tls: object({ ca: authorities, serverName }),
   }),
-  ({ servers, balance = 'round-robin', timeouts = {}, tls, ...site }, path) => {
+  ({ servers, balance = 'round-robin', timeouts = {}, tls, bufferRequests, ...site }, path) => {
     if (!servers) throw invalid(`${path}.servers`, undefined, 'a list with at least one server')
     checkServers(servers, `${path}.servers`)
     const speaks = (protocol: string): boolean => servers.some((each) => each.address.protocol === protocol)
@@ -123,6 +124,15 @@ export const upstreamOption: Option<UpstreamSettings> = transform(
     if (siteOption && !speaks('fastcgi'))
       throw conflict(`${path}.${siteOption}`, 'only FastCGI servers use it')
     if (tls && !speaks('https')) throw conflict(`${path}.tls`, 'only https:// servers use it')
-    return { servers, balance, site: root ? { ...site, root } : undefined, timeouts, tls: tls ?? {} }
+    if (bufferRequests === false && speaks('fastcgi'))
+      throw conflict(`${path}.bufferRequests`, 'FastCGI servers need the length of a body before its bytes')
+    return {
+      servers,
+      balance,
+      bufferRequests,
+      site: root ? { ...site, root } : undefined,
+      timeouts,
+      tls: tls ?? {},
+    }
   },
 )

@@ -99,7 +99,11 @@ export class Call implements Dispatcher.DispatchHandler {
   onResponseStart(controller: Controller, status: number, headers: IncomingHttpHeaders): void {
     if (this.#isOver) return
     const fields = endToEnd(headers)
-    if (status >= 200) this.#begin(controller, status, fields, headers)
+    const coding = String(headers['transfer-encoding'] ?? 'chunked')
+    // No other coding was asked for (RFC 9110 §10.1.4), and its bytes would be taken for the page.
+    if (coding.trim().toLowerCase() !== 'chunked')
+      this.onResponseError(controller, new Error('it used a transfer coding other than chunked'))
+    else if (status >= 200) this.#begin(controller, status, fields, headers)
     else if (status < 100 || status === 101) this.onResponseError(controller, new Error(`a stray ${status}`))
     else if (status !== DISGUISED_CONTINUE) this.#request.onInterim(status, fields)
   }

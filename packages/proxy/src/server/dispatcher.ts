@@ -7,7 +7,13 @@ import type { Access } from '../types.ts'
 import type { Upstream } from '../upstreams/upstream.ts'
 import { AccessRecord, unreadableAccess } from './access.ts'
 import { FailureLog } from './failure-log.ts'
-import { hasLooped, peerAddressOf, replayedForwarding, settleForwarding } from './forwarding.ts'
+import {
+  forwardsLeftOf,
+  hasLooped,
+  peerAddressOf,
+  replayedForwarding,
+  settleForwarding,
+} from './forwarding.ts'
 import type { Generation } from './generation.ts'
 import type { Handlers } from './listener.ts'
 import { mayBeLoggedIn } from './logins.ts'
@@ -43,6 +49,7 @@ export class Dispatcher implements Handlers {
   readonly #logger: Logger
   readonly #failures: FailureLog
   #hasWarnedOfProxy = false
+  #hasWarnedOfHost = false
 
   constructor(generation: Generation, logger: Logger) {
     this.generation = generation
@@ -82,12 +89,25 @@ export class Dispatcher implements Handlers {
   }
 
   #identify(req: IncomingMessage, purpose: string | undefined, isHandshake: boolean): Forwarded {
-    if (purpose === 'warm') return settleForwarding(req, undefined, false)
+    if (purpose === 'warm') return settleForwarding(req, {}, false)
     if (purpose) return replayedForwarding(req)
-    const { trustedProxies } = this.generation.settings
-    if (!trustedProxies && !this.#hasWarnedOfProxy && req.headers['x-forwarded-for'] !== undefined)
+    const { settings } = this.generation
+    if (settings.trustedProxies && settings.trustForwardedHost === undefined) this.#warnOfHost(req)
+    if (!settings.trustedProxies && !this.#hasWarnedOfProxy && req.headers['x-forwarded-for'] !== undefined)
       this.#warnOfProxy(req)
-    return settleForwarding(req, trustedProxies, isHandshake)
+    return settleForwarding(req, settings, isHandshake)
+  }
+
+  #warnOfHost({ headers, socket }: IncomingMessage): void {
+    const forwarded = headers['x-forwarded-host']
+    if (this.#hasWarnedOfHost || forwarded === undefined || String(forwarded).toLowerCase() === headers.host)
+      return
+    if (!this.generation.settings.trustedProxies?.includes(peerAddressOf(socket))) return
+    this.#hasWarnedOfHost = true
+    this.#logger.warn(
+      'A trusted proxy sent an X-Forwarded-Host that differs from Host, which is ignored. If that proxy sets the ' +
+        'header on every request, set trustForwardedHost: true. If it passes on what clients send, set it to false.',
+    )
   }
 
   #warnOfProxy({ socket }: IncomingMessage): void {
@@ -102,7 +122,7 @@ export class Dispatcher implements Handlers {
 
   #route(req: Request, res: ServerResponse, generation: Generation, record: AccessRecord | undefined): void {
     // It asks about the server itself (RFC 9110 §9.3.7), and to its client the proxy is the server.
-    if (req.url === '*')
+    if (req.url === '*' || forwardsLeftOf(req) === 0)
       return void this.#run(req, res, [generation.unrouted], () => res.writeHead(204).end())
     const match = generation.router.match(req.headers.host as string, req.url as string)
     if (!match) return void this.#run(req, res, [generation.unrouted], () => NO_ROUTE.send(res))

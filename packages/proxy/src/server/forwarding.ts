@@ -18,9 +18,17 @@ const REWRITES = new RegExp(
     'x-host|x-http-host-override|x-(?:url-)?scheme|front-end-https|x-arr-ssl|(?:x-)?script-name|path-info',
   ].join('|')})$`,
 )
-/** What a CDN says of its client. */
-const CLIENT_FACTS =
-  /^(?:(?:x-|true-|fastly-|x-cluster-)?client-ip|cf-connecting-ip|cf-visitor|cloudfront-forwarded-proto)$/
+/** What a CDN or a sign-in proxy says of its client. No client sends these of itself. */
+const CLIENT_FACTS = new RegExp(
+  `^(?:${[
+    '(?:x-|true-|fastly-|fly-|x-cluster-)?client-ip|x-original-forwarded-for',
+    'cf-connecting-ip|cf-visitor|cloudfront-forwarded-proto|cf-access-(?:authenticated-user-.+|jwt-assertion)',
+    '(?:x-)?remote-(?:user|email|name|groups?)|x-auth-request-.+|x-webauth-.+|x-authenticated-.+',
+    'x-authentik-(?:username|groups|email|name|uid|jwt)|x-pomerium-(?:claim-.+|jwt-assertion)|x-vouch-(?:user|idp-.+)',
+    'tailscale-user-.+|x-amzn-oidc-.+|x-goog-authenticated-user-.+|x-ms-client-principal(?:-.+)?',
+    '(?:x-)?(?:ssl-)?client-(?:cert|certificate|dn|s-dn|subject-dn|verify)|x-ssl-cert|x-arr-clientcert',
+  ].join('|')})$`,
+)
 const METHOD_OVERRIDE = /^x-(?:http-)?method(?:-override)?$/
 /** CGI and WSGI read `Accept_Language` as `Accept-Language`, though `Vary` names only the second. */
 const STANDARD = /^(?:accept|content|if|user-agent|cache|transfer|sec|x-requested|x-wp|hx)(?:-|$)/
@@ -101,10 +109,16 @@ function chainOf(peer: string, field: string | undefined, trusted: Networks): st
 
 const lastIn = (field: string | string[] | undefined): string => splitNames(fieldOf(field)).at(-1) ?? ''
 
+interface Trust {
+  readonly trustedProxies?: Networks | undefined
+  /** Many load balancers pass on whatever a client sends as `X-Forwarded-Host`, and the host picks the route. */
+  readonly trustForwardedHost?: boolean | undefined
+}
+
 /** Gives the request the headers that the origin will see, and says who it is from. */
 export function settleForwarding(
   req: IncomingMessage,
-  trusted: Networks | undefined,
+  { trustedProxies: trusted, trustForwardedHost }: Trust,
   isHandshake: boolean,
 ): Forwarded {
   const { headers, socket } = req
@@ -119,7 +133,7 @@ export function settleForwarding(
     ip = addresses[0] as string
     chain = addresses.join(', ')
     if (proto === 'http' || proto === 'https') scheme = proto
-    if (isHost(host)) headers.host = host
+    if (trustForwardedHost && isHost(host)) headers.host = host
   }
   dropUnforwarded(req, isTrusted, isHandshake)
   const host = headers.host as string
@@ -145,15 +159,33 @@ export function hasLooped(req: IncomingMessage): boolean {
   return via !== undefined && via.split(' millpond').length > MOST_HOPS
 }
 
+/** RFC 9110 §7.6.2. At zero, the proxy has to answer the request itself. */
+export function forwardsLeftOf({ method, headers }: IncomingMessage): number | undefined {
+  if (method !== 'OPTIONS' && method !== 'TRACE') return undefined
+  return /^\d{1,9}$/.test(String(headers['max-forwards'])) ? Number(headers['max-forwards']) : undefined
+}
+
 const appended = (field: string | string[] | undefined, member: string): string =>
   field ? `${field}, ${member}` : member
+
+/** Every order of the same languages shares one entry, and some origins take the first whatever its weight. */
+function byWeight(field: string): string {
+  const weightOf = (member: string): number => Number(/;\s*q\s*=\s*([\d.]+)/i.exec(member)?.[1] ?? 1) || 0
+  const members = splitList(field)
+  const sorted = members.toSorted((a, b) => weightOf(b) - weightOf(a))
+  return sorted.every((member, index) => member === members[index]) ? field : sorted.join()
+}
 
 /** The headers for the origin. The cache may have put its own conditions in place of the client's by now. */
 export function outboundHeaders(req: IncomingMessage): IncomingHttpHeaders {
   const headers: IncomingHttpHeaders = {}
   for (const [name, value] of Object.entries(req.headers))
     if (!name.startsWith(':') && !NOT_FORWARDED.includes(name)) headers[name] = value
+  const languages = headers['accept-language']
+  if (languages?.includes(';')) headers['accept-language'] = byWeight(languages)
   headers.via = appended(headers.via, `${req.httpVersionMajor === 2 ? '2' : req.httpVersion} millpond`)
+  const forwardsLeft = forwardsLeftOf(req)
+  if (forwardsLeft) headers['max-forwards'] = String(forwardsLeft - 1)
   headers['cdn-loop'] = appended(headers['cdn-loop'], loopMarkOf(req))
   return headers
 }

@@ -23,6 +23,7 @@ export interface Handlers {
 }
 
 const MOST_STREAMS = 128
+const MOST_PIPELINED = 1000
 /** How much of an upload may be on its way. With Node's 64 KB, a client would wait for a round trip after each. */
 const STREAM_WINDOW = 512 * KB
 const SESSION_WINDOW = 4 * STREAM_WINDOW
@@ -124,9 +125,18 @@ export class Listener {
   }
 
   #serve(req: IncomingMessage, res: ServerResponse, isHandshake: boolean, refusal?: Refusal): void {
-    if (streamOf(res)) this.#followStream(res)
-    else this.#follow(req, res)
-    this.#handlers.request(req, res, isHandshake, refusal)
+    const handOver = (): void => this.#handlers.request(req, res, isHandshake, refusal)
+    if (streamOf(res)) {
+      this.#followStream(res)
+      handOver()
+      return
+    }
+    const { latest, open = 0 } = this.#connections.get(req.socket) ?? {}
+    if (open >= MOST_PIPELINED) return void req.socket.destroy()
+    this.#follow(req, res)
+    // A pipelined request may depend on the one before it (RFC 9112 §9.3.2), and its answer has to wait anyway.
+    if (latest) onceOver(latest, () => req.socket.writable && handOver())
+    else handOver()
   }
 
   #follow(req: IncomingMessage, res: ServerResponse): void {

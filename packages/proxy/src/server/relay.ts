@@ -109,8 +109,9 @@ export class Relay {
     const res = this.#res
     this.#upload?.noteAnswer()
     res.statusCode = status
+    const isEmpty = status === 204 || status === 205
     for (const [name, value] of headers) {
-      if (name === 'http2-settings') continue
+      if (name === 'http2-settings' || (name === 'content-length' && isEmpty)) continue
       // The proxy's limits have set their own headers by now, and the origin's are not to replace them.
       if (name.includes('ratelimit') && res.hasHeader(name)) continue
       res.setHeader(name, Array.isArray(value) && SINGLE.test(name) ? [...new Set(value)].join(', ') : value)
@@ -118,7 +119,7 @@ export class Relay {
     if (tunnel) {
       this.#isOver = true
       openTunnel(res, tunnel)
-    } else if (this.#req.method === 'HEAD' || status === 204 || status === 304) {
+    } else if (this.#req.method === 'HEAD' || isEmpty || status === 304) {
       body.resume()
       this.#end()
     } else this.#stream(body, Number(res.getHeader('content-length')))

@@ -40,7 +40,8 @@ export class Delivery implements Sender {
     return this.#body?.isArriving ?? false
   }
 
-  mayRepeatAfter({ mayHaveArrived }: TransportError): boolean {
+  mayRepeatAfter({ mayHaveArrived, isStaleConnection }: TransportError): boolean {
+    if (this.#request.upgrade && mayHaveArrived && !isStaleConnection) return false
     return (this.#isIdempotent || !mayHaveArrived) && this.#body?.canReplay !== false
   }
 

@@ -13,8 +13,8 @@ export class Health {
   lastError: string | undefined
   /** Whether it has failed too often, and has not answered since. */
   isFailing = false
-  /** Whether its last failure was to refuse a connection, which costs nothing to try again. */
-  isRefusing = false
+  /** Whether its last failure was no timeout, so that it costs little to try again. */
+  failsQuickly = false
   /** When the log last said that it is down, and whether that is still the log's last word. */
   readonly logged: { at: number; isDown: boolean } = { at: Number.NEGATIVE_INFINITY, isDown: false }
   #recentFailures: number[] = []

@@ -68,7 +68,9 @@ export class Server implements Candidate {
         this.#count(error)
         // A server may drop an upload that is too large or too slow. No client gets to rest it that way.
         const isDroppedUpload = sender.isUploading && error.mayHaveArrived && !error.isTimeout
-        if (!error.isStaleConnection && !isDroppedUpload) this.#blame(error)
+        // Nor by a WebSocket at a path that has none, which some servers drop or ignore.
+        const isDroppedHandshake = request.upgrade !== undefined && error.mayHaveArrived
+        if (!error.isStaleConnection && !isDroppedUpload && !isDroppedHandshake) this.#blame(error)
       }
       throw error
     }
@@ -91,10 +93,10 @@ export class Server implements Candidate {
     this.health.lastError = message
   }
 
-  #blame({ mayHaveArrived, isTimeout }: TransportError): void {
+  #blame({ isTimeout }: TransportError): void {
     const { maxFails } = this.#limits
     this.health.failed(this.#limits, monotonic())
-    this.health.isRefusing = !mayHaveArrived && !isTimeout
+    this.health.failsQuickly = !isTimeout
     if (maxFails > 0)
       this.effectiveWeight = Math.max(0, this.effectiveWeight - Math.floor(this.weight / maxFails))
     this.#logChange()

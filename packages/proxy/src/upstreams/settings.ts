@@ -21,6 +21,7 @@ export interface UpstreamSettings {
   readonly site: SiteSettings | undefined
   readonly timeouts: Partial<Timeouts>
   readonly tls: OriginTls
+  readonly bufferRequests?: boolean | undefined
 }
 
 /** The same text for every spelling of one address. */

@@ -1,9 +1,10 @@
 import { type Logger, monotonic } from '@millpond/core'
 import type { UpstreamServer } from '@millpond/suite'
 import { Site } from '../fastcgi/site.ts'
+import { StoredBody } from '../fastcgi/stored-body.ts'
 import { FastCgiTransport } from '../fastcgi/transport.ts'
 import { HttpTransport } from '../http/transport.ts'
-import type { Answer, Outbound, Timeouts } from '../transport.ts'
+import { type Answer, fieldOf, type Outbound, type Timeouts } from '../transport.ts'
 import { BALANCERS, type Balancer } from './balancers.ts'
 import { Delivery, type Servers } from './delivery.ts'
 import { Health } from './health.ts'
@@ -27,6 +28,9 @@ export class Upstream {
   readonly #balance: Balancer
   readonly #site: Site | undefined
   readonly #deliveries = new Set<Promise<unknown>>()
+  readonly #logger: Logger
+  readonly #buffersRequests: boolean
+  #hasWarnedOfLength: boolean
   #isDestroyed = false
 
   /** It shares what is known of its servers with `previous`, the upstream that it replaces in a reload. */
@@ -36,6 +40,9 @@ export class Upstream {
     const group = { name, size: settings.servers.length, logger }
     const known = new Map((previous ? previous.#all : []).map(({ identity, health }) => [identity, health]))
     this.name = name
+    this.#logger = logger
+    this.#buffersRequests = settings.bufferRequests === true
+    this.#hasWarnedOfLength = settings.bufferRequests === false
     this.#all = settings.servers.map((server) => {
       const { address } = server
       const transport =
@@ -54,7 +61,7 @@ export class Upstream {
   async send(request: Outbound): Promise<Answer> {
     const delivery = this.#site
       ? this.#site.answer(request, (script) => new Delivery(script, this.#servers, true).run())
-      : new Delivery(request, this.#servers, false).run()
+      : this.#forward(request)
     this.#deliveries.add(delivery)
     try {
       return await delivery
@@ -79,13 +86,36 @@ export class Upstream {
     await Promise.all(this.#all.map(({ transport }) => transport.destroy()))
   }
 
+  async #forward(request: Outbound): Promise<Answer> {
+    const { body, signal } = request
+    if (body && this.#buffersRequests) {
+      const stored = await StoredBody.of(body, signal)
+      return new Delivery({ ...request, body: stored }, this.#servers, true)
+        .run()
+        .finally(() => stored.release())
+    }
+    const answer = await new Delivery(request, this.#servers, false).run()
+    if (body && body.length === undefined) this.#warnOfLength(answer)
+    return answer
+  }
+
+  #warnOfLength({ headers }: Answer): void {
+    if (this.#hasWarnedOfLength || !/gunicorn|wsgi/i.test(fieldOf(headers, 'server') ?? '')) return
+    this.#hasWarnedOfLength = true
+    this.#logger.warn(
+      `Upstream ${this.name} was sent a request body without a length, which Django reads as empty. To give every ` +
+        'body a length, set bufferRequests: true on the upstream. To keep streaming, set it to false.',
+    )
+  }
+
   #choose(request: Outbound, tried: readonly Server[]): Server | undefined {
     if (this.#isDestroyed) return undefined
     const now = monotonic()
     const untried = this.#usable.filter((server) => !tried.includes(server))
     let able = untried.filter((server) => !server.isResting(now))
-    // Rather than fail, see whether a server that was stopped has started again, as in a rolling restart.
-    if (able.length === 0) able = untried.filter(({ health }) => health.isRefusing)
+    // Rather than fail, see whether a server that was stopped has started again, as in a rolling restart. Or all
+    // may have hung up on one bad request, and be well.
+    if (able.length === 0) able = untried.filter(({ health }) => health.failsQuickly)
     const primary = able.filter(({ settings }) => !settings.backup)
     const candidates = primary.length > 0 ? primary : able
     return candidates.length > 0 ? this.#balance(candidates, request) : undefined
