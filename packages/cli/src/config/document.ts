@@ -15,7 +15,7 @@ import {
   type YAMLMap,
 } from 'yaml'
 import { failureAt } from '../failure.ts'
-import { substitute } from './variables.ts'
+import { hasForeignReference, substitute } from './variables.ts'
 
 const MOST_VALUES = 100_000
 const DEEPEST = 32
@@ -98,7 +98,7 @@ class Reader {
       FOREIGN_SYNTAX.find(([pattern]) => pattern.test(rest))?.[1] ??
       lookAlikeIn(rest) ??
       EXPLANATIONS[code] ??
-      message.replace(/: ".*/s, '')
+      message.replace(/: .*/s, '')
     throw failureAt(this.#file, line, `This is not valid ${format}, at column ${col}. ${reason}.`)
   }
 
@@ -131,6 +131,8 @@ class Reader {
   #scalarOf(node: Scalar, path: string): unknown {
     if (typeof node.value !== 'string') return node.value
     this.#refuseLookAlikes(node)
+    if (hasForeignReference(node.value))
+      this.#refuse(node, `${path} names a variable in another form; expected \${NAME} or \${NAME:-default}.`)
     return substitute(node.value, node.type !== 'PLAIN', (name) =>
       this.#refuse(node, `${path} needs the environment variable ${name}, which is not set.`),
     )
@@ -159,6 +161,9 @@ class Reader {
         if (!isScalar(key)) this.#refuse(key, 'A key is a list, an object or an alias; expected a name.')
         this.#refuseLookAlikes(key)
         const name = String(key.value)
+        // What follows the colon may be a secret, which the error for an unknown option would show.
+        if (key.type === 'PLAIN' && name.includes(':'))
+          this.#refuse(key, `A space is missing after "${name.split(':', 1)[0]}:".`)
         const at = path ? `${path}.${name}` : name
         if (seen.has(name))
           this.#refuse(key, `${at} is given twice, first on line ${seen.get(name)}. Keep one.`)

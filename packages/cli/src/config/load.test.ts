@@ -190,3 +190,25 @@ test.each([
     `  upstream app  http://127.0.0.1:8001\n  store         ${shown}`,
   )
 })
+
+test.each([
+  ['admin: { token: $MILLPOND_ADMIN_TOKEN }', /:4: admin.token names a variable in another form/],
+  ['admin:\n  token: $' + '{ADMIN_TOKEN:?is required}', /:5: admin.token names a variable in another form/],
+  ['admin: {token:a-secret-of-some-length}', /:4: A space is missing after "token:"\.$/],
+  ['admin:\n  token: |a-secret-of-some-length', /^(?!.*secret).*:5: This is not valid YAML/],
+  ['routes: [{ host: .shop.example }]', /routes\[0\].host is .*'\*.shop.example'/],
+  ['routes: [{ host: _ }]', /routes\[0\].host is "_"/],
+  ["routes: [{ path: '/admin/*;' }]", /routes\[0\].path is/],
+  ["  old: { servers: ['unix:/run/app.sock weight=3'] }", /a socket's path alone/],
+  ["  old: { servers: ['http://unix:/run/app.sock'] }", /'unix:\/path' for a Unix socket/],
+  ['workers: 2\ncache: { redis: redis://a }', /workers need Redis/],
+  ['workers: 2\ncache: { redis: redis://a }\nrateLimit: { redis: redis://b }', /^It was accepted/],
+])('a habit from elsewhere is not misread: %j', async (lines, message) => {
+  expect(await messageOf(loadFile('a.yaml', `${APP}${lines}\n`))).toMatch(message)
+})
+
+test("a path that ends in a slash is one page, unlike nginx's, and is warned of", async () => {
+  const warn = vi.spyOn(logger, 'warn')
+  await loadFile('a.yaml', `${APP}routes: [{ path: /accounts/ }, { path: / }, { path: '/*.d/' }]\n`)
+  expect(warn.mock.calls).toEqual([[expect.stringContaining('For all of that, write /accounts/*.')]])
+})

@@ -45,6 +45,12 @@ export const fromDisk = (flags: Flags): Sources => ({ flags, files: {}, modules:
 export const redisOf = (options: { redis?: unknown }, ...path: string[]): unknown =>
   new Environment().read([...path, 'redisUrl'], text('a URL', /./)) ?? options.redis
 
+function sharesState(config: ProxyConfig): boolean {
+  const hasOwn = (name: string, options: unknown): unknown => redisOf(isRecord(options) ? options : {}, name)
+  const [firstLimit] = [config.rateLimit].flat()
+  return Boolean(redisOf(config) ?? (hasOwn('cache', config.cache) && hasOwn('rateLimit', firstLimit)))
+}
+
 async function textOf(path: string, { files }: Sources): Promise<string> {
   if (!Object.hasOwn(files, path)) files[path] = await readText(path)
   return files[path] as string
@@ -112,7 +118,7 @@ export async function load(sources: Sources, logger: Logger): Promise<Loaded> {
     const own = { workers: 1, accessLog: true, ...commandOptions.parse({ workers, accessLog }, '') }
     const config = { ...rest, logger: rest.logger ?? logger } as unknown as ProxyConfig
     checkConfig(config)
-    if (own.workers > 1 && !redisOf(config)) {
+    if (own.workers > 1 && !sharesState(config)) {
       const why = 'Without it, a purge would reach only one worker, and each would count its own rate limits'
       throw conflict(
         'workers',

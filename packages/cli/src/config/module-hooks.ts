@@ -17,12 +17,17 @@ export const initialize: InitializeHook<MessagePort> = (given) => {
   port = given
 }
 
-export const resolve: ResolveHook = (specifier, context, next) => {
+export const resolve: ResolveHook = async (specifier, context, next) => {
   if (MARK.test(specifier)) {
     saved = receiveMessageOnPort(port)?.message ?? saved
     return { url: specifier, shortCircuit: true }
   }
   const mark = MARK.exec(context.parentURL ?? '')?.[0]
+  if (mark && /^millpond(?:\/|$)/.test(specifier)) {
+    // After a global install, the configuration's folder has no Millpond of its own.
+    const fromCommand = { ...context, parentURL: import.meta.url }
+    return Promise.resolve(next(specifier, context)).catch(() => next(specifier, fromCommand))
+  }
   if (!mark || !/^(?:\.{0,2}\/|file:)[^?#]*$/.test(specifier)) return next(specifier, context)
   return { url: new URL(specifier, context.parentURL).href + mark, shortCircuit: true }
 }

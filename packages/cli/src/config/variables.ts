@@ -1,6 +1,10 @@
 const REFERENCE = /\$(\$?)\{([A-Za-z_]\w*)(?::-([^{}]*))?\}/g
 const ONLY_A_REFERENCE = /^\$\{[^}]*\}$/
 
+/** A reference as a shell, nginx or Compose would take it. Left as text, it could become a token that anyone can guess. */
+export const hasForeignReference = (text: string): boolean =>
+  /^\$[A-Z_][A-Z\d_]*$/.test(text) || /(?<!\$)\$\{/.test(text.replace(REFERENCE, ''))
+
 /**
  * Puts the environment's values in the place of `${NAME}` and `${NAME:-default}`. Unless it is quoted, a reference
  * by itself may also give a number or a switch.

@@ -40,7 +40,8 @@ const hostOption = option(
   (value) => typeof value === 'string',
   (given) => {
     const name = (/[^ -~]/.test(given) ? domainToASCII(given) : given).toLowerCase().replace(/\.$/, '')
-    return /^(?:[\w.*-]+|\[[\da-f:.]+\])$/.test(name) ? name : undefined
+    // nginx's `.shop.example` and `_` would be taken as they are written, and never match.
+    return /^(?!\.|_$)(?:[\w.*-]+|\[[\da-f:.]+\])$/.test(name) ? name : undefined
   },
 )
 
@@ -48,7 +49,7 @@ const pathOption = transform(
   text(
     "a path without a query, in which only * is special, such as '/admin/*' or '*.css'",
     // A parameter such as `/:id` would be taken as it is written, and never match.
-    /^(?!.*(?:\/\/|\/:|\/\.\.?(?:\/|$)))[/*][^?#\\\p{Cc}]*$/u,
+    /^(?!.*(?:;$|\/\/|\/:|\/\.\.?(?:\/|$)))[/*][^?#\\\p{Cc}]*$/u,
   ),
   normaliseTarget,
 )
@@ -96,12 +97,13 @@ export function routesOf(
   })
 }
 
-/** A warning for each route that no request can reach. */
-export function unreachableIn(routes: readonly RouteSettings[]): string[] {
+/** A warning for each route that no request can reach, or that takes fewer than it seems to. */
+export function doubtsAbout(routes: readonly RouteSettings[]): string[] {
   return routes.flatMap((route, index) => {
+    const { label, path } = route
     const earlier = routes.slice(0, index).find((other) => hides(other, route))
-    return earlier
-      ? `${route.label} is never used, as ${earlier.label} takes all its requests. Put it first.`
-      : []
+    if (earlier) return `${label} is never used, as ${earlier.label} takes all its requests. Put it first.`
+    if (path === '/' || !path.endsWith('/') || path.includes('*')) return []
+    return `${label} takes ${path} alone, and nothing beneath it. For all of that, write ${path}*. For that page alone, write ${path.slice(0, -1)}.`
   })
 }

@@ -34,11 +34,14 @@ const isString = (value: unknown): value is string => typeof value === 'string'
 function readAddress(url: string, path: string): ServerAddress | undefined {
   const [, fastcgi, file] = /^(fastcgi\+)?unix:(?:\/\/(?=\/))?(\P{Cc}+)$/iu.exec(url) ?? []
   if (file) {
+    if (/;$|\s(?:\w+=|backup$|down$)/.test(file))
+      throw invalid(path, url, "a socket's path alone. Give weight and the like as fields beside url")
     const socket = { path: resolve(file) }
     if (Buffer.byteLength(socket.path) > MOST_SOCKET_PATH_BYTES)
       throw invalid(path, url, `a socket whose full path has ${MOST_SOCKET_PATH_BYTES} bytes at most`)
     return { url, protocol: fastcgi ? 'fastcgi' : 'http', socket }
   }
+  if (/^https?:\/\/unix:\//i.test(url)) throw invalid(path, url, "'unix:/path' for a Unix socket")
   const scheme = /^(https?|fastcgi):\/\/[^\s/]\S*$/i.exec(url)?.[1]
   if (!scheme || !URL.canParse(url)) return undefined
   const { hostname, port, pathname, search, hash, username, password } = new URL(url)
