@@ -481,3 +481,37 @@ describe('reload', () => {
     expect(await client.see('/')).toBe('MISS 1')
   })
 })
+
+describe("a ttl and the origin's own word", () => {
+  const past = 'Wed, 11 Jan 1984 05:00:00 GMT'
+  const wordPress = { 'cache-control': 'no-cache, must-revalidate, max-age=0', expires: past }
+  async function second(headers: Record<string, string>, route: object = {}) {
+    const routes = [{ cache: { ttl: '10m' as const }, ...route }]
+    const { client } = await startProxy({ routes }, (_req, res, count) =>
+      res.writeHead(200, headers).end(`${count}`),
+    )
+    await client.get('/')
+    const { text, detail } = await client.get('/')
+    return text === '1' ? 'stored' : detail
+  }
+
+  test.each([
+    [wordPress, 'no-cache'],
+    [{ 'cache-control': 'no-cache' }, 'no-cache'],
+    [{ 'cache-control': 'max-age=0' }, 'no-cache'],
+    [{ 'cache-control': 'max-age=60, s-maxage=0' }, 'no-cache'],
+    [{ expires: past }, 'no-cache'],
+    [{ 'cache-control': 'max-age=0, s-maxage=60' }, 'stored'],
+    [{ 'cache-control': 'max-age=60', expires: past }, 'stored'],
+  ])('%j gives %s', async (headers, outcome) => expect(await second(headers)).toBe(outcome))
+
+  test('ignoreHeaders overrides the origin', async () => {
+    const cache = { ttl: '10m', ignoreHeaders: ['cache-control'] }
+    expect(await second(wordPress, { cache })).toBe('stored')
+  })
+
+  test("what the route's header policy tells browsers is not the origin's word", async () => {
+    expect(await second({}, { headers: { cacheControl: 'no-cache' } })).toBe('stored')
+    expect(await second(wordPress, { headers: { cacheControl: 'no-cache' } })).toBe('no-cache')
+  })
+})

@@ -26,6 +26,7 @@ export type Reason =
   | 'overloaded'
   | 'status'
   | 'no-store'
+  | 'no-cache'
   | 'private'
   | 'no-lifetime'
   | 'set-cookie'

@@ -44,7 +44,11 @@ export const REMEDIES: Readonly<Record<Reason, Remedy>> = {
   ],
   'no-store': [
     'The response says `Cache-Control: no-store`.',
-    "Send `no-cache` in its place. To store it all the same, set `cache.ttl` and `cache.ignoreHeaders: ['cache-control']`.",
+    "Send `no-cache` in its place, unless a proxy's route has a `ttl`. To store it all the same, set `cache.ttl` and `cache.ignoreHeaders: ['cache-control']`.",
+  ],
+  'no-cache': [
+    "The proxy's origin says `no-cache` or `max-age=0`, or its `Expires` is past. A `ttl` does not override that.",
+    "To store it all the same, set `cache.ignoreHeaders: ['cache-control']`.",
   ],
   'vary-star': ['The response says `Vary: *`.', 'Name in `Vary` the request headers that it depends on.'],
   redirect: [

@@ -10,6 +10,7 @@ const OUTDATING: Reason[] = [
   'status',
   'ttl',
   'no-store',
+  'no-cache',
   'private',
   'no-lifetime',
   'vary-star',

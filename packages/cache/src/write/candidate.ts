@@ -6,6 +6,7 @@ import { NEVER_STORED, type Reason } from '../outcomes.ts'
 import { admit, type Candidate, type EntryHead } from '../rules/admission.ts'
 import { isCompressible } from '../rules/encodings.ts'
 import { isMutationInUrl } from '../rules/graphql.ts'
+import { optsOut } from '../rules/opt-out.ts'
 import { isForOneRequest } from '../rules/redirects.ts'
 import { reasonNotToCapture } from '../rules/storability.ts'
 import { type Snapshot, snapshotOf } from '../rules/stored-headers.ts'
@@ -88,7 +89,7 @@ export function candidateOf(
 
 /** Judges a candidate as its headers leave with `status`. `learned` names the request headers that its handler read. */
 export function admitLeaving(
-  { response, privacy }: Exchange,
+  { request, response, privacy }: Exchange,
   candidate: EarlyCandidate | undefined,
   status: number,
   learned: readonly string[],
@@ -100,5 +101,7 @@ export function admitLeaving(
     status === candidate.status || (candidate.status < 300 && NEVER_STORED.includes(status))
   if (!isHandlersStatus) return 'taken-over'
   const facts = { visitor: privacy, invitations: privacy.invitations, learned }
-  return admit({ ...candidate, ...facts, final: (name) => response.getField(name) }, policy)
+  const verdict = admit({ ...candidate, ...facts, final: (name) => response.getField(name) }, policy)
+  const overridesOrigin = request.isProxied && candidate.ttl && typeof verdict !== 'string'
+  return overridesOrigin && optsOut(candidate, policy, response.hasPolicyCacheControl) ? 'no-cache' : verdict
 }
