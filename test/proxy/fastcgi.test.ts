@@ -12,6 +12,7 @@ import { makeCertificate } from '../support/certificates.ts'
 import { Client } from '../support/client.ts'
 import { memoryInUse, recordingLogger, times, until } from '../support/control.ts'
 import { PhpFpm } from '../support/php-fpm.ts'
+import { sendAndLeave } from './front.ts'
 import { makePhpSite, SECRET, writeFiles } from './php-site.ts'
 
 const { folder, root, sources } = makePhpSite()
@@ -39,7 +40,7 @@ async function start(upstream: Partial<UpstreamConfig> = {}, config: Partial<Pro
   })
   const variables = async (path: string, headers?: Record<string, string>) =>
     JSON.parse((await client.get(path, headers)).text)
-  return { url, client, variables, log: () => logger.lines.join('\n') }
+  return { proxy, logger, url, client, variables, log: () => logger.lines.join('\n') }
 }
 
 /** The two files through which a test and a script wait for each other. */
@@ -91,6 +92,15 @@ describe.each(['url', 'unixUrl'] as const)('php-fpm at its %s', (address) => {
     await client.get('/style.css')
     release()
     expect((await answers).map(({ status, text }) => `${status} ${text}`)).toEqual(Array(20).fill('200 done'))
+  })
+
+  test('a write runs though its client leaves at once', async () => {
+    const { url } = await connect()
+    for (const size of [0, 5, 200_000]) {
+      const { query, marked } = signals()
+      await sendAndLeave(url, `/job.php${query}`, size)
+      expect(await until(marked)).toBe(`${size} `)
+    }
   })
 
   test('a script may answer without reading its body', async () => {
@@ -229,6 +239,9 @@ describe('paths', () => {
     ['/.well-known/security.txt', 'contact'],
     ['/inside.css', '0123456789'],
     ['/mode.php.js', 'an editor mode'],
+    ['/guide.html', 'Begin with <?php and a space'],
+    ['/editor.ts', 'open("<?php ")'],
+    ['/plugin.zip', 'PK\0<?php '],
     ['/LICENSE', 'a licence'],
     ['/empty.txt', ''],
   ])('%s is served as a file', async (path, text) => {
@@ -467,6 +480,7 @@ describe('responses', () => {
     [['Location: /next'], 302, 'body'],
     [['Status: 204'], 204, ''],
     [['Content-Length: 2'], 200, 'bo'],
+    [['Content-Length:'], 200, 'body'],
   ])('%j gives %i', async (headers, status, text) => {
     const { client } = await start()
     expect(await client.get(withHeaders(headers, 'body'))).toMatchObject({ status, text })
@@ -482,6 +496,20 @@ describe('responses', () => {
     expect((await client.get('/bad.php')).status).toBe(502)
     expect(log()).toContain(cause)
   })
+
+  test.each([['X Bad: 1'], ['Content-Length: 9']])(
+    '%s is not retried, and no server is blamed',
+    async (line) => {
+      writeFiles(root, {
+        'faulty.php': `<?php file_put_contents($_GET['mark'], 'ran ', FILE_APPEND); header($_GET['line']);`,
+      })
+      const { client, log } = await start({ servers: [php.url, php.unixUrl] })
+      const { query, marked } = signals()
+      expect((await client.get(`/faulty.php${query}&line=${encodeURIComponent(line)}`)).status).toBe(502)
+      expect(marked()).toBe('ran ')
+      expect(log()).not.toContain('is down')
+    },
+  )
 
   test('an HTTP server in the place of php-fpm is named as such', async () => {
     const server = net.createServer((socket) => socket.resume().end('HTTP/1.1 400 Bad Request\r\n\r\n'))
@@ -508,20 +536,46 @@ describe('responses', () => {
     expect(String((await pieces.next()).value)).toBe('second')
   })
 
-  test('a client that does not read holds the script back', async () => {
+  /** `large.php` fills each megabyte with its number. */
+  async function expectMegabytes(body: AsyncIterable<Buffer>, count: number) {
+    const [got, wanted] = [createHash('sha1'), createHash('sha1')]
+    for await (const piece of body) got.update(piece)
+    const megabyte = Buffer.alloc(2 ** 20)
+    for (let number = 1; number <= count; number++) wanted.update(megabyte.fill(number))
+    expect(got.digest('hex')).toBe(wanted.digest('hex'))
+  }
+
+  test('a client that does not read holds a script only beyond 64 MB, which take no memory', async () => {
     const { client } = await start()
     const { query, marked } = signals()
-    const { body } = await client.open(`/large.php${query}`, { method: 'POST' }).response
-    let received = 0
-    let mostAhead = 0
-    for await (const piece of body) {
-      // Without back pressure, the script would finish while the other worker answers these.
-      if (received === 0) for (let turn = 0; turn < 60; turn++) await client.get('/config.php')
-      received += piece.length
-      mostAhead = Math.max(mostAhead, Number(marked()) * 65_536 - received)
-    }
-    expect(received).toBe(2 ** 26)
-    expect(mostAhead).toBeLessThan(2 ** 25)
+    const before = await memoryInUse()
+    const { body } = await client.open(`/large.php${query}&mb=100`, { method: 'POST' }).response
+    await until(() => Number(marked()) >= 63)
+    // Without a bound, the script would finish while the other worker answers these.
+    for (let turn = 0; turn < 60; turn++) await client.get('/config.php')
+    expect(Number(marked())).toBeLessThan(100)
+    expect((await memoryInUse()) - before).toBeLessThan(16 * 2 ** 20)
+    await expectMegabytes(body, 100)
+  })
+
+  test('without a temporary folder, a slow client still gets all of the output', async () => {
+    const { client, log } = await start()
+    vi.stubEnv('TMPDIR', join(folder, 'absent'))
+    onTestFinished(() => void vi.unstubAllEnvs())
+    const { body } = await client.open(`/large.php${signals().query}&mb=24`, { method: 'POST' }).response
+    await until(() => log().includes('Set TMPDIR'))
+    await expectMegabytes(body, 24)
+  })
+
+  test('a reload lets a script work on after the length that it declared', async () => {
+    const { proxy, logger, client } = await start()
+    const { query, release, marked } = signals()
+    expect((await client.get(`/works-on.php${query}`)).text).toBe('early')
+    const upstreams = { site: { servers: [php.url], root } }
+    await proxy.reload({ listen: '127.0.0.1:0', logger, upstreams })
+    await client.get('/config.php')
+    release()
+    expect(await until(marked)).toBe('finished')
   })
 
   test('a client that leaves frees the worker', async () => {
@@ -571,6 +625,20 @@ describe('responses', () => {
     const { status, headers, text } = await client.get('/shown.php')
     expect([status, headers['cache-control']]).toEqual([200, 'no-store'])
     expect(text).toContain('no_such_function')
+  })
+
+  test.each([0, 1])('nor is one that only the page reports, with html_errors=%i', async (html) => {
+    const cache = { ttl: '10m', ignoreHeaders: ['cache-control'] } as const
+    const { client, log } = await start({}, { routes: [{ cache }] })
+    const path = `/no-ini.php?html=${html}&before=`
+    for (const _ of [1, 2]) expect(await client.see(`${path}10`)).toMatch(/^MISS x.*no_such_function/s)
+    for (const _ of [1, 2]) {
+      const late = client.get(`${path}200000`).then(({ status }) => status)
+      expect(await late.catch(() => 'broken')).toBeOneOf([502, 'broken'])
+    }
+    expect(log()).toMatch(/cut its page short \(Fatal error: .*no_such_function/)
+    await client.get(`${path}10&warns`)
+    expect(await client.see(`${path}10&warns`)).toMatch(/^HIT .*Warning/s)
   })
 
   test('silence ends in a timeout, before the headers and after them', async () => {

@@ -44,6 +44,15 @@ export function rawConnection(port: number, text = '') {
   }
 }
 
+/** Writes a POST and closes without waiting for the answer, as WP-Cron does. */
+export async function sendAndLeave(url: string, path: string, size: number, declared = size) {
+  const socket = net.connect(Number(new URL(url).port), '127.0.0.1').resume()
+  socket.end(
+    `POST ${path} HTTP/1.1\r\nHost: a.test\r\nContent-Length: ${declared}\r\n\r\n${'x'.repeat(size)}`,
+  )
+  await once(socket, 'close')
+}
+
 /** A proxy before one origin. */
 export async function startProxy(given: Partial<ProxyConfig> = {}, handler?: Handler) {
   const origin = await startOrigin(handler)

@@ -1,8 +1,15 @@
 import { once } from 'node:events'
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import http2 from 'node:http2'
 import net, { type AddressInfo } from 'node:net'
-import { expect, onTestFinished, test } from 'vitest'
-import { gate } from '../support/control.ts'
-import { type Handler, startOrigin, startProxy, statusOf } from './front.ts'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { makeCertificate } from '../support/certificates.ts'
+import { gate, until } from '../support/control.ts'
+import { RedisServer } from '../support/redis-server.ts'
+import { LONG_REDIS_TIMEOUT } from '../support/waiting.ts'
+import { type Handler, sendAndLeave, startOrigin, startProxy, statusOf } from './front.ts'
 
 // Clients, balancers and origins that do what is rare, or what they should not.
 
@@ -137,4 +144,70 @@ test('Max-Forwards counts down, and at zero the proxy answers', async () => {
     statusOf(await send('OPTIONS / HTTP/1.1', 'Host: a', `Max-Forwards: ${left}`))
   expect([await ask(0), await ask(1)]).toEqual([204, 200])
   expect(origin.seen.map(({ headers }) => headers['max-forwards'])).toEqual(['0'])
+})
+
+describe('a client that leaves as soon as it has sent a write', () => {
+  /** An origin that never answers. It notes the size of each whole body once the proxy has hung up. */
+  function silentOrigin() {
+    const sizes: number[] = []
+    const handler: Handler = (req) => {
+      let size = 0
+      req.on('data', (chunk) => {
+        size += chunk.length
+      })
+      req.socket.once('close', () => req.complete && sizes.push(size))
+    }
+    return {
+      handler,
+      sizeAt: async (index: number) => (await until(() => sizes.length > index && sizes))[index],
+    }
+  }
+
+  test.each([false, true])(
+    'has it delivered if it is whole, with bufferRequests: %s',
+    async (bufferRequests) => {
+      const { handler, sizeAt } = silentOrigin()
+      const origin = await startOrigin(handler)
+      const { url } = await startProxy({ upstreams: { app: { servers: [origin.url], bufferRequests } } })
+      await sendAndLeave(url, '/', 3, 4)
+      for (const [index, size] of [0, 5, 70_000, 1_000_000].entries()) {
+        await sendAndLeave(url, '/', size)
+        expect(await sizeAt(index)).toBe(size)
+      }
+    },
+  )
+
+  test('has it delivered after a limit in Redis has been asked', async () => {
+    const redis = await new RedisServer().start()
+    onTestFinished(() => redis.stop())
+    const { handler, sizeAt } = silentOrigin()
+    const { url } = await startProxy(
+      {
+        redis: redis.url,
+        redisTimeout: LONG_REDIS_TIMEOUT,
+        routes: [{ rateLimit: { limit: 9, window: '1h' } }],
+      },
+      handler,
+    )
+    for (const [index, size] of [0, 5].entries()) {
+      await sendAndLeave(url, '/', size)
+      expect(await sizeAt(index)).toBe(size)
+    }
+  })
+
+  test('has it delivered over HTTP/2', async () => {
+    const { cert, key } = await makeCertificate('IP:127.0.0.1')
+    const folder = mkdtempSync(join(tmpdir(), 'millpond-tls-'))
+    onTestFinished(() => rmSync(folder, { recursive: true }))
+    const tls = { cert: join(folder, 'cert'), key: join(folder, 'key') }
+    writeFileSync(tls.cert, cert)
+    writeFileSync(tls.key, key)
+    const { handler, sizeAt } = silentOrigin()
+    const { url } = await startProxy({ tls }, handler)
+    const session = http2.connect(url, { ca: cert })
+    onTestFinished(() => session.destroy())
+    const stream = session.request({ ':method': 'POST', ':path': '/', 'content-length': 5 })
+    stream.on('error', () => {}).end('hello', () => stream.close(http2.constants.NGHTTP2_CANCEL))
+    expect(await sizeAt(0)).toBe(5)
+  })
 })

@@ -43,6 +43,11 @@ const FILES: Record<string, string> = {
   ),
   'source/wp-config.old': `\ufeff\n${SOURCE}`,
   'source/artisan': `#!/usr/bin/env php\n${SOURCE}`,
+  'source/t.ctp': `${'<p>A long head</p>'.repeat(100)}${SOURCE}`,
+  'source/t.tpl': `<p><?= '${SECRET}' ?>`,
+  'guide.html': 'Begin with <?php and a space',
+  'editor.ts': 'open("<?php ")',
+  'plugin.zip': 'PK\0<?php ',
   'template.php': `<p>${SOURCE}`,
   '../outside.txt': SECRET,
   '../public-too/a.txt': SECRET,
@@ -58,7 +63,18 @@ const FILES: Record<string, string> = {
   'held.php': script(`hold(); echo 'done';`),
   'stream.php': script(`echo 'first'; flush(); hold(); echo 'second';`),
   'events.php': script(`header('Content-Type: text/event-stream'); echo ':'; flush(); hold(); echo 'on';`),
-  'large.php': script(`for ($i = 1; $i <= 1024; $i++) { echo str_repeat('x', 65536); mark($i); }`),
+  'large.php': script(
+    `for ($i = 1; $i <= $_GET['mb']; $i++) { echo str_repeat(chr($i), 1 << 20); mark($i); }`,
+  ),
+  'job.php': script(
+    `file_put_contents($_GET['mark'], strlen(file_get_contents('php://input')) . ' ', FILE_APPEND);`,
+  ),
+  'works-on.php': script(`header('Content-Length: 5'); echo 'early'; flush(); hold();
+    for ($i = 0; $i < 20; $i++) { echo 'x'; flush(); usleep(1000); } mark('finished');`),
+  'no-ini.php':
+    script(`ini_set('display_errors', 1); ini_set('log_errors', 0); ini_set('html_errors', $_GET['html']);
+    echo str_repeat('x', $_GET['before']); if (isset($_GET['warns'])) { echo "\\nFatal error: quoted"; echo $unset; exit; }
+    no_such_function();`),
   'endless.php': script(
     `register_shutdown_function('mark'); while (true) { echo 'x'; flush(); usleep(2000); }`,
   ),

@@ -36,10 +36,12 @@ export interface Outbound {
   readonly client: Client
   /** The protocol that the client asks for, such as `websocket`. */
   readonly upgrade: string | undefined
-  /** Aborts when the client has left. */
+  /** Aborts when the client has left. For a write that has arrived whole, that waits for `onSent`. */
   readonly signal: AbortSignal
   /** Is given each 1xx response but 100 and 101. */
   onInterim(status: number, headers: Fields): void
+  /** Is called once all of the request has left for a server, so that closing the connection loses none of it. */
+  readonly onSent?: (() => void) | undefined
   /** A kept-alive connection may carry it only if it has been idle for fewer milliseconds. Default: any may. */
   readonly maxIdle?: number
 }
@@ -52,6 +54,8 @@ export interface Answer {
   readonly body: Readable
   /** The origin's connection, after a 101. */
   readonly tunnel?: Duplex
+  /** The page shows a script's fatal error. */
+  readonly showsError?: boolean
   /** The URL of the server that gave it. */
   readonly server?: string
 }

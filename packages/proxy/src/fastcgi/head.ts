@@ -44,12 +44,12 @@ function parseHead(text: string): Head {
   if (!/^[2-5]\d\d(?:[ \t]|$)/.test(status))
     throw new Error(`its status ${quoted(status)} is not a number from 200 to 599`)
 
-  const lengths = [...new Set(headers.get('content-length'))]
+  const lengths = [...new Set(headers.get('content-length'))].filter(Boolean)
   if (lengths.length > 0) {
     if (!/^\d{1,15}$/.test(lengths.join()))
       throw new Error(`its Content-Length ${quoted(lengths.join())} is not one number`)
     headers.set('content-length', lengths)
-  }
+  } else headers.delete('content-length')
   for (const name of ['status', ...HOP_BY_HOP, ...splitNames(headers.get('connection')?.join())])
     headers.delete(name)
   return {

@@ -47,5 +47,13 @@ export const namesSource = (name: ByteText): boolean => PHP_EXTENSION.test(name)
 /** Any other file may be PHP under a name of its own, such as `wp-config.old` or Drupal's `node.module`. */
 export const isMeantForBrowsers = (name: ByteText): boolean => ASSET.test(name) || DOCUMENT.test(name)
 
-export const opensAsSource = (start: ByteText): boolean =>
+/** Pages, scripts, feeds, data and images beyond those above, which may quote PHP but are not templates of it. */
+const MAY_QUOTE =
+  /\.(?:xhtml|[jt]sx|ts|vue|scss|less|rss|atom|[ct]sv|jsonl|ndjson|ipynb|rst|markdown|mdx|rtf|tex|vtt|srt|ics|eps|ps)$/i
+
+/** Whether a file's first bytes show it to be PHP. A template may begin with HTML. An archive or an image has NULs. */
+export const holdsSource = (name: ByteText, start: ByteText): boolean =>
+  opensAsSource(start) || (!MAY_QUOTE.test(name) && !start.includes('\0') && /<\?(?:php\s|=)/i.test(start))
+
+const opensAsSource = (start: ByteText): boolean =>
   /^(?:\xef\xbb\xbf)?(?:#!.*\r?\n)?\s*<\?(?:php|=|\s)/i.test(start)

@@ -4,19 +4,19 @@ import { formatHttpDate, meetsIfRange, selectRange, unmetPrecondition } from '@m
 import type { Answer, Fields, Outbound } from '../transport.ts'
 import { notFound, refusal, withoutBody } from './answers.ts'
 import { type ByteText, bytesOf } from './bytes.ts'
-import { isMeantForBrowsers, opensAsSource } from './names.ts'
+import { holdsSource, isMeantForBrowsers } from './names.ts'
 import { readBytes } from './read-bytes.ts'
 
-const SNIFFED_BYTES = 512
+const SNIFFED_BYTES = 64 * 1024
 
 function typeOf(name: ByteText): string {
   const type = send.mime.getType(name) ?? 'application/octet-stream'
   return send.isUtf8MimeType(type) ? `${type}; charset=utf-8` : type
 }
 
-async function isSource(file: FileHandle): Promise<boolean> {
-  const { buffer, bytesRead } = await file.read(Buffer.alloc(SNIFFED_BYTES), 0, SNIFFED_BYTES, 0)
-  return opensAsSource(buffer.toString('latin1', 0, bytesRead))
+async function isSource(file: FileHandle, name: ByteText): Promise<boolean> {
+  const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(SNIFFED_BYTES), 0, SNIFFED_BYTES, 0)
+  return holdsSource(name, buffer.toString('latin1', 0, bytesRead))
 }
 
 async function answerFrom(file: FileHandle, name: ByteText, { method, headers }: Outbound): Promise<Answer> {
@@ -58,7 +58,7 @@ export async function answerWithFile(request: Outbound, name: ByteText, realPath
   const file = await open(bytesOf(realPath))
   const close = (): void => void file.close().catch(() => {})
   try {
-    const isSecret = !isMeantForBrowsers(realPath) && (await isSource(file))
+    const isSecret = !isMeantForBrowsers(realPath) && (await isSource(file, realPath))
     const answer = isSecret ? notFound() : await answerFrom(file, name, request)
     if (request.method === 'GET' && answer.status < 300) answer.body.once('close', close)
     else close()

@@ -1,19 +1,11 @@
-import { randomUUID } from 'node:crypto'
-import { access, constants, type FileHandle, open, unlink } from 'node:fs/promises'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
+import type { FileHandle } from 'node:fs/promises'
 import { addAbortSignal, Readable } from 'node:stream'
 import { messageOf } from '@millpond/core'
 import type { RequestBody } from '../transport.ts'
 import { readBytes } from './read-bytes.ts'
+import { openTemporaryFile, temporaryFolder } from './temporary-file.ts'
 
 const MOST_IN_MEMORY = 64 * 1024
-
-/** `/tmp` is often held in memory, and `/var/tmp` is not. */
-async function temporaryFolder(): Promise<string> {
-  if (process.env.TMPDIR) return tmpdir()
-  return access('/var/tmp', constants.W_OK).then(() => '/var/tmp', tmpdir)
-}
 
 /** The temporary folder is full, or cannot be written to. */
 export class StorageError extends Error {}
@@ -51,12 +43,7 @@ export class StoredBody implements RequestBody {
 
   async #moveToFile(): Promise<void> {
     try {
-      if (!this.#file) {
-        const path = join(await temporaryFolder(), `millpond-body-${randomUUID()}`)
-        this.#file = await open(path, 'wx+', 0o600)
-        // Without a name, the file goes when it is closed, even if the process is killed.
-        await unlink(path)
-      }
+      this.#file ??= await openTemporaryFile()
       await this.#file.writeFile(Buffer.concat(this.#pieces.splice(0)))
     } catch (cause) {
       const message = `A request's body could not be stored in ${await temporaryFolder()}: ${messageOf(cause)}.`

@@ -86,6 +86,7 @@ export class Call implements Dispatcher.DispatchHandler {
     this.#hasWritten = this.#watchdog.upload === 'done'
     this.#connection.prepareFor(this.#request.target)
     this.#watchdog.restart()
+    if (this.#hasWritten) this.#reportSent()
   }
 
   onRequestUpgrade(_: Controller, status: number, headers: IncomingHttpHeaders, tunnel: Duplex): void {
@@ -154,10 +155,17 @@ export class Call implements Dispatcher.DispatchHandler {
       }
       this.#hasWritten = true
       this.#awaitUpload('done')
+      this.#reportSent()
     } catch (error) {
       this.fail(error)
       throw error
     }
+  }
+
+  #reportSent(): void {
+    const { onSent } = this.#request
+    // undici has yet to write the request's last bytes.
+    if (onSent) setImmediate(() => this.#isOver || this.#connection.onceFlushed(onSent))
   }
 
   #begin(controller: Controller, status: number, fields: Fields, headers: IncomingHttpHeaders): void {

@@ -56,6 +56,13 @@ export class Connection {
     if (this.#socket && !target.startsWith('/')) dropLeadingSlash(this.#socket)
   }
 
+  /** Calls `listener` once the system has all that has been written, unless the socket fails first. */
+  onceFlushed(listener: () => void): void {
+    if (!this.#socket?.writable) return
+    if (this.#socket.writableLength === 0) listener()
+    else this.#socket.write('', (error) => error || listener())
+  }
+
   destroy(): void {
     this.#client.destroy(null, () => {})
     // undici does not know of a socket that is still connecting, or has become a tunnel.

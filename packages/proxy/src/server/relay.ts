@@ -45,6 +45,10 @@ export class Relay {
   #upload: Upload | undefined
   #answer: Answer | undefined
   #hasBegun = false
+  /** A write that no server has been sent yet. Its client need not stay for the answer, and WP-Cron does not. */
+  #isOwed: boolean
+  /** The client has left, and its request is still to be sent. */
+  #hasLeft = false
   /** The response has been ended or broken off, or the client has left. */
   #isOver = false
 
@@ -52,6 +56,7 @@ export class Relay {
     this.#req = req
     this.#res = res
     this.#parts = parts
+    this.#isOwed = req.method !== 'GET' && req.method !== 'HEAD'
   }
 
   /** The URL of the server that answered. */
@@ -63,18 +68,20 @@ export class Relay {
     const req = this.#req
     const res = this.#res
     const { route, idle } = this.#parts
-    if (isGone(res)) return this.#onClose()
-    onceOver(res, () => this.#onClose())
     const maxSize = route.maxRequestSize
     if (Number(req.headers['content-length']) > maxSize) return this.#refuse(bodyTooLarge(maxSize))
     if (hasBody(req, res))
       this.#upload = new Upload(req, res, { maxSize, idle }, (refusal) => this.#refuse(refusal))
+    if (isGone(res)) this.#onClose()
+    else onceOver(res, () => this.#onClose())
+    if (this.#isOver) return
     try {
       const answer = await this.#parts.send(this.#outbound())
       this.#answer = answer
       answer.body.on('error', noop)
       if (isFromDisk(answer)) route.usual.noteFile(res)
-      if (this.#isOver) this.#stop()
+      if (answer.showsError) route.usual.noteFailure(res)
+      if (this.#isOver || this.#hasLeft) this.#stop()
       else this.#respond(answer)
     } catch (error) {
       this.#fail(error)
@@ -101,12 +108,19 @@ export class Relay {
       },
       upgrade: req.headers.upgrade === undefined ? undefined : 'websocket',
       signal: this.#leaving.signal,
-      onInterim: (status, fields) => this.#isOver || sendInterim(this.#res, status, fields),
+      onInterim: (status, fields) => this.#isOver || this.#hasLeft || sendInterim(this.#res, status, fields),
+      onSent: this.#isOwed ? () => this.#onSent() : undefined,
     }
+  }
+
+  #onSent(): void {
+    this.#isOwed = false
+    if (this.#hasLeft) this.#stop()
   }
 
   #respond({ status, headers, body, tunnel }: Answer): void {
     const res = this.#res
+    this.#isOwed = false
     this.#upload?.noteAnswer()
     res.statusCode = status
     const isEmpty = status === 204 || status === 205
@@ -166,12 +180,14 @@ export class Relay {
   #fail(error: unknown): void {
     if (this.#isOver) return
     // What fails because the client has left says nothing of the origin.
-    if (isGone(this.#res)) return void this.#onClose()
+    if (!this.#hasLeft) this.#isOwed = false
+    if (isGone(this.#res) && !this.#hasLeft) return void this.#onClose()
     const { route, failures } = this.#parts
     const { method, url = '' } = this.#req
     const what = this.#answer ? 'broke off its response' : 'gave no response'
     failures.report(`Upstream ${route.upstream} ${what}: ${messageOf(error)}`, `${method} ${pathOf(url)}`)
-    this.#refuse(error instanceof TransportError && error.isTimeout ? TOO_SLOW : UNREACHABLE)
+    if (this.#hasLeft) this.#stop()
+    else this.#refuse(error instanceof TransportError && error.isTimeout ? TOO_SLOW : UNREACHABLE)
   }
 
   #refuse(refusal: Refusal): void {
@@ -195,6 +211,8 @@ export class Relay {
       this.#upload?.abandon()
       return
     }
+    this.#hasLeft = this.#isOwed && (this.#upload?.keepIfWhole() ?? true)
+    if (this.#hasLeft) return
     // Over HTTP/2, the plugins hear that a response to HEAD is over only once it is ended.
     if (streamOf(res) && this.#req.method === 'HEAD') this.#refuse(UNREACHABLE)
     else this.#stop()

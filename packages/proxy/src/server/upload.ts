@@ -33,6 +33,11 @@ export function discardBody(req: IncomingMessage, res: ServerResponse, patience:
   connection.once('close', stop)
 }
 
+/** A stream that has been destroyed emits no more data, but still gives up what it holds. */
+function* unreadOf(stream: Readable): Generator<Buffer> {
+  for (let chunk = stream.read(); chunk !== null; chunk = stream.read()) yield chunk
+}
+
 export interface UploadLimits {
   readonly maxSize: number
   readonly idle: number
@@ -47,7 +52,10 @@ export class Upload implements RequestBody {
   readonly #refuse: (refusal: Refusal) => void
   #stream: Readable | undefined
   #silence: NodeJS.Timeout | undefined
+  /** What had not been read of a whole body when its client left. */
+  #rest: Buffer | undefined
   #received = 0
+  #hasEnded = false
   #hasBegun = false
   #isAnswered = false
 
@@ -85,6 +93,29 @@ export class Upload implements RequestBody {
     if (this.#stream?.destroyed) this.#req.resume()
   }
 
+  /** The client has left. If all of the body had arrived, this keeps it for the origin and gives true. */
+  keepIfWhole(): boolean {
+    if (this.#hasEnded) return true
+    const req = this.#req
+    const http2 = streamOf(this.#res)
+    this.#stopTimer()
+    req.off('data', this.#onData).off('end', this.#onEnd)
+    const rest = Buffer.concat([...unreadOf(req), ...(http2 ? unreadOf(http2) : [])])
+    const size = this.#received + rest.length
+    // Over HTTP/2, a request that was cancelled counts as complete too.
+    if (!(http2 ? size === this.length : req.complete) || size > this.#limits.maxSize) return false
+    this.#rest = rest
+    if (this.#hasBegun && !this.#stream?.destroyed) this.#passRest(rest)
+    return true
+  }
+
+  #passRest(rest: Buffer): void {
+    this.#received += rest.length
+    this.#rest = Buffer.alloc(0)
+    if (rest.length > 0) this.#stream?.push(rest)
+    this.#stream?.push(null)
+  }
+
   /** The origin must not take what it has had for the whole body. */
   abandon(): void {
     this.#isAnswered = true
@@ -95,6 +126,7 @@ export class Upload implements RequestBody {
 
   #ask(): void {
     const req = this.#req
+    if (this.#rest) return void this.#passRest(this.#rest)
     if (req.readableEnded) return void this.#onEnd()
     // A client that waits for leave to send gets it only now, so a refusal costs it no upload.
     if (!this.#hasBegun && req.headers.expect && req.httpVersion !== '1.0' && !this.#res.headersSent)
@@ -123,8 +155,9 @@ export class Upload implements RequestBody {
   readonly #onEnd = (): void => {
     this.#stopTimer()
     // Over HTTP/2, a request also ends when its client cancels it.
-    if (this.#req.aborted || streamOf(this.#res)?.rstCode) this.abandon()
-    else this.#stream?.push(null)
+    this.#hasEnded = !this.#req.aborted && !streamOf(this.#res)?.rstCode
+    if (this.#hasEnded) this.#stream?.push(null)
+    else this.abandon()
   }
 
   #letGo(): void {
