@@ -73,6 +73,7 @@ export class PolicyStage implements Stage {
     const lasting = earnsLifetime(exchange, status)
     const cacheControl = lasting ? policy.cacheControl : policy.restrictions
     if (!chosen && cacheControl) response.setHeader('cache-control', cacheControl)
+    if (!chosen && cacheControl && request.isProxied) response.hasPolicyCacheControl = true
     const applies = lasting && !chosen
     const hadCdnField = applies && response.getHeader('cdn-cache-control') !== undefined
     setIfAbsent(response, 'cdn-cache-control', applies ? policy.cdnCacheControl : policy.cdnRestrictions)

@@ -12,6 +12,8 @@ export abstract class HostResponse<Native = unknown> {
   hasFailed = false
   /** The proxy answers with a file from its own disk. A stored copy would save little, and would hide an edit. */
   declare isFile?: boolean
+  /** In a proxy: the `Cache-Control` is the header policy's, and not the origin's. */
+  declare hasPolicyCacheControl?: boolean
 
   constructor(native: Native) {
     this.native = native
