@@ -7,7 +7,7 @@ import { createProgram } from '../../packages/cli/src/program.ts'
 import { commandPath, runCommand, startProxy } from '../support/command.ts'
 import { everyHost } from '../support/hosts.ts'
 import { freePort } from '../support/processes.ts'
-import { startSite } from '../support/site.ts'
+import { onRedis, startSite, useRedis } from '../support/site.ts'
 import { visit } from './command-client.ts'
 
 vi.mock('../../packages/cli/src/output/streams.ts', () => ({ print: vi.fn() }))
@@ -44,6 +44,7 @@ test('the installed command purges, inspects and counts in a running proxy', asy
   const proxy = await startProxy([origin, '--port', '0'], { env })
   onTestFinished(async () => void (await proxy.stop()))
   const ask = (...args: string[]) => runCommand([...args, '--admin', proxy.url], { env })
+  expect(proxy.output()).toMatch(new RegExp(`admin API +${proxy.url}/_millpond\n`))
   for (const _ of [1, 2]) await visit(`${proxy.url}/a`)
 
   const [found, counted, refused] = await Promise.all([
@@ -133,6 +134,28 @@ test('mistakes are named before anything is sent', async () => {
     /^2 --admin is "http:\/\/\*\*\*@/,
   )
   expect(requests).toBe(0)
+})
+
+test('https:// to a plain port says so', async () => {
+  const admin = (await serve((_request, response) => response.end())).replace('http', 'https')
+  expect(await millpond(admin, ['stats'])).toBe(
+    `4 ${admin} does not answer in TLS. If it serves plain HTTP, use http:// in --admin.`,
+  )
+})
+
+describe('with Redis', () => {
+  const redis = useRedis()
+
+  test('stats shows no latency for a Redis that is down', async () => {
+    const site = await startSite(everyHost[0], {
+      options: { ...onRedis(redis), redisTimeout: '1s', admin: { token: TOKEN } },
+      routes: () => {},
+    })
+    const stats = () => millpond(`http://127.0.0.1:${site.port}`, ['stats'])
+    await expect.poll(stats).toMatch(/ up +[\d.]+ms$/)
+    await redis.stop()
+    await expect.poll(stats).toMatch(/ down +-$/)
+  })
 })
 
 test('nothing listening has its own message and code', async () => {

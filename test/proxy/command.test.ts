@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process'
+import cluster from 'node:cluster'
 import { X509Certificate } from 'node:crypto'
 import { once } from 'node:events'
 import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
@@ -6,18 +7,22 @@ import { createServer, type ServerResponse } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { stripVTControlCharacters } from 'node:util'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
 import manifest from '../../package.json' with { type: 'json' }
 import { createProgram } from '../../packages/cli/src/program.ts'
 import { nextPause } from '../../packages/cli/src/proxy/worker-pool.ts'
+import { WorkerProcess } from '../../packages/cli/src/proxy/worker-process.ts'
 import { type Certificate, makeCertificate } from '../support/certificates.ts'
 import { run } from '../support/checkout.ts'
-import { type RunningProxy, runCommand, startProxy } from '../support/command.ts'
+import { commandPath, type RunningProxy, runCommand, startProxy } from '../support/command.ts'
 import { times, until } from '../support/control.ts'
 import { installedProject } from '../support/installed.ts'
+import { freePort, startProcess } from '../support/processes.ts'
 import { useRedis } from '../support/site.ts'
 import { visit } from './command-client.ts'
 
+const TOKEN = 'a-token-for-these-tests'
 const folder = mkdtempSync(join(tmpdir(), 'millpond-'))
 const redis = useRedis()
 const held: ServerResponse[] = []
@@ -70,6 +75,12 @@ async function hold(proxy: RunningProxy) {
   const response = await until(() => held.pop())
   return { answer, finish: () => response.end('finished') }
 }
+
+/** One that nobody has reaped yet is in state Z. */
+const running = (pids: number[]) =>
+  String(execFileSync('ps', ['-A', '-o', 'pid=,stat=']))
+    .split('\n')
+    .filter((line) => pids.includes(Number.parseInt(line, 10)) && !line.includes('Z'))
 
 test('the package is installed with neither Fastify nor Express, and millpond/proxy runs there', async () => {
   expect(readdirSync(join(project, 'node_modules'))).toContain('millpond')
@@ -129,7 +140,7 @@ describe('in one process', () => {
   test('it prints a banner and access lines, outlives their reader, and drains', async () => {
     const proxy = await start([originUrl, '--port', '0'])
     expect(proxy.output()).toBe(
-      `Millpond ${manifest.version} is listening on ${proxy.url}\n  upstream origin  ${originUrl}\n  store            memory\n`,
+      `Millpond ${manifest.version} is listening on ${proxy.url}\n  upstream origin  ${originUrl}\n  store            memory\n  admin API        off (MILLPOND_ADMIN_TOKEN turns it on)\n`,
     )
     const twice = async () => [await visit(`${proxy.url}/page?a=1`), await visit(`${proxy.url}/page?a=1`)]
     const lines = (await printedAfter(proxy, twice, /\n.*\n/)).trimEnd().split('\n')
@@ -175,12 +186,85 @@ describe('in one process', () => {
   })
 })
 
+describe('behind a launcher', () => {
+  /** Runs a program that runs the proxy, whose configuration prints the proxy's process id. */
+  async function launch(program: string, args: string[], options: object = {}) {
+    const file = write(
+      `pid-${++runs}.mjs`,
+      `console.log('pid', process.pid)
+      export default { listen: 0, upstreams: { app: { servers: ['${originUrl}'] } } }`,
+    )
+    const command = [await commandPath(), 'proxy', '--config', file]
+    const started = await startProcess(program, [...args, ...command], /admin API/, options)
+    const pid = Number(/pid (\d+)/.exec(stripVTControlCharacters(started.output()))?.[1])
+    onTestFinished(async () => {
+      if (running([pid]).length > 0) process.kill(pid, 'SIGKILL')
+      await started.stop()
+    })
+    return { ...started, pid, url: /listening on (\S+)/.exec(started.output())?.[1] as string }
+  }
+  const shell = ['-c', '"$@"; exit', 'sh']
+
+  test("it drains when npm's shell dies, unless of a SIGHUP, and outlives any other parent", async () => {
+    const env = { PATH: process.env.PATH, npm_lifecycle_script: 'millpond' }
+    const [byNpm, hungUp, byHand] = await Promise.all([
+      launch('sh', shell, { env }),
+      launch('sh', shell, { env, detached: true }),
+      launch('sh', shell, { env: { PATH: env.PATH } }),
+    ])
+    await byHand.stop('SIGTERM')
+    await reload(hungUp, -(hungUp.child.pid as number))
+    const { answer, finish } = await hold(byNpm)
+    await printedAfter(byNpm, () => byNpm.stop('SIGTERM'), /Stopping/)
+    finish()
+    expect(await answer).toBe('finished')
+    await expect.poll(() => running([byNpm.pid])).toEqual([])
+    for (const { url, output } of [hungUp, byHand])
+      expect([(await visit(url)).body, output()]).toEqual([
+        expect.stringMatching(/^v/),
+        expect.not.stringMatching('Stopping'),
+      ])
+  })
+
+  test('in a terminal SIGHUP reloads, and closing the terminal drains', async () => {
+    const proxy = await launch('python3', ['-c', 'import pty, sys; pty.spawn(sys.argv[1:])'])
+    await printedAfter(proxy, () => process.kill(proxy.pid, 'SIGHUP'), /Reloaded/)
+    const { answer, finish } = await hold(proxy)
+    await proxy.stop()
+    await until(() => visit(`${proxy.url}/page`).then(() => false, Boolean))
+    finish()
+    expect(await answer).toBe('finished')
+    await expect.poll(() => running([proxy.pid])).toEqual([])
+  })
+})
+
+test('a SIGHUP does no harm while the command is still loading', async () => {
+  const early = write(
+    'early.cjs',
+    `const Module = require('node:module'), load = Module.prototype.require
+    Module.prototype.require = function (name) {
+      if (name.endsWith('/lib/cli.cjs')) console.log('sent', process.kill(process.pid, 'SIGHUP'))
+      return load.call(this, name)
+    }`,
+  )
+  const proxy = await start([originUrl, '--port', '0'], { env: { NODE_OPTIONS: `--require "${early}"` } })
+  expect(proxy.output()).toMatch(/^sent true\n.*listening/)
+})
+
 describe('with workers', () => {
   const workersOf = ({ child }: RunningProxy) =>
     String(execFileSync('ps', ['-A', '-o', 'ppid=,pid=']))
       .split('\n')
       .map((line) => line.trim().split(/ +/).map(Number))
       .flatMap(([parent, pid]) => (parent === child.pid ? [pid] : []))
+
+  /** Does something while one worker is stopped, so that the other takes every connection. */
+  async function without<T>(pid: number, act: () => Promise<T>, then = 'SIGCONT'): Promise<T> {
+    process.kill(pid, 'SIGSTOP')
+    onTestFinished(() => void (running([pid])[0]?.includes('T') && process.kill(pid, 'SIGKILL')))
+    await expect.poll(() => running([pid])[0]).toContain('T')
+    return act().finally(() => process.kill(pid, then))
+  }
 
   test('a worker that keeps ending is replaced ever more slowly', () => {
     const pauses = [0]
@@ -213,13 +297,13 @@ describe('with workers', () => {
     /** The lifetime and the certificate that each worker serves. */
     async function served() {
       const seen = new Map<string, string>()
-      await until(async () => {
-        const { headers, serial } = await visit(`${proxy.url}/plain`, ca)
+      for (const stopped of workersOf(proxy)) {
+        const { headers, serial } = await without(stopped, () => visit(`${proxy.url}/plain`, ca))
         const [age, pid] = [/max-age=\d+/, /s-maxage=\d+/].map((part) =>
           String(part.exec(`${headers['cache-control']}`)),
         )
-        return seen.set(pid, `${age} ${serial}`).size === 2
-      })
+        seen.set(pid, `${age} ${serial}`)
+      }
       return [...seen.values()]
     }
     const both = (age: number, certificate: Certificate) =>
@@ -254,6 +338,71 @@ describe('with workers', () => {
     expect(proxy.output().match(/is listening|MILLPOND_REDIS_URI is not|GET \S+ \/held 200/g)).toHaveLength(3)
   })
 
+  test("numbers cover all workers, a dead one holds no client, and nginx's signals are safe", async () => {
+    const env = {
+      MILLPOND_REDIS_URL: redis.url,
+      MILLPOND_ADMIN_TOKEN: TOKEN,
+      NODE_OPTIONS: `--inspect-port=127.0.0.1:${await freePort()}`,
+    }
+    const proxy = await start([originUrl, '--port', '0', '--workers', '2'], { env, detached: true })
+    const group = -(proxy.child.pid as number)
+    const workers = workersOf(proxy)
+    const ask = (path: string) =>
+      fetch(`${proxy.url}/_millpond/${path}`, {
+        headers: { authorization: `Bearer ${TOKEN}`, connection: 'close' },
+      })
+    async function counted() {
+      const series = (await (await ask('metrics')).text()).matchAll(
+        /^millpond_upstream_requests_total.*worker="(\d)"} (\d+)/gm,
+      )
+      return Object.fromEntries(Array.from(series, ([, slot, count]) => [slot, Number(count)]))
+    }
+    const visitWithout = (pid: number, count: number, then: NodeJS.Signals) =>
+      without(pid, () => times(count, (index) => visit(`${proxy.url}/${pid}/${index}`)), then)
+
+    for (const signal of ['SIGUSR1', 'SIGUSR2']) process.kill(group, signal)
+    await visitWithout(workers[0], 3, 'SIGCONT')
+    await visitWithout(workers[1], 4, 'SIGCONT')
+    await expect.poll(async () => Object.values(await counted()).sort()).toEqual([3, 4])
+    await expect
+      .poll(async () => (await ask('stats')).json())
+      .toMatchObject({ upstreams: [{ requests: 7, state: 'up' }] })
+
+    await printedAfter(proxy, () => visitWithout(workers[0], 2, 'SIGKILL'), /has started/)
+    await expect.poll(counted).toBeOneOf([
+      { 1: 0, 2: 5 },
+      { 1: 5, 2: 0 },
+    ])
+
+    const { answer, finish } = await hold(proxy)
+    const closed = once(proxy.child, 'close')
+    await printedAfter(proxy, () => process.kill(group, 'SIGQUIT'), /Stopping/)
+    finish()
+    expect([await answer, await closed]).toEqual(['finished', [0, null]])
+    expect(proxy.output()).not.toContain('Debugger')
+  })
+
+  test('a worker that is stuck is killed five seconds after drainTimeout', async () => {
+    cluster.setupPrimary({ exec: await commandPath(), execArgv: [] })
+    const worker = new WorkerProcess(() => {})
+    onTestFinished(() => {
+      vi.useRealTimers()
+      worker.kill()
+    })
+    const config = write('stuck.yaml', 'drainTimeout: 1m')
+    const sources = { flags: { origins: [originUrl], config }, files: {}, modules: {} }
+    await worker.ask({ kind: 'start', sources, listen: '127.0.0.1:0' })
+    process.kill(worker.pid as number, 'SIGSTOP')
+    const kill = vi.spyOn(worker, 'kill')
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] })
+    const stopped = worker.stop()
+    vi.advanceTimersByTime(64_999)
+    expect(kill).not.toHaveBeenCalled()
+    vi.advanceTimersByTime(1)
+    await stopped
+    expect(await worker.ended).toBe('SIGKILL')
+  })
+
   test('workers end when the primary is killed', async () => {
     const proxy = await start([originUrl, '--port', '0', '--workers', '2'], {
       env: { MILLPOND_REDIS_URL: redis.url },
@@ -261,11 +410,6 @@ describe('with workers', () => {
     const workers = workersOf(proxy)
     expect(workers).toHaveLength(2)
     await proxy.stop('SIGKILL')
-    // One that nobody has reaped yet is in state Z.
-    const running = () =>
-      String(execFileSync('ps', ['-A', '-o', 'pid=,stat=']))
-        .split('\n')
-        .filter((line) => workers.includes(Number.parseInt(line, 10)) && !line.includes('Z'))
-    await expect.poll(running).toEqual([])
+    await expect.poll(() => running(workers)).toEqual([])
   })
 })

@@ -403,6 +403,28 @@ describe('close', () => {
     await expect(plain.proxy.listen()).rejects.toMatchObject({ code: 'MILLPOND_CLOSED' })
   })
 
+  test('answers the requests that it had not yet accepted or read', async () => {
+    const request = 'GET / HTTP/1.1\r\nHost: a\r\n\r\n'
+    const { proxy, raw } = await startProxy({ drainTimeout: '1h' })
+    const used = raw(request)
+    await used.hears(/\r\n\r\n1$/)
+    const waiting = Array.from({ length: 40 }, () => raw(request).closed)
+    // By then they have connected, and the event loop has had no turn in which to accept them.
+    await new Promise((resolve) => process.nextTick(resolve))
+    used.socket.write(request)
+    await proxy.close()
+    expect((await Promise.all(waiting)).map(statusOf)).toEqual(Array(40).fill(200))
+    expect((await used.closed).match(/HTTP\/1.1 200/g)).toHaveLength(2)
+  })
+
+  test('answers an HTTP/2 request that it had not yet read', async () => {
+    const { proxy, url } = await startProxy({ drainTimeout: '1h', tls })
+    const { ask } = connectHttp2(url)
+    await ask()
+    const [answer] = await Promise.all([ask(), proxy.close()])
+    expect(answer.status).toBe(200)
+  })
+
   test('lets a slow client have all of a large hit', async () => {
     const { client, proxy, raw } = await startProxy(
       { drainTimeout: '1h', cache: { ttl: '1h' } },

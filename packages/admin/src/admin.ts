@@ -19,6 +19,7 @@ import type { AdminSettings } from './options.ts'
 import { Tally } from './tally.ts'
 import type { Target } from './target.ts'
 import type { UpstreamServer } from './upstreams.ts'
+import type { WorkerReport, WorkerReports } from './workers.ts'
 
 const digestOf = (text: string): Buffer => hash('sha256', text, 'buffer')
 
@@ -48,6 +49,10 @@ export class Admin {
     )
   }
 
+  get path(): string {
+    return this.#path
+  }
+
   /** Settles once the metrics have joined the app's registry. */
   get ready(): Promise<unknown> {
     return this.#observer.ready
@@ -56,6 +61,16 @@ export class Admin {
   /** Adds a proxy's servers to the statistics, the dashboard and the metrics. It has to come before `ready`. */
   showUpstreams(servers: () => readonly UpstreamServer[]): void {
     this.#observer.upstreams = servers
+  }
+
+  /** Makes the metrics and the servers' counts cover all the processes that share this one's port. */
+  showWorkers(reports: () => Promise<WorkerReports>): void {
+    this.#observer.workers = reports
+  }
+
+  /** This process's part of those. */
+  report(): Promise<WorkerReport> {
+    return this.#observer.report()
   }
 
   /** The step for requests with the token. It comes before rate limits, so that an operator is never locked out. */

@@ -63,7 +63,7 @@ async function dispatch(exchange: Exchange, path: string, target: Target, observ
     return answerJson(response, { purged: true })
   }
   if (path === '/metrics' && isRead) {
-    const { registry } = await observer.ready
+    const registry = await observer.registry()
     return answer(response, registry.contentType, await registry.metrics())
   }
   const action = ACTIONS[`${isRead ? 'GET' : method} ${path}`]

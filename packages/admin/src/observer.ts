@@ -1,10 +1,12 @@
 import { type Backlog, channels, type Events, SENDER, sumByName } from '@millpond/core'
+import type { Registry } from 'prom-client'
 import { createMetrics, type Metrics } from './metrics.ts'
 import type { MetricsRegistry } from './options.ts'
 import { RouteLabels } from './route-labels.ts'
 import type { Row, Tally } from './tally.ts'
 import type { Target } from './target.ts'
 import type { UpstreamServer } from './upstreams.ts'
+import { registryOf, serversOf, type WorkerReport, type WorkerReports } from './workers.ts'
 
 const SERVED = ['HIT', 'STALE', 'UPDATING']
 /** How much of the average latency each new call makes up. */
@@ -41,6 +43,8 @@ export class Observer {
   metrics: Metrics | undefined
   /** Set only in a proxy. */
   upstreams: (() => readonly UpstreamServer[]) | undefined
+  /** Set only in a proxy's worker. */
+  workers: (() => Promise<WorkerReports>) | undefined
 
   constructor(tally: Tally, target: () => Target, registry: MetricsRegistry | undefined) {
     this.#tally = tally
@@ -64,9 +68,18 @@ export class Observer {
     })
   }
 
+  async report(): Promise<WorkerReport> {
+    const { registry } = await this.ready
+    return { metrics: await registry.getMetricsAsJSON(), upstreams: this.upstreams?.() ?? [] }
+  }
+
+  async registry(): Promise<Registry> {
+    return this.workers ? registryOf(await this.workers()) : (await this.ready).registry
+  }
+
   async stats(): Promise<object> {
     const { cache, adapters } = this.#target()
-    const { instances, rows } = await this.#tally.fleet()
+    const [{ instances, rows }, reports] = await Promise.all([this.#tally.fleet(), this.workers?.()])
     const ofKind = (kind: string): Row[] => rows.filter(([[first]]) => first === kind)
     const cached = ofKind('cache')
     const routes = Object.keys(sumBy(cached, 1)).map((route) => {
@@ -93,9 +106,9 @@ export class Observer {
       redis: [...new Set(adapters)].map(({ address, isUp }) => ({
         address,
         isUp,
-        latencyMs: this.#latencies.get(address) ?? null,
+        latencyMs: isUp ? (this.#latencies.get(address) ?? null) : null,
       })),
-      ...(this.upstreams && { upstreams: this.upstreams() }),
+      ...(this.upstreams && { upstreams: reports?.length ? serversOf(reports) : this.upstreams() }),
     }
   }
 

@@ -11,4 +11,5 @@ export interface UpstreamServer {
   readonly lastError: string | null
 }
 
+/** From best to worst. */
 export const SERVER_STATES = ['up', 'failing', 'resting', 'down'] as const

@@ -29,7 +29,7 @@ function addProxyCommands(program: Command): void {
     .summary('run a caching reverse proxy')
     .description(
       'Run a caching reverse proxy. Flags win over the file. SIGHUP reloads the file and the certificates. ' +
-        'SIGTERM and SIGINT let requests finish, and a second one stops at once.',
+        'SIGTERM, SIGINT and SIGQUIT let requests finish, and a second one stops at once.',
     )
     .argument('[origins...]', 'http://, https://, unix:, fastcgi:// or fastcgi+unix: servers to balance')
     .option('-c, --config <file>', 'a .yaml, .json or .mjs configuration', someText)

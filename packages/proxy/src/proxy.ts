@@ -1,3 +1,4 @@
+import type { Admin } from '@millpond/admin'
 import { closedError, messageOf, noop } from '@millpond/core'
 import { NodeHost } from '@millpond/node'
 import { fixedOptionsOf, refuseFixedChanges } from './config/changes.ts'
@@ -7,8 +8,21 @@ import { Generation, upstreamsOf } from './server/generation.ts'
 import { Listener } from './server/listener.ts'
 import type { ProxyConfig, ReverseProxy } from './types.ts'
 
+export type { WorkerReports } from '@millpond/admin'
+
+/** A proxy, and what the command needs of it beyond the public API. */
+export interface CommandProxy {
+  readonly proxy: ReverseProxy
+  readonly admin: Admin | undefined
+  drainTimeout(): number
+}
+
 /** Makes a caching reverse proxy. It throws if the configuration is wrong, and takes requests after `listen()`. */
 export function createProxy(config: ProxyConfig): ReverseProxy {
+  return createCommandProxy(config).proxy
+}
+
+export function createCommandProxy(config: ProxyConfig): CommandProxy {
   const settings = checkConfig(config)
   const fixed = fixedOptionsOf(settings)
   const host: NodeHost = new NodeHost(settings.suite, {
@@ -39,7 +53,7 @@ export function createProxy(config: ProxyConfig): ReverseProxy {
     await pond.close()
   }
 
-  return {
+  const proxy: ReverseProxy = {
     get cache() {
       return pond.cache
     },
@@ -78,5 +92,10 @@ export function createProxy(config: ProxyConfig): ReverseProxy {
       closing ??= shutDown()
       return closing
     },
+  }
+  return {
+    proxy,
+    admin: suite.plugins.admin,
+    drainTimeout: () => dispatcher.generation.settings.drainTimeout,
   }
 }

@@ -45,7 +45,7 @@ export const PAGE: string = `<!doctype html>
   <section id="proxy" class="wide" hidden>
     <h2>Upstreams</h2>
     ${table('upstreams', 'Upstreams', 'Server', 'State', 'Active', 'Requests', 'Failures', 'Last failure')}
-    <p id="upstreams-note" class="legend quiet" hidden>Each instance or worker judges the servers for itself. This is the view of the one that answered.</p>
+    <p id="upstreams-note" class="legend quiet" hidden>Each proxy judges the servers for itself. This is the view of the one that answered, with all its workers.</p>
   </section>
   <section class="wide"><h2>Routes</h2>${table('routes', 'Routes', 'Route', 'Requests', 'Hits', 'Why not cached', 'What to do')}</section>
   <section><h2>Refused requests</h2>${table('refusals', 'Refused requests', 'Route', 'Limit', 'Decision', 'Requests')}</section>

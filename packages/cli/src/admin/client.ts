@@ -82,6 +82,11 @@ export class AdminClient {
         `${origin} does not answer in HTTP, so it is not Millpond. Check --admin.`,
         Exit.notMillpond,
       )
+    if (/^ERR_SSL_(?:WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG)$/.test(codeOf(error)))
+      return new Failure(
+        `${origin} does not answer in TLS. If it serves plain HTTP, use http:// in --admin.`,
+        Exit.unreachable,
+      )
     const message =
       codeOf(error) === 'ECONNREFUSED'
         ? `Nothing is listening at ${origin}. Give the address of the proxy or app with --admin.`

@@ -1,4 +1,3 @@
-import { constants } from 'node:os'
 import { conflict, messageOf } from '@millpond/core'
 import { addressOf, type Flags } from '../config/flags.ts'
 import { fromDisk, type Loaded, load } from '../config/load.ts'
@@ -6,25 +5,9 @@ import { Exit, Failure } from '../failure.ts'
 import { logger, stdout } from '../output/streams.ts'
 import { VERSION } from '../version.ts'
 import { type Service, serve } from './service.ts'
+import { toldToStop } from './stopping.ts'
 import { summaryOf } from './summary.ts'
 import { WorkerPool } from './worker-pool.ts'
-
-/** A launcher such as npx passes on a signal that its whole group got. That copy is not a second signal. */
-const SAME_SIGNAL_MS = 250
-
-/** Resolves at the first SIGTERM or SIGINT. A second one ends the process. */
-function stopSignal(): Promise<void> {
-  let first: { signal: string; at: number } | undefined
-  return new Promise((resolve) => {
-    function onSignal(signal: NodeJS.Signals): void {
-      first ??= { signal, at: performance.now() }
-      const isSecond = signal !== first.signal || performance.now() - first.at > SAME_SIGNAL_MS
-      if (isSecond) process.exit(128 + constants.signals[signal])
-      resolve()
-    }
-    process.on('SIGTERM', onSignal).on('SIGINT', onSignal)
-  })
-}
 
 function refuseFixedChanges(first: Loaded, next: Loaded): void {
   const [before, after] = [first, next].map(({ config }) => JSON.stringify(addressOf(config.listen)))
@@ -49,7 +32,10 @@ async function reload(service: Service, first: Loaded): Promise<void> {
 async function start(flags: Flags): Promise<[Service, Loaded]> {
   const first = await load(fromDisk(flags), logger)
   const service = await (first.workers > 1 ? WorkerPool.start(first) : serve(first))
-  stdout.write(`Millpond ${VERSION} is listening on ${service.url}\n${summaryOf(first)}`)
+  const admin = service.adminPath ? service.url + service.adminPath : 'off (MILLPOND_ADMIN_TOKEN turns it on)'
+  stdout.write(
+    `Millpond ${VERSION} is listening on ${service.url}\n${summaryOf(first, ['admin API', admin])}`,
+  )
   return [service, first]
 }
 
@@ -57,13 +43,15 @@ async function start(flags: Flags): Promise<[Service, Loaded]> {
 export async function runProxy(flags: Flags): Promise<void> {
   if (!flags.config && !flags.origins?.length)
     throw new Failure('Give an origin or --config, as in: millpond proxy http://127.0.0.1:8000', Exit.usage)
-  const stopped = stopSignal()
+  let isStopping = false
+  const stopped = toldToStop().then(() => {
+    isStopping = true
+  })
   const starting = start(flags)
 
   // Reloads run one at a time. All the signals that come during one are answered by the next.
   let reloads: Promise<unknown> = starting.catch(() => undefined)
   let isReloadDue = false
-  let isStopping = false
   process.on('SIGHUP', () => {
     if (isReloadDue) return
     isReloadDue = true
@@ -77,7 +65,6 @@ export async function runProxy(flags: Flags): Promise<void> {
   const started = await Promise.race([starting, stopped])
   if (!started) return
   await stopped
-  isStopping = true
   stdout.write('Stopping once the requests under way have finished. A second signal stops at once.')
   await started[0].close()
 }

@@ -1,5 +1,6 @@
 import { messageOf } from '@millpond/core'
-import { type Access, createProxy, type ProxyConfig } from '@millpond/proxy'
+import type { Access, ProxyConfig } from '@millpond/proxy'
+import { type CommandProxy, createCommandProxy } from '@millpond/proxy/command'
 import { type Address, addressOf, listenOf } from '../config/flags.ts'
 import type { Loaded } from '../config/load.ts'
 import { codeOf, Failure } from '../failure.ts'
@@ -9,10 +10,14 @@ import { stdout } from '../output/streams.ts'
 /** A proxy that is listening, in this process or in workers. */
 export interface Service {
   readonly url: string
+  /** Undefined while the admin API is off. */
+  readonly adminPath: string | undefined
   /** If it rejects, the old configuration goes on. */
   reload(loaded: Loaded): Promise<void>
   close(): Promise<void>
 }
+
+export type LocalService = Service & Pick<CommandProxy, 'drainTimeout'>
 
 const CANNOT_LISTEN: Record<string, string> = {
   EADDRINUSE: 'Another program is using that port (EADDRINUSE). Stop it, or choose another with --port.',
@@ -33,11 +38,19 @@ function configOf({ config, accessLog }: Loaded, listen = config.listen): ProxyC
 }
 
 /** Runs the proxy in this process. A worker is told where to `listen`. */
-export async function serve(first: Loaded, listen?: string): Promise<Service> {
+export async function serve(
+  first: Loaded,
+  listen?: string,
+  beforeListening?: (made: CommandProxy) => void,
+): Promise<LocalService> {
   try {
-    const proxy = createProxy(configOf(first, listen))
+    const made = createCommandProxy(configOf(first, listen))
+    const { proxy, admin, drainTimeout } = made
+    beforeListening?.(made)
     return {
       url: await proxy.listen(),
+      adminPath: admin?.path,
+      drainTimeout,
       reload: (loaded) =>
         proxy
           .reload(configOf(loaded, listen))

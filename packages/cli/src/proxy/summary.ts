@@ -27,12 +27,12 @@ function storeOf(config: ProxyConfig): string {
   return isRecord(config.cache) && config.cache.store ? `the given cache.store, and ${shared}` : shared
 }
 
-/** The upstreams and the store, as the lines beneath a heading. */
-export function summaryOf({ config, workers }: Loaded): string {
+/** The upstreams, the store and any `more` rows, as the lines beneath a heading. */
+export function summaryOf({ config, workers }: Loaded, ...more: string[][]): string {
   const upstreams = Object.entries(config.upstreams).map(([name, { servers, balance, root }]) => [
     `upstream ${name}`,
     [servers.map(serverOf).join(', '), balance, root && `root ${root}`].filter(Boolean).join('; '),
   ])
   const rows = [...upstreams, ['store', storeOf(config)], ...(workers > 1 ? [['workers', workers]] : [])]
-  return table(rows).replace(/^/gm, '  ')
+  return table([...rows, ...more]).replace(/^/gm, '  ')
 }

@@ -5,6 +5,7 @@ import { type Address, addressOf, listenOf } from '../config/flags.ts'
 import type { Loaded, Sources } from '../config/load.ts'
 import { Failure } from '../failure.ts'
 import { logger, stderr } from '../output/streams.ts'
+import { ReportExchange } from './reports.ts'
 import { listenFailure, type Service } from './service.ts'
 import type { Order } from './worker.ts'
 import { WorkerProcess } from './worker-process.ts'
@@ -29,6 +30,7 @@ async function tryListening(address: Address): Promise<string> {
 /** The primary's side of `--workers`. */
 export class WorkerPool implements Service {
   readonly #workers = new Set<WorkerProcess>()
+  readonly #reports = new ReportExchange()
   readonly #listen: string
   /** The last good configuration. */
   #sources: Sources
@@ -38,6 +40,7 @@ export class WorkerPool implements Service {
   #said: Set<string> | undefined = new Set()
   #isClosing = false
   url = ''
+  adminPath: string | undefined
 
   private constructor(sources: Sources, listen: string) {
     this.#sources = sources
@@ -49,9 +52,11 @@ export class WorkerPool implements Service {
 
   static async start({ config, workers, sources }: Loaded): Promise<WorkerPool> {
     const pool = new WorkerPool(sources, await tryListening(addressOf(config.listen) as Address))
-    const first = await Promise.all(Array.from({ length: workers }, () => pool.#startWorker()))
+    const first = await Promise.all(
+      Array.from({ length: workers }, (_, index) => pool.#startWorker(index + 1)),
+    )
     pool.#said = undefined
-    for (const worker of first) void pool.#keepReplacing(worker)
+    for (const [index, worker] of first.entries()) void pool.#keepReplacing(worker, index + 1)
     return pool
   }
 
@@ -77,8 +82,7 @@ export class WorkerPool implements Service {
   async close(): Promise<void> {
     this.#isClosing = true
     const workers = [...this.#workers]
-    for (const worker of workers) worker.tell({ kind: 'stop' })
-    await Promise.all(workers.map(({ ended }) => ended))
+    await Promise.all(workers.map((worker) => worker.stop()))
     // A program that a worker started may hold its output open.
     await Promise.race([Promise.all(workers.map(({ relayed }) => relayed)), setTimeout(LONGEST_RELAY)])
   }
@@ -104,23 +108,27 @@ export class WorkerPool implements Service {
     }
   }
 
-  async #startWorker(): Promise<WorkerProcess> {
-    const worker = new WorkerProcess((lines) => this.#relayErrors(lines))
+  async #startWorker(slot: number): Promise<WorkerProcess> {
+    const worker = new WorkerProcess(
+      (lines) => this.#relayErrors(lines),
+      (forked) => this.#reports.add(slot, forked),
+    )
     this.#workers.add(worker)
     void worker.ended.then(() => this.#workers.delete(worker))
     const reply = await worker.ask({ kind: 'start', sources: this.#sources, listen: this.#listen })
     if (reply?.url) {
       this.url = reply.url
+      this.adminPath = reply.adminPath
       return worker
     }
     worker.kill()
     const cause = await worker.ended
-    // A reload that was sent to the whole group has caught it before it could listen for signals.
-    if (cause === 'SIGHUP' && !this.#isClosing) return this.#startWorker()
+    // A signal that was sent to the whole group has caught it before it could listen for signals.
+    if (/^SIG(?:HUP|USR[12])$/.test(cause) && !this.#isClosing) return this.#startWorker(slot)
     throw new Failure(reply?.failure ?? `A worker ended as it started (${cause}).`)
   }
 
-  async #keepReplacing(first: WorkerProcess): Promise<void> {
+  async #keepReplacing(first: WorkerProcess, slot: number): Promise<void> {
     let worker: WorkerProcess | undefined = first
     let pause = 0
     while (!this.#isClosing) {
@@ -130,7 +138,7 @@ export class WorkerPool implements Service {
       await setTimeout(pause)
       if (this.#isClosing) return
       if (worker) logger.warn(`Worker ${worker.pid} ended (${cause}), and is being replaced.`)
-      worker = await this.#inTurn(async () => (this.#isClosing ? undefined : this.#startWorker())).catch(
+      worker = await this.#inTurn(async () => (this.#isClosing ? undefined : this.#startWorker(slot))).catch(
         (error: Failure) =>
           void (this.#isClosing || logger.error(`A new worker did not start. ${error.message}`)),
       )

@@ -3,7 +3,9 @@ import { messageOf } from '@millpond/core'
 import { type Loaded, load, type Sources } from '../config/load.ts'
 import { Exit, Failure } from '../failure.ts'
 import { logger } from '../output/streams.ts'
-import { type Service, serve } from './service.ts'
+import { shareReports } from './reports.ts'
+import { type LocalService, serve } from './service.ts'
+import { STOP_SIGNALS } from './stopping.ts'
 
 /** What the primary asks of a worker. It waits for the `Reply` to each before the next, but for `stop`. */
 export type Order =
@@ -17,13 +19,15 @@ export interface Reply {
   /** Marks the message as ours, since a configuration module may send its own. */
   isReply: true
   url?: string
+  adminPath?: string
+  drainTimeout?: number
   failure?: string
 }
 
 /** One process of `--workers`. Node ends it if the primary goes away. */
 export async function runWorker(): Promise<void> {
   if (!cluster.isWorker) throw new Failure('Workers are started by `millpond proxy --workers`.', Exit.usage)
-  let service: Service | undefined
+  let service: LocalService | undefined
   let previous: Loaded
   let current: Loaded
   let prepared: Loaded
@@ -35,7 +39,7 @@ export async function runWorker(): Promise<void> {
     if (order.kind === 'start') {
       current = await load(order.sources, ownLogger)
       isQuiet = false
-      service = await serve(current, order.listen)
+      service = await serve(current, order.listen, shareReports)
     } else if (order.kind === 'prepare') {
       previous = current
       prepared = await load(order.sources, ownLogger)
@@ -51,12 +55,13 @@ export async function runWorker(): Promise<void> {
 
   await new Promise<void>((stop) => {
     // A signal to the whole group reaches the primary too. Only it reloads, and only it counts a second signal.
-    process.on('SIGHUP', () => undefined)
-    process.on('SIGTERM', () => stop()).on('SIGINT', () => stop())
-    process.on('message', (order: Order) => {
+    for (const signal of STOP_SIGNALS) process.on(signal, () => stop())
+    process.on('message', (order: Order | { kind?: undefined }) => {
+      if (!order.kind) return
       if (order.kind === 'stop') return stop()
       obey(order).then(
-        () => reply({ url: service?.url }),
+        () =>
+          reply({ url: service?.url, adminPath: service?.adminPath, drainTimeout: service?.drainTimeout() }),
         (error: unknown) => reply({ failure: messageOf(error) }),
       )
     })

@@ -14,6 +14,12 @@ export class Connection {
   hasServed = false
 }
 
+/** During a drain, how long a connection that looks unused stays open. A request may be unread, or on its way. */
+const GRACE = 500
+
+/** The immediate lets Node read what has arrived, if the process was too busy to do so in time. */
+const afterGrace = (close: () => unknown): void => void setTimeout(() => setImmediate(close), GRACE).unref()
+
 const peerOf = ({ remoteAddress, remotePort, localAddress }: Socket): string =>
   `${remoteAddress} ${remotePort} ${localAddress}`
 
@@ -23,6 +29,7 @@ export class Connections {
   readonly #http2 = new Map<ServerHttp2Session, Socket>()
   /** The TCP connections whose TLS handshake is under way. Node does not say which TLS socket is made of which. */
   readonly #handshakes = new Map<string, Socket>()
+  #isWindingDown = false
 
   get(socket: Socket): Connection | undefined {
     return this.#http1.get(socket)
@@ -32,6 +39,7 @@ export class Connections {
     const peer = peerOf(socket)
     this.#handshakes.set(peer, socket)
     socket.once('close', () => this.#handshakes.get(peer) === socket && this.#handshakes.delete(peer))
+    if (this.#isWindingDown) this.#closeIfStalled(peer)
   }
 
   endHandshake(socket: Socket): void {
@@ -42,25 +50,40 @@ export class Connections {
     if (this.#http1.has(socket)) return
     this.#http1.set(socket, new Connection())
     socket.on('error', noop).once('close', () => this.#http1.delete(socket))
+    if (this.#isWindingDown) this.closeIfUnused(socket)
   }
 
   addHttp2(session: ServerHttp2Session, socket: Socket): void {
     this.#http2.set(session, socket)
     socket.once('close', () => this.#http2.delete(session))
+    if (this.#isWindingDown) afterGrace(() => session.close())
   }
 
-  /** Closes those that are not in use, and tells the others that their requests were the last. */
+  /** Closes those that stay unused, now and from now on, and tells the others that their requests were the last. */
   windDown(): void {
-    for (const socket of this.#handshakes.values()) socket.destroy()
-    for (const [socket, { latest, hasServed }] of this.#http1) {
+    this.#isWindingDown = true
+    for (const peer of this.#handshakes.keys()) this.#closeIfStalled(peer)
+    for (const [socket, { latest }] of this.#http1) {
       if (latest) latest.shouldKeepAlive = false
-      else if (hasServed || socket.bytesRead === 0) socket.destroy()
+      else this.closeIfUnused(socket)
     }
-    for (const session of this.#http2.keys()) session.close()
+    for (const session of this.#http2.keys()) afterGrace(() => session.close())
+  }
+
+  closeIfUnused(socket: Socket): void {
+    afterGrace(() => {
+      const connection = this.#http1.get(socket)
+      if (connection?.open === 0 && (connection.hasServed || socket.bytesRead === 0)) socket.destroy()
+    })
+  }
+
+  #closeIfStalled(peer: string): void {
+    afterGrace(() => this.#handshakes.get(peer)?.destroy())
   }
 
   destroy(): void {
-    for (const socket of [...this.#http1.keys(), ...this.#http2.values()]) socket.destroy()
+    for (const socket of [...this.#handshakes.values(), ...this.#http1.keys(), ...this.#http2.values()])
+      socket.destroy()
     for (const session of this.#http2.keys()) session.destroy()
   }
 }

@@ -3,6 +3,7 @@ import http, { type IncomingMessage, type ServerResponse } from 'node:http'
 import http2, { type ServerHttp2Session } from 'node:http2'
 import https from 'node:https'
 import type { AddressInfo, Socket } from 'node:net'
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { TLSSocket } from 'node:tls'
 import { KB, type Logger, messageOf, noop, SECOND } from '@millpond/core'
 import { authorityOf } from '../config/listen.ts'
@@ -22,6 +23,8 @@ export interface Handlers {
   unreadable(socket: Socket, refusal: Refusal): void
 }
 
+/** The most connections that wait to be accepted, with Node's default backlog. */
+const ACCEPT_QUEUE = 512
 const MOST_STREAMS = 128
 const MOST_PIPELINED = 1000
 /** How much of an upload may be on its way. With Node's 64 KB, a client would wait for a round trip after each. */
@@ -106,11 +109,32 @@ export class Listener {
   /** Resolves once every connection has closed. Those that outlast `drainTimeout` are cut off. */
   async close(): Promise<void> {
     this.#isClosing = true
-    const closed = new Promise((resolve) => this.#server.close(resolve))
     this.#connections.windDown()
-    const deadline = setTimeout(() => this.#connections.destroy(), this.#settings.drainTimeout)
+    let isOverdue = false
+    const deadline = setTimeout(() => {
+      isOverdue = true
+      this.#connections.destroy()
+    }, this.#settings.drainTimeout)
+    await this.#acceptWaiting(() => isOverdue)
+    const closed = new Promise((resolve) => this.#server.close(resolve))
+    if (isOverdue) this.#connections.destroy()
     await closed
     clearTimeout(deadline)
+  }
+
+  /**
+   * Closing the port resets the connections that wait to be accepted, though their requests may have been sent. Node
+   * accepts as few as one in each turn of the event loop, so this waits for a whole turn that brings none.
+   */
+  async #acceptWaiting(isOverdue: () => boolean): Promise<void> {
+    let accepted = 0
+    let before: number
+    this.#server.on('connection', () => accepted++)
+    await nextTurn()
+    do {
+      before = accepted
+      await nextTurn()
+    } while (accepted > before && accepted < ACCEPT_QUEUE && !isOverdue())
   }
 
   #setTimeouts(): void {
@@ -151,7 +175,7 @@ export class Listener {
     onceOver(res, () => {
       if (--connection.open > 0) return
       connection.latest = undefined
-      if (this.#isClosing) socket.destroySoon()
+      if (this.#isClosing) this.#connections.closeIfUnused(socket)
       if (req.complete) return
       connection.isDiscarding = true
       req.once('end', () => {
