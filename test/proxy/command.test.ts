@@ -227,14 +227,24 @@ describe('behind a launcher', () => {
   })
 
   test('in a terminal SIGHUP reloads, and closing the terminal drains', async () => {
-    const proxy = await launch('python3', ['-c', 'import pty, sys; pty.spawn(sys.argv[1:])'])
+    // It closes the terminal when it gets SIGTERM, and then prints how the proxy ended.
+    const terminal = `import os, pty, signal, sys
+pid, fd = pty.fork()
+if pid == 0: os.execv(sys.argv[1], sys.argv[1:])
+signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+try:
+  while True: os.write(1, os.read(fd, 4096))
+finally:
+  os.close(fd)
+  print('status', os.waitpid(pid, 0)[1])`
+    const proxy = await launch('python3', ['-c', terminal])
     await printedAfter(proxy, () => process.kill(proxy.pid, 'SIGHUP'), /Reloaded/)
     const { answer, finish } = await hold(proxy)
-    await proxy.stop()
+    proxy.child.kill('SIGTERM')
     await until(() => visit(`${proxy.url}/page`).then(() => false, Boolean))
     finish()
     expect(await answer).toBe('finished')
-    await expect.poll(() => running([proxy.pid])).toEqual([])
+    expect(await until(() => /status \d+/.exec(proxy.output())?.[0])).toBe('status 0')
   })
 })
 

@@ -1,5 +1,6 @@
 // The reasons for the proxy to stop.
 
+import { closeSync } from 'node:fs'
 import { constants } from 'node:os'
 import { isatty } from 'node:tty'
 
@@ -27,10 +28,15 @@ function stopSignal(): Promise<void> {
 
 /** Resolves at a SIGHUP that comes of the terminal closing. Under nohup or systemd there is no terminal. */
 function terminalClosed(): Promise<void> {
+  const terminals = [0, 1, 2].filter(isatty)
   // Only on Linux does nohup take standard input off the terminal.
-  const terminals = (process.platform === 'linux' ? [0, 1, 2] : [1, 2]).filter(isatty)
+  const watched = terminals.filter((fd) => fd > 0 || process.platform === 'linux')
+  // Node aborts as it exits if it cannot restore a terminal's settings, but skips a descriptor that is closed.
+  process.once('exit', () => {
+    for (const fd of terminals) if (!isatty(fd)) closeSync(fd)
+  })
   return new Promise((resolve) => {
-    process.on('SIGHUP', () => terminals.every(isatty) || resolve())
+    process.on('SIGHUP', () => watched.every(isatty) || resolve())
   })
 }
 

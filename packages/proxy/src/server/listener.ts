@@ -25,6 +25,8 @@ export interface Handlers {
 
 /** The most connections that wait to be accepted, with Node's default backlog. */
 const ACCEPT_QUEUE = 512
+const SHORT_TURN = 0.2
+const WAIT_FOR_SHORT_TURN = 250
 const MOST_STREAMS = 128
 const MOST_PIPELINED = 1000
 /** How much of an upload may be on its way. With Node's 64 KB, a client would wait for a round trip after each. */
@@ -128,13 +130,16 @@ export class Listener {
    */
   async #acceptWaiting(isOverdue: () => boolean): Promise<void> {
     let accepted = 0
-    let before: number
     this.#server.on('connection', () => accepted++)
     await nextTurn()
-    do {
-      before = accepted
+    const start = performance.now()
+    while (accepted < ACCEPT_QUEUE && !isOverdue()) {
+      const [before, turnStart] = [accepted, performance.now()]
       await nextTurn()
-    } while (accepted > before && accepted < ACCEPT_QUEUE && !isOverdue())
+      // Node looks at the queue as a turn begins, so more may have come during a long one.
+      const isSure = performance.now() - turnStart < SHORT_TURN || turnStart - start > WAIT_FOR_SHORT_TURN
+      if (accepted === before && isSure) return
+    }
   }
 
   #setTimeouts(): void {
