@@ -324,6 +324,9 @@ importers:
 
   packages/proxy:
     dependencies:
+      '@millpond/admin':
+        specifier: workspace:*
+        version: link:../admin
       '@millpond/core':
         specifier: workspace:*
         version: link:../core

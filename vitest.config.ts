@@ -13,6 +13,7 @@ export default defineConfig({
       { find: /^@?millpond\/([\w-]+)$/, replacement: `${packages}/$1/src/index.ts` },
       { find: /^@millpond\/(\w+)\/split$/, replacement: `${packages}/$1/src/split.ts` },
       { find: '@millpond/proxy/check', replacement: `${packages}/proxy/src/config/check.ts` },
+      { find: '@millpond/proxy/command', replacement: `${packages}/proxy/src/proxy.ts` },
     ],
   },
   test: {

@@ -26,7 +26,7 @@ const ALLOWED: Record<string, string[]> = {
   // Neither framework: an app has only the one that it runs on.
   nest: ['node', 'suite', 'express/split', 'fastify/split', '@nestjs/common', '@nestjs/core', 'rxjs'],
   proxy: ['node', 'suite', 'headers', 'admin'],
-  cli: ['proxy', 'proxy/check'],
+  cli: ['proxy', 'proxy/check', 'proxy/command'],
 }
 const WATCHED = /^@millpond\/(?!core$)|^@nestjs\/|^(?:rxjs|ioredis|memjs|express|fastify|fastify-plugin)$/
 

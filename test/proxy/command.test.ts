@@ -108,6 +108,15 @@ test.each(['', 'proxy', 'check', 'purge', 'inspect', 'stats'])(
   },
 )
 
+test("a module in a folder without Millpond imports the command's own, as after a global install", async () => {
+  write(
+    'disk.mjs',
+    `import { diskStore } from 'millpond/disk'
+    export default { upstreams: { app: { servers: ['${originUrl}'] } }, cache: { store: diskStore({ path: 'cache' }) } }`,
+  )
+  expect(await runCommand(['check', 'disk.mjs'], { cwd: folder })).toMatchObject({ code: 0, stderr: '' })
+})
+
 test('check, and the mistakes that stop proxy, give one message and an exit code', async () => {
   write('good.yaml', `upstreams:\n  app: { servers: ['${originUrl}'] }\n`)
   write('bad.mjs', 'export default {\n  listen: 0,\n  upstreams: {,\n}\n')
