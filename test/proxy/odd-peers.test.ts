@@ -122,11 +122,21 @@ test.each([
   expect(logger.lines).toEqual(Array(warnings).fill(expect.stringContaining('bufferRequests')))
 })
 
-test.each(['gzip, chunked', 'identity'])('an answer in the transfer coding %s is a 502', async (coding) => {
+test.each(['gzip, chunked', 'deflate'])('an answer in the transfer coding %s is a 502', async (coding) => {
   const { client } = await beforeRawOrigin(
     `HTTP/1.1 200 OK\r\nTransfer-Encoding: ${coding}\r\n\r\n1\r\nx\r\n0\r\n\r\n`,
   )
   expect((await client.get('/')).status).toBe(502)
+})
+
+test('an answer whose transfer coding is not chunked ends with its connection, so a reset breaks it', async () => {
+  const { url, origin } = await startProxy({}, (req) => {
+    const head = 'HTTP/1.1 200 OK\r\nTransfer-Encoding: identity\r\nX-Accel-Buffering: no\r\n\r\n'
+    req.socket.write(`${head}half`)
+  })
+  const answer = await fetch(url)
+  origin.seen[0].socket.resetAndDestroy()
+  await expect(answer.text()).rejects.toThrow()
 })
 
 test.each([204, 205])('a %i loses its length, and a header the spaces after its value', async (status) => {

@@ -100,10 +100,9 @@ export class Call implements Dispatcher.DispatchHandler {
   onResponseStart(controller: Controller, status: number, headers: IncomingHttpHeaders): void {
     if (this.#isOver) return
     const fields = endToEnd(headers)
-    const coding = String(headers['transfer-encoding'] ?? 'chunked')
-    // No other coding was asked for (RFC 9110 §10.1.4), and its bytes would be taken for the page.
-    if (coding.trim().toLowerCase() !== 'chunked')
-      this.onResponseError(controller, new Error('it used a transfer coding other than chunked'))
+    // None was asked for (RFC 9110 §10.1.4), and the compressed bytes would be taken for the page.
+    if (/gzip|deflate|compress|\bbr\b|zstd/i.test(String(headers['transfer-encoding'])))
+      this.onResponseError(controller, new Error('it compressed its answer with a transfer coding'))
     else if (status >= 200) this.#begin(controller, status, fields, headers)
     else if (status < 100 || status === 101) this.onResponseError(controller, new Error(`a stray ${status}`))
     else if (status !== DISGUISED_CONTINUE) this.#request.onInterim(status, fields)
@@ -171,7 +170,8 @@ export class Call implements Dispatcher.DispatchHandler {
   #begin(controller: Controller, status: number, fields: Fields, headers: IncomingHttpHeaders): void {
     const hasBody = this.#request.method !== 'HEAD' && status !== 204 && status !== 304
     this.#missing = hasBody ? Number(headers['content-length']) : 0
-    this.#endsByClosing = Number.isNaN(this.#missing) && !headers['transfer-encoding']
+    this.#endsByClosing =
+      Number.isNaN(this.#missing) && !/chunked\s*$/i.test(String(headers['transfer-encoding']))
     this.#isEventStream = isEventStream(fields)
     this.#body = this.#openBody(controller)
     this.#expectBody(true)
