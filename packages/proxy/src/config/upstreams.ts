@@ -34,7 +34,7 @@ const isString = (value: unknown): value is string => typeof value === 'string'
 function readAddress(url: string, path: string): ServerAddress | undefined {
   const [, fastcgi, file] = /^(fastcgi\+)?unix:(?:\/\/(?=\/))?(\P{Cc}+)$/iu.exec(url) ?? []
   if (file) {
-    if (/;$|\s(?:\w+=|backup$|down$)/.test(file))
+    if (/;$|\s(?:(?:weight|max_fails|fail_timeout)=|backup$|down$)/.test(file))
       throw invalid(path, url, "a socket's path alone. Give weight and the like as fields beside url")
     const socket = { path: resolve(file) }
     if (Buffer.byteLength(socket.path) > MOST_SOCKET_PATH_BYTES)
