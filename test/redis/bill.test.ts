@@ -17,12 +17,16 @@ test('an idle instance with the admin plugin and a queue sends under half a comm
   onTestFinished(() => pond.close())
   pond.values.writeBehind('scores', () => {})
   // This is the instance's own connection, so its answer comes after those to all that the instance has sent.
+  // A script leaves at the next turn of the event loop, so each round first waits for that.
   const { adapter } = adapterOn(redis.url, 30_000)
   async function idleFor(seconds: number) {
     for (let second = 0; second < seconds; second++) {
       skip(1000)
       await vi.advanceTimersByTimeAsync(1000)
-      for (const _ of ['greeting', 'call']) await adapter.scan('none', '', 1)
+      for (const _ of ['greeting', 'call']) {
+        await new Promise(setImmediate)
+        await adapter.scan('none', '', 1)
+      }
     }
   }
   await until(() => adapter.isUp)

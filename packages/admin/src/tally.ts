@@ -61,7 +61,7 @@ export class Tally {
   readonly #id = randomUUID()
   readonly #timer: NodeJS.Timeout | undefined
   #savedTicks = MOST_SAVED_TICKS
-  /** When Redis last heard that this instance is alive, in monotonic time. */
+  /** When this instance last told Redis that it is alive, in monotonic time. */
   #presentAt = Number.NEGATIVE_INFINITY
 
   constructor(redis: RedisAdapter | undefined, prefix: string) {
@@ -115,9 +115,14 @@ export class Tally {
     if (!redis) return undefined
     const [first = [], ...rest] = chunksOf(this.#unreported(), FIELDS_PER_CALL)
     for (const due of rest) this.#send(redis, 'count', due).catch(noop)
-    const reply = await this.#send(redis, purpose, first)
-    if (purpose !== 'count') this.#presentAt = monotonic()
-    return reply
+    if (purpose === 'count') return this.#send(redis, purpose, first)
+    // Noted before the reply, or the next tick would say the same again.
+    const before = this.#presentAt
+    this.#presentAt = monotonic()
+    return this.#send(redis, purpose, first).catch((error) => {
+      this.#presentAt = before
+      throw error
+    })
   }
 
   async #send(redis: RedisAdapter, purpose: Purpose, due: [string, Count][]): Promise<unknown> {
