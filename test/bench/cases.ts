@@ -1,40 +1,56 @@
 import { resolve } from 'node:path'
 
 export interface Side {
-  /** A server of server.mjs. */
+  /** A server of servers/. */
   server: string
   /** Headers that each response must have before anything is counted. */
   expects?: Record<string, RegExp>
   usesRedis?: boolean
   /** Each URL is requested in a session of its own. */
   logsIn?: boolean
+  /** Every answer is a 429. */
+  refuses?: boolean
   /** What is measured is this proxy, in front of the server. */
-  proxy?: 'nginx' | 'varnish'
+  proxy?: 'millpond' | 'nginx' | 'varnish'
   /** The folder of another build of Millpond. */
   build?: string
 }
+
+/** A body's size in bytes, and the number of URLs, clients or sessions to spread the load over. */
+export type Load = [bytes: number, spread: number]
 
 export interface Case {
   name: string
   ours: Side
   theirs: Side
   target?: number
-  /** Body sizes in bytes, each with the number of URLs, clients or sessions to spread the load over. */
-  loads: [bytes: number, spread: number][]
+  loads: Load[]
 }
 
-const hit = { 'x-cache-status': /^HIT$/ }
-const USUAL: Case['loads'] = [
-  [4096, 1],
-  [4096, 1000],
-]
-const ALL_SIZES: Case['loads'] = [...USUAL, [200, 1000], [200 * 1024, 100]]
+/** The spread of a load whose URLs never repeat. */
+export const ENDLESS = Number.POSITIVE_INFINITY
 
+const USUAL: Load[] = [[4096, 1000]]
+const WITH_LARGE: Load[] = [...USUAL, [200 * 1024, 100]]
+const LISTS: Load[] = [[20 * 1024, 1000]]
+const MISSES: Load[] = [[4096, ENDLESS]]
+
+const hit = { 'x-cache-status': /^HIT$/ }
+const missed = { 'x-cache-status': /^MISS$/ }
 const limited = { 'x-ratelimit-remaining': /^\d+$/ }
 const tagged = { etag: /^"/ }
+const inApp = {
+  ...limited,
+  'content-encoding': /^br$/,
+  'content-security-policy': /default-src/,
+  'access-control-allow-origin': /shop/,
+}
 const inSession = { expects: { 'x-user': /^ada$/ }, usesRedis: true, logsIn: true }
-const ourHit = { server: 'fastify-hit', expects: hit }
+const refusing = { refuses: true, expects: { 'retry-after': /^\d+$/ }, usesRedis: true }
+const ourHit = { server: 'fastify-cache', expects: hit }
+const constant = { server: 'fastify-constant' }
 const apicache = { server: 'express-apicache', expects: { 'cache-control': /max-age/ } }
+const proxied = (proxy: Side['proxy']): Side => ({ server: 'fastify-origin', proxy, expects: hit })
 
 const of = (name: string, target: number | undefined, ours: Side, theirs: Side, loads = USUAL): Case => ({
   name,
@@ -44,63 +60,109 @@ const of = (name: string, target: number | undefined, ours: Side, theirs: Side, 
   loads,
 })
 
+const limit = (algorithm: string, usesRedis: boolean, target?: number) =>
+  of(
+    `Limit, ${algorithm}, ${usesRedis ? 'Redis' : 'memory'} / @fastify/rate-limit`,
+    target,
+    { server: `fastify-limit:${algorithm}`, expects: limited, usesRedis },
+    { server: 'fastify-limit-peer', expects: limited, usesRedis },
+  )
+
 export const cases: Case[] = [
-  of('Fastify hit, memory / constant', 0.9, ourHit, { server: 'fastify-constant' }, ALL_SIZES),
   of(
-    'Fastify hit, two tiers / constant',
-    0.9,
-    { ...ourHit, usesRedis: true },
-    { server: 'fastify-constant' },
-    ALL_SIZES,
+    'Fastify app / three packages',
+    4,
+    { server: 'fastify-app', expects: { ...inApp, ...hit, etag: /"/ }, usesRedis: true },
+    { server: 'fastify-app-peer', expects: { ...inApp, ...hit, etag: /"/ }, usesRedis: true },
+    LISTS,
   ),
   of(
-    'No cache, a Map of responses / constant',
+    'Express app / two packages',
+    2.5,
+    { server: 'express-app', expects: { ...inApp, ...hit }, usesRedis: true },
+    { server: 'express-app-peer', expects: { ...inApp, ...apicache.expects }, usesRedis: true },
+    LISTS,
+  ),
+  of('Proxy hit / nginx', 1, proxied('millpond'), proxied('nginx'), WITH_LARGE),
+  of('Proxy hit / Varnish', undefined, proxied('millpond'), proxied('varnish')),
+
+  of('Fastify hit, two tiers / constant', 0.9, { ...ourHit, usesRedis: true }, constant, WITH_LARGE),
+  of('Fastify hit, memory / constant', 0.9, ourHit, constant),
+  of(
+    'Fastify hit, logger and onSend / constant',
     undefined,
-    { server: 'fastify-map' },
-    { server: 'fastify-constant' },
-    [
-      [4096, 1000],
-      [200, 1000],
-      [200, 100_000],
-    ],
+    { ...ourHit, server: 'fastify-cache-logged' },
+    { server: 'fastify-constant-logged' },
   ),
+  of(
+    'Fastify hit, many entries / constant',
+    undefined,
+    { ...ourHit, server: 'fastify-cache-large' },
+    constant,
+    [[200, 100_000]],
+  ),
+  of('No cache, a Map of responses / constant', undefined, { server: 'fastify-map' }, constant),
   of(
     'Fastify hit, Redis tier only / hand-written hook',
     1,
-    { server: 'fastify-hit-redis-only', expects: hit, usesRedis: true },
+    { server: 'fastify-cache-redis-only', expects: hit, usesRedis: true },
     { server: 'fastify-hand-written', expects: hit, usesRedis: true },
-    ALL_SIZES,
+    WITH_LARGE,
   ),
-  of('Express hit / apicache', 1.1, { server: 'express-hit', expects: hit }, apicache, ALL_SIZES),
-  of('Express front hit / apicache', 4, { server: 'express-front', expects: hit }, apicache, ALL_SIZES),
+  of('Express hit / apicache', 1.1, { server: 'express-cache', expects: hit }, apicache),
+  of('Express front hit / apicache', 4, { server: 'express-front', expects: hit }, apicache),
+
+  of(
+    'Miss, Redis / hand-written hook',
+    0.6,
+    { server: 'fastify-cache', expects: missed, usesRedis: true },
+    { server: 'fastify-hand-written', expects: missed, usesRedis: true },
+    MISSES,
+  ),
+  of(
+    'Miss, memory / bare Fastify',
+    0.45,
+    { server: 'fastify-cache', expects: missed },
+    { server: 'fastify' },
+    MISSES,
+  ),
   of(
     'ETag / @fastify/etag',
     1,
     { server: 'fastify-etag', expects: tagged },
     { server: 'fastify-etag-peer', expects: tagged },
   ),
-  ...[true, false].flatMap((usesRedis) =>
-    ['fixed-window', 'sliding-log', 'token-bucket'].map((algorithm) =>
-      of(
-        `Limit, ${algorithm}, ${usesRedis ? 'Redis' : 'memory'} / @fastify/rate-limit`,
-        usesRedis ? 1.4 : 1.25,
-        { server: `fastify-limit:${algorithm}`, expects: limited, usesRedis },
-        { server: 'fastify-limit-peer', expects: limited, usesRedis },
-      ),
-    ),
+
+  of(
+    'Refused client, Redis / @fastify/rate-limit',
+    1.9,
+    { server: 'fastify-refusing', ...refusing },
+    { server: 'fastify-refusing-peer', ...refusing },
   ),
+  limit('fixed-window', true, 1.4),
+  limit('sliding-log', true),
+  limit('token-bucket', true),
+  limit('fixed-window', false, 1),
+  limit('sliding-log', false),
+  limit('token-bucket', false),
   of(
     'No limiter, the same three headers / @fastify/rate-limit',
     undefined,
     { server: 'fastify-limit-headers', expects: limited },
     { server: 'fastify-limit-peer', expects: limited },
-    [[4096, 1000]],
   ),
+
   of(
-    'Session read / @fastify/session',
+    'Session read / @fastify/session, not rolling',
     2,
     { server: 'fastify-session', ...inSession },
     { server: 'fastify-session-peer', ...inSession },
+  ),
+  of(
+    'Session read / @fastify/session, rolling',
+    2,
+    { server: 'fastify-session', ...inSession },
+    { server: 'fastify-session-peer:rolling', ...inSession },
   ),
   of(
     'Session read / express-session',
@@ -108,17 +170,17 @@ export const cases: Case[] = [
     { server: 'express-session', ...inSession },
     { server: 'express-session-peer', ...inSession },
   ),
+
   of('All off / bare Fastify', 0.97, { server: 'fastify-off' }, { server: 'fastify' }),
   of('All off / bare Express', 0.97, { server: 'express-off' }, { server: 'express' }),
-  of('Fastify hit / nginx', undefined, ourHit, { server: 'fastify', proxy: 'nginx', expects: hit }),
-  of('Fastify hit / Varnish', undefined, ourHit, { server: 'fastify', proxy: 'varnish', expects: hit }),
-  of('Fastify hit, many entries / constant', undefined, ourHit, { server: 'fastify-constant' }, [
-    [200, 10_000],
-    [200, 100_000],
-  ]),
 ]
 
-export const sizeOf = (bytes: number) => (bytes < 1024 ? `${bytes} B` : `${bytes / 1024} KB`)
+/** The cells that name a row. */
+export const labelsOf = ({ name }: Case, [bytes, spread]: Load) => [
+  name,
+  bytes < 1024 ? `${bytes} B` : `${bytes / 1024} KB`,
+  spread === ENDLESS ? 'endless' : `${spread}`,
+]
 
 /** With AGAINST set to the dist folder of another build, each row's peer is its own server on that build. */
 function paired(each: Case): Case {
@@ -131,4 +193,4 @@ export const rowsMatching = (pattern = '') =>
   cases
     .map(paired)
     .flatMap((each) => each.loads.map((load) => [each, load] as const))
-    .filter(([{ name }, [bytes, spread]]) => new RegExp(pattern).test(`${name}, ${sizeOf(bytes)}, ${spread}`))
+    .filter(([each, load]) => new RegExp(pattern).test(labelsOf(each, load).join(', ')))

@@ -13,10 +13,16 @@ export interface Contender {
   pids: number[]
   /** A file of requests for wrk to take in turn. */
   requests: string
+  /** Whether wrk ends each path with a number that it has not used before. */
+  isEndless: boolean
+  /** Whether every answer is a refusal. Otherwise none may be. */
+  refuses: boolean
+  isNode: boolean
   redisPid?: number
 }
 
 export interface Sample {
+  count: number
   /** Microseconds of CPU for each request. */
   cpu: number
   redisCpu: number
@@ -33,7 +39,8 @@ function cpuOf(pids: number[]): number {
   return ticks.reduce((sum, fields) => sum + Number(fields[11]) + Number(fields[12]), 0) * 10_000
 }
 
-async function load({ port, pids, requests, redisPid }: Contender, seconds: number): Promise<Sample> {
+async function load(contender: Contender, seconds: number): Promise<Sample> {
+  const { port, pids, requests, isEndless, refuses, redisPid } = contender
   const usage = () => [cpuOf(pids), redisPid ? cpuOf([redisPid]) : 0]
   const before = usage()
   const wrk = [
@@ -53,11 +60,18 @@ async function load({ port, pids, requests, redisPid }: Contender, seconds: numb
     `http://127.0.0.1:${port}`,
     '--',
     requests,
+    ...(isEndless ? [`${Date.now()}`] : []),
   ])
   const after = usage()
-  const { count, failures, p99 } = JSON.parse(stdout.slice(stdout.lastIndexOf('{')))
+  const { count, broken, refused, p99 } = JSON.parse(stdout.slice(stdout.lastIndexOf('{')))
+  const failures = broken + (refuses ? count - refused : refused)
   if (failures > 0) throw new Error(`${failures} of ${count} requests failed`)
-  return { cpu: (after[0] - before[0]) / count, redisCpu: (after[1] - before[1]) / count, p99: p99 / 1000 }
+  return {
+    count,
+    cpu: (after[0] - before[0]) / count,
+    redisCpu: (after[1] - before[1]) / count,
+    p99: p99 / 1000,
+  }
 }
 
 export const median = (values: number[]) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)]
@@ -66,7 +80,12 @@ export const median = (values: number[]) => values.toSorted((a, b) => a - b)[Mat
 export const race = (contenders: Contender[], seconds: number) =>
   Promise.all(contenders.map((contender) => load(contender, seconds)))
 
-export const warmUp = (contenders: Contender[]) => race(contenders, 4)
+/** V8 optimises code by how often it has run, so a slow server needs longer. */
+export async function warmUp(contenders: Contender[]) {
+  const served = contenders.map(() => 0)
+  for (let turn = 0; turn < 3 && Math.min(...served) < 20_000; turn++)
+    for (const [side, { count }] of (await race(contenders, 4)).entries()) served[side] += count
+}
 
 export function summaryOf(rounds: Sample[][]) {
   const ratios = rounds.map(([ours, theirs]) => theirs.cpu / ours.cpu)

@@ -4,6 +4,7 @@ import { join } from 'node:path'
 import { freePort, startProcess } from '../support/processes.ts'
 import { startVarnish } from '../support/varnish.ts'
 import { SERVER_CORE } from './measure.ts'
+import { startNode } from './start-node.ts'
 
 const withChildren = (pid: number) => [
   pid,
@@ -54,4 +55,9 @@ async function varnish(backend: number) {
   return { port, pids: withChildren(pid), stop }
 }
 
-export const proxies = { nginx, varnish }
+async function millpond(backend: number, build: string, nodeFlags: string[]) {
+  const command = [join(build, '../bin/millpond.cjs'), 'proxy', `http://127.0.0.1:${backend}`]
+  return startNode([...nodeFlags, ...command, '--port', `${await freePort()}`, '--no-access-log'])
+}
+
+export const proxies = { millpond, nginx, varnish }

@@ -1,7 +1,7 @@
 // Usage: npm run bench -- [a pattern for the rows, such as 'ETag.*, 1000$'].
 // ROUNDS and ROUND_SECONDS set the length of each measurement.
 import { cpus } from 'node:os'
-import { rowsMatching, sizeOf } from './cases.ts'
+import { labelsOf, rowsMatching } from './cases.ts'
 import { withContenders } from './contenders.ts'
 import { type Contender, race, type Sample, summaryOf, warmUp } from './measure.ts'
 
@@ -21,9 +21,7 @@ for (const [each, load] of rowsMatching(process.argv[2])) {
   const both = (field: 'cpu' | 'redisCpu' | 'p99') =>
     `${result.ours[field].toFixed(1)} / ${result.theirs[field].toFixed(1)}`
   const cells = [
-    each.name,
-    sizeOf(load[0]),
-    load[1],
+    ...labelsOf(each, load),
     result.ratio.toFixed(2),
     `${result.least.toFixed(2)}–${result.most.toFixed(2)}`,
     each.target ?? '',
