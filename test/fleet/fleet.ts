@@ -4,19 +4,32 @@ import { bundled } from '../support/bundled.ts'
 import { root } from '../support/checkout.ts'
 import { Client } from '../support/client.ts'
 import { startProcess } from '../support/processes.ts'
+import { bundleOnFirstRelease } from './first-release.ts'
 
 const LISTENING = /listening on (\d+)\./
 /** Fastify, Express 5 and Express 4. */
 const HOSTS = [0, 3, 2]
+const SCRIPT = 'test/fleet/instance.ts'
 
 export type Instance = Awaited<ReturnType<typeof startInstance>>
+export type Release = 'current' | 'first'
 
-export async function startInstance(index: number, options: object) {
-  const script = await bundled('test/fleet/instance.ts')
+let onFirstRelease: Promise<string> | undefined
+
+function scriptOf(release: Release) {
+  if (release === 'current') return bundled(SCRIPT)
+  onFirstRelease ??= bundleOnFirstRelease(SCRIPT)
+  return onFirstRelease
+}
+
+export async function startInstance(index: number, options: object, release: Release = 'current') {
+  const script = await scriptOf(release)
   const args = ['--expose-gc', script, `${HOSTS[index % HOSTS.length]}`, JSON.stringify(options)]
   const started = await startProcess(process.execPath, args, LISTENING, { cwd: root })
   const client = new Client(Number(LISTENING.exec(started.output())?.[1]))
   return Object.assign(client, started, {
+    release,
+    name: `instance ${index} (${release} release)`,
     /** As all instances of one site are asked, under one host name. */
     page: (path: string, headers = {}) => client.get(path, { host: 'shop.example', ...headers }),
     /** How many requests for items have reached it. */

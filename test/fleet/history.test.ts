@@ -2,7 +2,12 @@ import { expect, test } from 'vitest'
 import { runHistory } from './history.ts'
 
 // `npm run soak` is the long form.
-const plan = { seed: 7, least: { reads: 4000, hits: 2000, purges: 150 }, rounds: 2 }
+const plan = {
+  fleet: 'current',
+  seed: 7,
+  least: { reads: 4000, hits: 2000, purges: 150 },
+  rounds: 2,
+} as const
 
 test('no read is stale after a purge, whatever the faults', async () => {
   const { stale, wrong, reads, hits, purges, faults } = await runHistory(plan)
@@ -22,5 +27,6 @@ test('no read is stale after a purge, whatever the faults', async () => {
 })
 
 test('without the fence on fills that are under way, the same test finds stale reads', async () => {
-  expect((await runHistory({ ...plan, withoutFence: true })).stale).not.toEqual([])
+  const { stale } = await runHistory({ ...plan, broken: { current: { withoutFence: true } } })
+  expect(stale).not.toEqual([])
 })

@@ -54,6 +54,14 @@ for (const algorithm of ['fixed-window', 'sliding-log', 'token-bucket', 'sliding
     { rateLimit: { name: algorithm, algorithm, limit: 100, window: '1d' } },
     () => 'in',
   )
+  const each = { name: `each-${algorithm}`, algorithm, limit: 10, window: '1d', onStoreError: 'deny' }
+  const key = (request: any) => request.params.client
+  // The first release has no `request.rateLimit`, so the answer shows which code is running.
+  route('GET', `/each/${algorithm}/:client`, { rateLimit: { ...each, key } }, (c) =>
+    c.request.rateLimit ? 'current' : 'first',
+  )
+  const limiter = pond.limiter(each)
+  route('POST', `/reset/${algorithm}/:client`, undefined, (c) => limiter.reset(key(c.request)))
 }
 route(
   'GET',
@@ -68,6 +76,7 @@ route('GET', '/session/set/:field', undefined, (c) => {
 route('GET', '/session/count', undefined, (c) =>
   c.request.session.update('count', (count = 0) => count + 1).then(String),
 )
+route('POST', '/session/logout', undefined, (c) => c.request.session.destroy())
 route('GET', '/session', undefined, (c) => ({ ...c.request.session }))
 
 process.once('SIGTERM', () => builder.close())

@@ -8,14 +8,16 @@ export const esbuild = createRequire(createRequire(import.meta.url).resolve('tsx
 
 const made = new Map<string, Promise<string>>()
 
-async function bundle(script: string): Promise<string> {
+/** Bundles a script as `name`. An `alias` puts a file in the place of a module. */
+export async function bundle(script: string, name: string, alias: Record<string, string> = {}) {
   // Under test/, so that the bundle finds the same packages as its source.
   const folder = join(root, 'test/node_modules/.bundled')
-  const file = join(folder, basename(script).replace(/\.ts$/, '.mjs'))
+  const file = join(folder, `${name}.mjs`)
   const outfile = `${file}.${process.pid}`
   mkdirSync(folder, { recursive: true })
   const how = { bundle: true, platform: 'node', format: 'esm', packages: 'external', keepNames: true }
-  await esbuild.build({ ...how, tsconfig: join(root, 'tsconfig.base.json'), entryPoints: [script], outfile })
+  const tsconfig = join(root, 'tsconfig.base.json')
+  await esbuild.build({ ...how, tsconfig, alias, entryPoints: [join(root, script)], outfile })
   // Another test file may be starting it just now.
   renameSync(outfile, file)
   return file
@@ -23,6 +25,6 @@ async function bundle(script: string): Promise<string> {
 
 /** A TypeScript script and Millpond's source as one file, which starts several times faster than it would under tsx. */
 export function bundled(script: string): Promise<string> {
-  if (!made.has(script)) made.set(script, bundle(join(root, script)))
+  if (!made.has(script)) made.set(script, bundle(script, basename(script, '.ts')))
   return made.get(script) as Promise<string>
 }
