@@ -6,6 +6,8 @@ export interface Side {
   /** Headers that each response must have before anything is counted. */
   expects?: Record<string, RegExp>
   usesRedis?: boolean
+  /** A peer's client has ioredis's `enableAutoPipelining`. */
+  pipelines?: boolean
   /** Each URL is requested in a session of its own. */
   logsIn?: boolean
   /** Every answer is a 429. */
@@ -68,7 +70,7 @@ const limit = (algorithm: string, usesRedis: boolean, target?: number) =>
     { server: 'fastify-limit-peer', expects: limited, usesRedis },
   )
 
-export const cases: Case[] = [
+const usualCases: Case[] = [
   of(
     'Fastify app / three packages',
     4,
@@ -174,6 +176,15 @@ export const cases: Case[] = [
   of('All off / bare Fastify', 0.97, { server: 'fastify-off' }, { server: 'fastify' }),
   of('All off / bare Express', 0.97, { server: 'express-off' }, { server: 'express' }),
 ]
+
+/** ioredis has an option, off by default, that speeds up the peers whose time goes to Redis calls. */
+const pipelinedCases = usualCases
+  .filter(({ name }) => /^Miss, Redis|^Refused|fixed-window, Redis|not rolling/.test(name))
+  .map(({ name, ours, theirs, loads }) =>
+    of(name.replace(' / ', ' / pipelining '), undefined, ours, { ...theirs, pipelines: true }, loads),
+  )
+
+const cases = [...usualCases, ...pipelinedCases]
 
 /** The cells that name a row. */
 export const labelsOf = ({ name }: Case, [bytes, spread]: Load) => [

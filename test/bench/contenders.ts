@@ -34,7 +34,14 @@ async function start(
     execFileSync('taskset', ['-apc', LOAD_CORE, `${redis.pid}`])
   }
   const build = side.build ?? join(root, 'dist')
-  const server = [join(import.meta.dirname, 'server.mjs'), side.server, `${bytes}`, redis?.url ?? '', build]
+  const server = [
+    join(import.meta.dirname, 'server.mjs'),
+    side.server,
+    `${bytes}`,
+    redis?.url ?? '',
+    build,
+    `${side.pipelines}`,
+  ]
   const origin = await startNode([...nodeFlags, ...server])
   cleanUps.push(origin.stop)
   const proxy = side.proxy && (await proxies[side.proxy](origin.port, build, nodeFlags))

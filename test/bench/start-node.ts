@@ -5,7 +5,7 @@ const LISTENING = /listening on http:\/\/127\.0\.0\.1:(\d+)\s/
 
 /** Runs Node on the servers' core, and waits until it prints its port. */
 export async function startNode(args: string[]) {
-  const env = { PATH: process.env.PATH, NODE_ENV: 'production', AUTO: process.env.AUTO }
+  const env = { PATH: process.env.PATH, NODE_ENV: 'production' }
   const started = await startProcess('taskset', ['-c', SERVER_CORE, process.execPath, ...args], LISTENING, {
     env,
   })

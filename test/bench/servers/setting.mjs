@@ -1,5 +1,5 @@
 // What the command line tells a server, and what the servers of both hosts share.
-const [name, size, url, folder] = process.argv.slice(2)
+const [name, size, url, folder, pipelines] = process.argv.slice(2)
 
 export const [kind, variant] = name.split(':')
 export const build = folder
@@ -15,6 +15,6 @@ export const SITE = 'https://shop.example'
 
 export const load = async (specifier) => (await import(specifier)).default
 export const ioredis = async () =>
-  url ? new (await load('ioredis'))(url, { enableAutoPipelining: !!process.env.AUTO }) : undefined
+  url ? new (await load('ioredis'))(url, { enableAutoPipelining: pipelines === 'true' }) : undefined
 export const connectRedis = async () =>
   new (await import('connect-redis')).RedisStore({ client: await ioredis() })
