@@ -14,6 +14,7 @@ import {
   SCOPE,
   type Scope,
   SPLIT,
+  withReuse,
 } from './hooks.ts'
 import { type Handler, named, watchHandler } from './internals/handler-slot.ts'
 import { isNestHandler } from './internals/nest-handler.ts'
@@ -208,6 +209,7 @@ function millpondOnRouteLast(this: Host, options: RouteOptions): void {
       warnOfSkippedGuards(scope, label)
     cachedPaths.add(options.url)
     options.onError = [millpondOnError, options.onError ?? []].flat()
+    options.onSend = [options.onSend ?? []].flat().map(withReuse)
   }
   options.onSend = [millpondOnSendFirst, options.onSend ?? []].flat()
 }

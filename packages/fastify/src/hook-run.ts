@@ -1,4 +1,4 @@
-import type { Exchange, Outgoing } from '@millpond/core'
+import type { BodyCopies, Exchange, Outgoing } from '@millpond/core'
 import { CompressedCopy } from './compressed-copy.ts'
 import { outgoingOf } from './payload.ts'
 import { closeResponse, type ResponseForm, takeForm } from './web-response.ts'
@@ -41,6 +41,18 @@ export class HookRun {
     if (!this.#copy || (payload === this.payload && !isRecoded)) return
     this.#copy.discard()
     this.#copy = undefined
+  }
+
+  /** The cached body's compressed copies, if this payload still has that body's bytes. */
+  copiesFor(payload: unknown): BodyCopies | undefined {
+    const { copies, body } = this.outgoing
+    if (!copies) return undefined
+    if (payload === this.payload && body === copies.body) return copies
+    if (typeof payload !== 'string' && !Buffer.isBuffer(payload)) return undefined
+    if (Buffer.byteLength(payload) !== copies.body.length) return undefined
+    return copies.body.equals(typeof payload === 'string' ? Buffer.from(payload) : payload)
+      ? copies
+      : undefined
   }
 
   /** Describes the response that the last hook has `made`, for the stages that are still to run. */

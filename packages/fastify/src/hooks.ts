@@ -3,7 +3,9 @@ import type { SplitRoute } from '@millpond/node'
 import { compileRoute, type PluginName, type Plugins, type Route } from '@millpond/suite'
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import type { CachedPaths } from './cached-paths.ts'
+import { Compressor } from './compressor.ts'
 import { FastifyExchange } from './exchange.ts'
+import { COMPRESS_HOOK, isCompressHook } from './internals/compress-hook.ts'
 import { arrangeOnSend, configOf, dropOnRequest, fixNames } from './internals/symbols.ts'
 import type { RouteShape } from './request.ts'
 import type { Done } from './sender.ts'
@@ -56,6 +58,19 @@ function millpondOnSendLast(request: Request, _reply: FastifyReply, payload: unk
   const exchange = request[EXCHANGE]
   if (exchange) exchange.response.sender.last(payload, done)
   else done()
+}
+
+/** Wraps the onSend hook of @fastify/compress, so that it compresses a cached body once. Others stay as they are. */
+export function withReuse<Hook>(hook: Hook): Hook {
+  if (!isCompressHook(hook)) return hook
+  const compressor = new Compressor(hook)
+  const wrapper = (request: Request, reply: FastifyReply, payload: unknown, done: Done): void => {
+    const exchange = request[EXCHANGE]
+    if (exchange) exchange.response.sender.compress(compressor, payload, done)
+    else hook(request, reply, payload, done)
+  }
+  fixNames({ [COMPRESS_HOOK]: wrapper })
+  return wrapper as Hook
 }
 
 export function millpondOnError(

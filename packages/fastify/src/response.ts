@@ -112,6 +112,10 @@ export class FastifyHostResponse extends HostResponse<FastifyReply> {
     return this.#layout.surrounds
   }
 
+  override get hasCompressor(): boolean {
+    return this.#layout.compresses
+  }
+
   override get takesReadyHead(): boolean {
     const reply = this.native
     if (!this.#layout.isUnwatched || !this.exchange.pipeline.ignoresPlainHits || reply.sent) return false

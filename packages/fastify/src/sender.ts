@@ -10,6 +10,7 @@ import {
 } from '@millpond/core'
 import { beforeHead } from '@millpond/node'
 import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { Compressor } from './compressor.ts'
 import { Hold } from './hold.ts'
 import { HookRun } from './hook-run.ts'
 import { dropTrailers, type HookLayout } from './internals/symbols.ts'
@@ -188,6 +189,22 @@ export class Sender {
     this.#hookRun?.notePayload(payload)
   }
 
+  /** Stands in the place of the hook of @fastify/compress. */
+  compress(compressor: Compressor, payload: unknown, done: Done): void {
+    const { response } = this.#exchange
+    const reply = response.native
+    const copies = this.#hookRun?.copiesFor(payload)
+    if (!copies) {
+      compressor.hook(reply.request, reply, payload, done)
+      return
+    }
+    const body = isResponse(payload) ? openResponse(payload, reply) : payload
+    const wasExposed = body === copies.body && !this.#layout.onlyCompresses
+    const result = compressor.compress(reply, body, copies, wasExposed)
+    if (isPromise(result)) this.#wait(result, (made) => done(null, made), done)
+    else done(null, result)
+  }
+
   /** The onSend hook after the app's. It runs the stages that have to see the final body. */
   last(sent: unknown, done: Done): void {
     const exchange = this.#exchange
@@ -302,7 +319,8 @@ export class Sender {
 
   #payloadOf({ status, body, text }: Outgoing): Body | null | undefined {
     if (status === 204 || status === 304) return this.#exchange.request.method === 'HEAD' ? '' : null
-    return text && this.#layout.surrounds ? String(body) : body
+    const { surrounds, onlyCompresses } = this.#layout
+    return text && surrounds && !onlyCompresses ? String(body) : body
   }
 
   #leave(status: number): void {

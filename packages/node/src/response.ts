@@ -16,6 +16,7 @@ import {
 import { bodyFor, onceClosed } from './ending.ts'
 import { Interceptor } from './interceptor.ts'
 import { beforeHead } from './internals/before-head.ts'
+import { hasCompression, reuseCompression } from './internals/compression.ts'
 import { canCarryTrailers } from './internals/head-check.ts'
 import { sendReady, takesReadyHead } from './internals/ready-head.ts'
 import type { Listener } from './listener.ts'
@@ -44,6 +45,8 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
   protected hasSent = false
   /** It was a hit with a ready head, whose headers cannot be read back. */
   wasSentReady = false
+  /** The response that is on its way out, until its head leaves. */
+  #outgoing: Outgoing | undefined
   #isWithApp = false
   #watchesClose = false
   #watchesPipes = false
@@ -115,7 +118,7 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
     this.hasSent = true
     this.interceptor?.retire()
     exchange.attempt(() =>
-      andThen(exchange.pipeline.respond(outgoing), () => {
+      andThen(this.respond(outgoing), () => {
         native.statusCode = outgoing.status
         this.frame(outgoing)
         if (!this.#isWithApp) beforeHead(native, (status) => this.#leave(status))
@@ -137,6 +140,10 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
       status: this.status,
       body: isText ? value : isBytes ? Buffer.from(value) : JSON.stringify(value),
     })
+  }
+
+  override get hasCompressor(): boolean {
+    return hasCompression(this.native)
   }
 
   override expectAnswer(): void {
@@ -178,6 +185,7 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
   }
 
   respond(outgoing: Outgoing): MaybePromise<void> {
+    this.#outgoing = outgoing
     return this.exchange.pipeline.respond(outgoing)
   }
 
@@ -234,7 +242,17 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
   #leave(status: number): boolean {
     const { pipeline } = this.exchange
     pipeline.leave(status)
+    this.#shareCompression()
     return this.hasSent || pipeline.needsHandlersOutput
+  }
+
+  #shareCompression(): void {
+    const outgoing = this.#outgoing
+    this.#outgoing = undefined
+    if (!outgoing?.copies) return
+    reuseCompression(this.native, outgoing.copies)
+    // A slow client keeps the response alive, and should not keep a second body too.
+    outgoing.copies = undefined
   }
 
   #watchPipes(): void {

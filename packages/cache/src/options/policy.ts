@@ -36,6 +36,8 @@ export interface CachePolicy
   readonly stripsCookies: boolean
   readonly clientDirectives: boolean
   readonly compress: boolean
+  /** What the app's own compressor makes of an entry is kept, and sent again. */
+  readonly reusesCompression: boolean
   readonly early: boolean
   readonly esi: boolean
 }
@@ -97,6 +99,7 @@ export function policyOf(settings: CacheSettings, path: string, constraints = ''
     maxBodySize: settings.maxBodySize ?? 8 * MB,
     // An assembled page differs from any compressed copy of its shell.
     compress: !settings.esi && (settings.compress ?? false),
+    reusesCompression: settings.compress !== false,
     esi: settings.esi ?? false,
     early: settings.early ?? false,
   }

@@ -1,6 +1,7 @@
-import type { Entry } from '@millpond/cache-store'
-import { type Exchange, type HostResponse, mergeVary, type Outgoing } from '@millpond/core'
+import type { CacheStorage, Entry } from '@millpond/cache-store'
+import { type BodyCopies, type Exchange, type HostResponse, mergeVary, type Outgoing } from '@millpond/core'
 import { withCoding } from '@millpond/headers'
+import type { CachePolicy } from '../options/policy.ts'
 import { preferredCoding } from '../rules/encodings.ts'
 import type { Snapshot } from '../rules/stored-headers.ts'
 
@@ -37,6 +38,24 @@ export function encodeFor(
   if (etag !== undefined) response.setHeader('etag', withCoding(etag, coding))
 }
 
+/** Lets the host keep what the app's compressor makes of an entry's body, or send what it has made before. */
+export function offerCopies(
+  {
+    policy,
+    storage,
+  }: {
+    readonly policy: CachePolicy
+    readonly storage: CacheStorage & { copiesOf?(body: Buffer, isStored: boolean): BodyCopies }
+  },
+  { response }: Exchange,
+  outgoing: Outgoing,
+  body: Buffer,
+): BodyCopies | undefined {
+  if (!policy.reusesCompression || !response.hasCompressor) return undefined
+  outgoing.copies = storage.copiesOf?.(body, outgoing.stored === true)
+  return outgoing.copies
+}
+
 /** Sets a stored response's headers over those of this request, and gives its status and body. */
 export function applyEntry(exchange: Exchange, entry: Entry): Outgoing {
   const { response } = exchange
@@ -49,7 +68,13 @@ export function applyEntry(exchange: Exchange, entry: Entry): Outgoing {
   if (!entry.asOrigin)
     response.setHeader('age', String(Math.max(0, Math.floor((Date.now() - entry.bornAt) / 1000))))
 
-  const outgoing: Outgoing = { status: entry.status, body: entry.body, text: entry.text, stored: true }
+  const outgoing: Outgoing = {
+    status: entry.status,
+    body: entry.body,
+    text: entry.text,
+    stored: true,
+    copies: undefined,
+  }
   if (entry.encodings) encodeFor(exchange, outgoing, entry.encodings)
   return outgoing
 }

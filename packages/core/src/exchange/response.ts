@@ -56,6 +56,11 @@ export abstract class HostResponse<Native = unknown> {
     return false
   }
 
+  /** The app has a compressor on this response's way out, whose work the host can keep in `Outgoing.copies`. */
+  get hasCompressor(): boolean {
+    return false
+  }
+
   /** From now on `isAnswered` also counts the host's ways of answering that take a while to begin. */
   expectAnswer(): void {}
 

@@ -19,6 +19,20 @@ export interface CompressedBody {
   readonly body: Buffer
 }
 
+/** What the app's own compressor has made of a cached body. A host names each copy, by its coding at least. */
+export interface BodyCopies {
+  /** A copy may be kept or sent only if these very bytes have reached the compressor. */
+  readonly body: Buffer
+  /**
+   * It gives a promise while another response is making the copy, which resolves to nothing if that fails.
+   * `wasExposed` says that the app's code has had the buffer, and so may have written into it.
+   */
+  find(name: string, wasExposed: boolean): MaybePromise<Buffer | undefined>
+  keep(name: string, made: MaybePromise<Buffer | undefined>): void
+  /** A miss is being stored. Until then, what was kept of its body stays with its own response. */
+  noteStored(): void
+}
+
 /** A response between its handler and the app's own output hooks. Stages may change any of it. */
 export interface Outgoing {
   status: number
@@ -27,6 +41,8 @@ export interface Outgoing {
   tap?: BodyTap
   /** What to send in place of `body`, if the app's output hooks leave that as it is. */
   compressed?: CompressedBody
+  /** Set on a response that is or may be stored, in an app that compresses. */
+  copies?: BodyCopies | undefined
   /** The ETag is a hash of the body, so matching it saves the handler no work. */
   hashed?: boolean
   /** The app has told its host to make no ETag, so Millpond makes one only if its own options ask for it. */

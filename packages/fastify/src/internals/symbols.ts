@@ -1,4 +1,5 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
+import { COMPRESS_HOOK } from './compress-hook.ts'
 import { HEAD_HOOK } from './route-hooks.ts'
 
 // Fastify keeps a route's hooks and a reply's headers and trailers under symbols of its own. Millpond needs the hooks
@@ -82,6 +83,10 @@ export interface HookLayout {
   readonly isUnwatched: boolean
   /** Ours is known to be the first onSend hook, so it sees what the handler sent. */
   readonly isFirst: boolean
+  /** One of the app's hooks is that of @fastify/compress. */
+  readonly compresses: boolean
+  /** And there is no other, so none of the app's own code gets the body. */
+  readonly onlyCompresses: boolean
 }
 
 /**
@@ -93,7 +98,8 @@ export interface HookLayout {
  */
 export function arrangeOnSend(request: FastifyRequest, first: Hook, between: Hook, last: Hook): HookLayout {
   const context = contextOf(request)
-  if (!context) return { surrounds: false, isUnwatched: false, isFirst: false }
+  if (!context)
+    return { surrounds: false, isUnwatched: false, isFirst: false, compresses: false, onlyCompresses: false }
   const ours = [first, between, last]
   const others = (context.onSend ?? []).filter((other) => !ours.some((hook) => isCopyOf(hook, other)))
   // Fastify's own hook for HEAD routes throws the body away.
@@ -101,9 +107,12 @@ export function arrangeOnSend(request: FastifyRequest, first: Hook, between: Hoo
   const tail = found === -1 ? [] : others.splice(found)
   const surrounded = others.flatMap((hook, index) => [hook, index === others.length - 1 ? last : between])
   context.onSend = [first, ...surrounded, ...tail]
+  const compresses = others.some(({ name }) => name.endsWith(COMPRESS_HOOK))
   return {
     surrounds: others.length > 0,
     isUnwatched: context.onSend.length === 1 && !context.onResponse,
     isFirst: true,
+    compresses,
+    onlyCompresses: compresses && others.length === 1,
   }
 }
