@@ -5,6 +5,7 @@ import {
   Fill,
   type FillResult,
   SMALL_BODY,
+  type Store,
 } from '@millpond/cache-store'
 import {
   afterCors,
@@ -74,6 +75,20 @@ export class CacheRoute {
   peek(onward: Step): Step {
     const peek = (exchange: Exchange): MaybePromise<void> => this.#peek(exchange, onward)
     return (exchange) => exchange.attempt(peek)
+  }
+
+  /**
+   * For a host that can still leave the request to another. If memory has a fresh, small copy, this gives the step that
+   * sends it. It counts nothing and waits for nothing. `memory` gives a promise for whatever would take a wait.
+   */
+  findHit(exchange: Exchange, memory: Pick<Store, 'read'>): Step | undefined {
+    if (!this.#storage.isAvailable) return undefined
+    const request = cacheRequestOf(exchange, this.#policy)
+    if (typeof request === 'string' || isPromise(request) || request.skipsRead) return undefined
+    const copy = findCopy(memory, request, this.#policy.version)
+    if (!copy || isPromise(copy) || copy.record.body.length > SMALL_BODY) return undefined
+    if (freshnessOf(copy, Date.now(), request.directives) !== 'fresh') return undefined
+    return () => this.#serve(request, copy, 'HIT')
   }
 
   readonly #begin = (exchange: Exchange): MaybePromise<void> => {

@@ -5,6 +5,7 @@ import { favouriteVariantOf, selectingHeadersOf, suitsLanguageOrder, variantOf }
 import type { CacheRequest } from './cache-request.ts'
 
 export type FoundEntry = Found<Entry>
+type Reader = Pick<Store, 'read'>
 
 const isFresh = (copy: FoundEntry | undefined): boolean =>
   copy !== undefined && freshnessOf(copy, Date.now()) === 'fresh'
@@ -18,7 +19,7 @@ function usable(found: Found | undefined, { exchange }: CacheRequest): FoundEntr
 
 function follow(
   found: Found | undefined,
-  store: Store,
+  store: Reader,
   key: string,
   request: CacheRequest,
 ): MaybePromise<FoundEntry | undefined> {
@@ -40,7 +41,7 @@ function follow(
 }
 
 export function readCopy(
-  store: Store,
+  store: Reader,
   key: string,
   request: CacheRequest,
 ): MaybePromise<FoundEntry | undefined> {
@@ -51,7 +52,7 @@ export function readCopy(
 
 function orAnother(
   own: FoundEntry | undefined,
-  store: Store,
+  store: Reader,
   request: CacheRequest,
   version: string,
 ): MaybePromise<FoundEntry | undefined> {
@@ -71,7 +72,7 @@ function orAnother(
 
 function bestOf(
   found: Found | undefined,
-  store: Store,
+  store: Reader,
   request: CacheRequest,
   version: string,
 ): MaybePromise<FoundEntry | undefined> {
@@ -83,7 +84,7 @@ function bestOf(
 
 /** The best stored answer to a request: its own, one made for HEAD, or one put for every host. */
 export function findCopy(
-  store: Store,
+  store: Reader,
   request: CacheRequest,
   version: string,
 ): MaybePromise<FoundEntry | undefined> {
