@@ -1,4 +1,4 @@
-import type { CacheRecord } from '../records/record.ts'
+import type { CacheRecord, StoredHeader } from '../records/record.ts'
 
 // What V8 spends beyond the payload, rounded up. test/cache/memory.test.ts holds the sum to the real heap.
 const PER_RECORD = 1000
@@ -8,28 +8,33 @@ const PER_STRING = 48
 
 const ofText = (text: string): number => PER_STRING + (/[^\0-\xff]/.test(text) ? 2 : 1) * text.length
 
-const ofTexts = (texts: readonly string[]): number => texts.reduce((total, text) => total + ofText(text), 0)
+function ofTexts(texts: readonly string[]): number {
+  let bytes = 0
+  for (const text of texts) bytes += ofText(text)
+  return bytes
+}
+
+/** A header's text stands in the plain head too. */
+function ofHeader([name, value]: StoredHeader): number {
+  const ofValue = typeof value === 'string' ? ofText(value) : ofTexts(value)
+  return PER_HEADER + ofText(name) + ofValue + name.length + 1 + String(value).length
+}
 
 /** The bytes of memory that a record takes under this id, bookkeeping included. */
 export function footprintOf(id: string, record: CacheRecord): number {
   const { host, target, alias, tags } = record
-  let bytes = PER_RECORD + 2 * ofText(id) + ofTexts([host, target, alias?.target ?? '', ...tags])
+  let bytes = PER_RECORD + 2 * ofText(id) + ofText(host) + ofText(target)
+  bytes += ofText(alias?.target ?? '') + ofTexts(tags)
   if (record.kind === 'value') return bytes + PER_BUFFER + record.body.length
   bytes += ofTexts(record.variesBy)
   if (record.kind === 'fork') return bytes
-  bytes += ofTexts([
-    record.vary ?? '',
-    record.languageOrder ?? '',
-    ...record.removed,
-    ...record.appended.flat(),
-    record.route,
-    ...Object.values(record.conditions ?? {}),
-  ])
+  bytes += ofText(record.vary ?? '') + ofText(record.languageOrder ?? '') + ofText(record.route)
+  bytes += ofTexts(record.removed)
+  for (const pair of record.appended) bytes += ofTexts(pair)
+  if (record.conditions) bytes += ofTexts(Object.values(record.conditions))
   for (const part of record.template ?? [])
     bytes += PER_HEADER + ('src' in part ? ofTexts([part.src, part.alt ?? '']) : 0)
-  // A header's text stands in the plain head too.
-  for (const header of record.headers) bytes += PER_HEADER + ofTexts(header.flat()) + String(header).length
-  for (const body of [record.body, ...Object.values(record.encodings ?? {})])
-    bytes += PER_BUFFER + body.length
-  return bytes
+  for (const header of record.headers) bytes += ofHeader(header)
+  if (record.encodings) for (const copy of Object.values(record.encodings)) bytes += PER_BUFFER + copy.length
+  return bytes + PER_BUFFER + record.body.length
 }

@@ -6,10 +6,12 @@ import type { Warn } from '../ledger/overflow.ts'
 import { MAX_VARIANTS } from '../limits.ts'
 import type { CacheRecord, Entry } from '../records/record.ts'
 import { type Found, idOf, type Listed, type Page, type Store, type Usage, type Writer } from '../store.ts'
+import type { AwaitedKeys } from './awaited-keys.ts'
 import { compact } from './compact.ts'
+import { BoundedMap, type Eviction } from './eviction/bounded-map.ts'
+import { Item } from './eviction/queue.ts'
 import { footprintOf } from './footprint.ts'
 import type { HeldBodies } from './held-bodies.ts'
-import { type Eviction, Segments } from './segments.ts'
 
 /** The part of the store's memory that purge markers may take. */
 const LEDGER_SHARE = 1 / 32
@@ -18,19 +20,30 @@ const OVERFLOW_ADVICE = {
   remedy: 'Raise cache.maxSize, or purge fewer different tags and URLs.',
 }
 
-interface Slot extends Found {
-  readonly id: string
-  readonly size: number
-  usedAt: number
-  readonly key: string
-  readonly beganAt: number
-  expiredAt: number | undefined
+/** A record, with what the store knows about it. */
+class Slot extends Item implements Found {
+  readonly record: CacheRecord
+  expiredAt: number | undefined = undefined
   /**
    * The ledger position up to which the record has been checked. A read checks nothing unless there has been a
    * purge since.
    */
   checked: number
+  readonly key: string
+  readonly beganAt: number
+  /** Kept only under `inactive`. */
+  usedAt = 0
+
+  constructor(id: string, size: number, key: string, record: CacheRecord, beganAt: number) {
+    super(id, size)
+    this.record = record
+    this.checked = beganAt
+    this.key = key
+    this.beganAt = beganAt
+  }
 }
+
+type Placement = Pick<Slot, 'id' | 'key' | 'beganAt' | 'expiredAt' | 'checked'>
 
 export interface MemorySettings {
   readonly eviction?: Eviction
@@ -42,9 +55,11 @@ export interface MemorySettings {
 
 /** Records in this process, bounded in bytes. */
 export class MemoryStore implements Store {
-  readonly #slots: Segments<Slot>
+  readonly #slots: BoundedMap<Slot>
   /** The ids of each key's variants, oldest first. */
   readonly #variants = new Map<string, Set<string>>()
+  /** The responses that have each body. One that is stored for two languages has two slots. */
+  readonly #byBody = new Map<Buffer, Slot[]>()
   readonly #ledger: Ledger
   readonly #inactive: number | undefined
   readonly #headOf: MemorySettings['headOf']
@@ -56,15 +71,17 @@ export class MemoryStore implements Store {
     { eviction = 'slru', inactive, headOf }: MemorySettings = {},
     warn: Warn = noop,
     held?: HeldBodies,
+    awaited?: AwaitedKeys,
   ) {
     this.#held = held
     this.#headOf = headOf
     const ledgerSize = Math.floor(maxSize * LEDGER_SHARE)
     this.#ledger = new Ledger(ledgerSize, OVERFLOW_ADVICE, warn)
-    this.#slots = new Segments(Math.floor(maxSize) - ledgerSize, eviction, ({ id, key, record }) => {
-      held?.noteInMemory(record, -1)
-      const variants = this.#variants.get(key)
-      if (variants?.delete(id) && variants.size === 0) this.#variants.delete(key)
+    this.#slots = new BoundedMap<Slot>(Math.floor(maxSize) - ledgerSize, eviction, {
+      // One response may be several records, a variant and its Vary record, which must not push out each other.
+      spares: ({ key, beganAt }, incoming) =>
+        (beganAt === incoming.beganAt && key === incoming.key) || awaited?.has(key) === true,
+      onRemoval: (slot, isEvicted) => this.#noteRemoval(slot, isEvicted),
     })
     this.#inactive = inactive
     if (inactive) this.#sweeper = setInterval(() => this.#sweep(), Math.min(inactive, MINUTE)).unref()
@@ -89,6 +106,12 @@ export class MemoryStore implements Store {
       },
       release: noop,
     }
+  }
+
+  /** Measures again the responses whose body is this very buffer, which has gained a compressed copy. It is no read. */
+  remeasure(body: Buffer): void {
+    for (const slot of this.#byBody.get(body) ?? [])
+      this.#slots.resize(slot, footprintOf(slot.id, slot.record))
   }
 
   purge(markers: readonly Marker[], soft: boolean): void {
@@ -124,7 +147,7 @@ export class MemoryStore implements Store {
       const { id } = slot
       if (!this.#survives(slot)) return []
       const replace = (record: CacheRecord): unknown =>
-        this.#slots.peek(id) === slot && this.#set(id, { ...slot, record })
+        this.#slots.peek(id) === slot && this.#set(record, slot)
       return { record: slot.record, expiredAt: slot.expiredAt, tier: 'memory', replace }
     })
   }
@@ -149,6 +172,7 @@ export class MemoryStore implements Store {
     for (const { record } of this.#slots.all()) this.#held?.noteInMemory(record, -1)
     this.#slots.clear()
     this.#variants.clear()
+    this.#byBody.clear()
   }
 
   #sweep(): void {
@@ -169,30 +193,40 @@ export class MemoryStore implements Store {
     const expiredAt = this.#ledger.verdictOn(record, beganAt)
     if (expiredAt === 'purged') return false
     if (!this.#hasLater(id, beganAt))
-      this.#set(id, { key, record, beganAt, expiredAt, checked: this.#ledger.head })
+      this.#set(record, { id, key, beganAt, expiredAt, checked: this.#ledger.head })
     return expiredAt === undefined
   }
 
-  #set(id: string, { record, expiredAt, checked, key, beganAt }: Omit<Slot, 'id' | 'size' | 'usedAt'>): void {
-    const size = footprintOf(id, record)
-    const slot: Slot = {
-      record: compact(record, this.#headOf),
-      expiredAt,
-      checked,
-      key,
-      beganAt,
-      id,
-      size,
-      usedAt: Date.now(),
-    }
-    this.#slots.set(slot)
-    if (!this.#slots.peek(id)) return
+  #set(record: CacheRecord, { id, key, beganAt, expiredAt, checked }: Placement): void {
+    const slot = new Slot(id, footprintOf(id, record), key, compact(record, this.#headOf), beganAt)
+    slot.expiredAt = expiredAt
+    slot.checked = checked
+    if (this.#inactive) slot.usedAt = Date.now()
+    if (!this.#slots.set(slot)) return
     this.#held?.noteInMemory(slot.record, 1)
-    if (id === slot.key) return
-    const variants = this.#variants.get(slot.key) ?? new Set()
-    this.#variants.set(slot.key, variants.add(id))
-    const [oldest = ''] = variants
-    if (variants.size > MAX_VARIANTS) this.#slots.delete(oldest)
+    if (record.kind === 'response')
+      this.#byBody.set(record.body, this.#byBody.get(record.body)?.concat(slot) ?? [slot])
+    if (id === key) return
+    const variants = this.#variants.get(key) ?? new Set()
+    this.#variants.set(key, variants.add(id))
+    if (variants.size > MAX_VARIANTS) this.#slots.delete(variants.values().next().value as string)
+  }
+
+  #noteRemoval(slot: Slot, isEvicted: boolean): void {
+    const { id, key, record } = slot
+    this.#held?.noteInMemory(record, -1)
+    if (record.kind === 'response') {
+      const others = this.#byBody.get(record.body)?.filter((other) => other !== slot)
+      if (others?.length) this.#byBody.set(record.body, others)
+      else this.#byBody.delete(record.body)
+    }
+    if (id !== key) {
+      const variants = this.#variants.get(key)
+      if (variants?.delete(id) && variants.size === 0) this.#variants.delete(key)
+    } else if (isEvicted && record.kind === 'fork') {
+      // No request can find a variant without the record that names its headers.
+      for (const variant of this.#variants.get(key) ?? []) this.#slots.delete(variant)
+    }
   }
 
   /** Applies the purges made since the slot was last checked. Gives false if one of them removed it. */

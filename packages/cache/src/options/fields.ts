@@ -114,7 +114,7 @@ export const cacheFields = {
   version: transform(either(text('one line of at most 128 characters', /^.{1,128}$/), integer(0)), String),
   memoryTier: boolean,
   store: storeOption,
-  eviction: oneOf('slru', 'lru'),
+  eviction: oneOf('slru', 'lru', 'lfu', 'fifo'),
   inactive: positiveDuration,
   cdn: cdnOption,
   maxSize: size('16kb', '1024gb'),

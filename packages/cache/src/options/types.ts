@@ -159,9 +159,10 @@ export interface CacheOptions<Request = unknown, Reply = unknown> extends CacheR
   store?: CacheStore
   /**
    * Which entries go when memory is full. Under `'slru'` those that were never read go first, and under
-   * `'lru'` the least recently used. Default: `'slru'`.
+   * `'lru'` the least recently used. `'lfu'` (W-TinyLFU) keeps what is asked for most often, and `'fifo'`
+   * (S3-FIFO) soon drops what is asked for only once. Default: `'slru'`.
    */
-  eviction?: 'slru' | 'lru'
+  eviction?: 'slru' | 'lru' | 'lfu' | 'fifo'
   /** An entry in memory is dropped once it has gone unread for this long. Default: no limit. */
   inactive?: Duration
   /** The CDNs and proxies in front of the app that purges should reach too, innermost first. Default: none. */
