@@ -149,3 +149,14 @@ test('no command has 4,000 arguments, which ElastiCache Serverless refuses', asy
   expect(Math.max(...sizes.map(Number))).toBeGreaterThan(3000)
   expect(Math.max(...sizes.map(Number))).toBeLessThan(4000)
 })
+
+test('the commands of one turn share one write to the socket, also one that is made as they leave', async () => {
+  const { given, handle, add } = await setUp((redis) => borrowed(new Redis(redis.url)))
+  await add()
+  const writes = [vi.spyOn(given.stream, '_write'), vi.spyOn(given.stream, '_writev')]
+  const run = (number: number) =>
+    handle.adapter.run(defineScript(`local function run() return ${number} end`), ['a'], [])
+  const last = new Promise((resolve) => handle.adapter.beforeSending(() => resolve(run(3))))
+  expect(await Promise.all([run(1), run(2), last])).toEqual([1, 2, 3])
+  expect(writes.flatMap(({ mock }) => mock.calls as unknown[])).toHaveLength(1)
+})

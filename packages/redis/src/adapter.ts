@@ -1,6 +1,7 @@
 // Every plugin reaches Redis through this adapter, often once for each request. Calls of one script that are made in
 // one turn of the event loop go out as one command (batch.ts). Each caller still gets its own reply or error.
-// Without batches, every request would pay for a command of its own.
+// Without batches, every request would pay for a command of its own. All the commands of a turn share one write to
+// the socket.
 //
 // link.ts sends each batch, and sees that no request hangs on Redis. large-calls.ts keeps large values out of the
 // way of small ones.
@@ -21,7 +22,7 @@ import {
 import slotOf from 'cluster-key-slot'
 import { Batch, bytesOf, type Call } from './batch.ts'
 import { Bus } from './bus.ts'
-import { addressOf, type Client, channelOf, openClient } from './client.ts'
+import { addressOf, type Client, channelOf, openClient, socketsOf } from './client.ts'
 import { Health } from './health.ts'
 import { LargeCalls } from './large-calls.ts'
 import { Link } from './link.ts'
@@ -45,6 +46,8 @@ export class RedisAdapter {
    */
   #fillingBatches = new Map<string, Batch>()
   #unsent: Batch[] = []
+  readonly #listeners: (() => void)[] = []
+  #isFlushDue = false
   readonly #inFlight = new Set<Promise<void>>()
   /** The bytes that scripts which `mayBeLarge` have on the main connection. Many medium calls add up. */
   #bytesOnMain = 0
@@ -110,6 +113,12 @@ export class RedisAdapter {
     return this.#add(script, keys, args, this.#groupOf(script, keys[0] ?? ''), false)
   }
 
+  /** Calls `listener` once, just before this turn's batches leave. The scripts that it runs leave with them. */
+  beforeSending(listener: () => void): void {
+    this.#listeners.push(listener)
+    this.#flushSoon()
+  }
+
   /** The time, in microseconds, that the server holding `key` showed at one of our monotonic times. */
   timeAt(key: string, monotonicTime: number): number {
     return this.#link.serverOf(key).timeAt(monotonicTime)
@@ -131,7 +140,7 @@ export class RedisAdapter {
       do {
         await new Promise(setImmediate)
         await Promise.all(this.#inFlight)
-      } while (this.#inFlight.size + this.#unsent.length > 0 && !this.#health.isClosed)
+      } while ((this.#inFlight.size > 0 || this.#isFlushDue) && !this.#health.isClosed)
     }
     await within(this.timeout, drain())
     this.bus.close()
@@ -171,7 +180,8 @@ export class RedisAdapter {
     if (batch?.script !== script || !batch.hasRoomFor(keys, args)) {
       batch = new Batch(script)
       this.#fillingBatches.set(group, batch)
-      if (this.#unsent.push(batch) === 1) setImmediate(() => this.#flush())
+      this.#unsent.push(batch)
+      this.#flushSoon()
     }
     return batch.add(keys, args)
   }
@@ -184,11 +194,22 @@ export class RedisAdapter {
     return script.sha + (client?.isCluster ? slotOf(whole) : hashTagOf(whole))
   }
 
+  #flushSoon(): void {
+    if (this.#isFlushDue) return
+    this.#isFlushDue = true
+    setImmediate(() => this.#flush())
+  }
+
   #flush(): void {
+    while (this.#listeners.length > 0) this.#listeners.shift()?.()
     const batches = this.#unsent
+    this.#isFlushDue = false
     this.#unsent = []
     this.#fillingBatches = new Map()
+    const sockets = batches.length > 1 ? socketsOf(this.#link.connection.client) : []
+    for (const socket of sockets) socket.cork()
     for (const batch of batches) void this.#track(this.#send(batch, this.#link, this.timeout))
+    for (const socket of sockets) socket.uncork()
   }
 
   #track(sending: Promise<void>): Promise<void> {

@@ -1,4 +1,5 @@
 import { isIP } from 'node:net'
+import type { Writable } from 'node:stream'
 import { SECOND } from '@millpond/core'
 import type { Cluster, ClusterOptions, Redis, RedisOptions } from 'ioredis'
 import { revealNodeErrors } from './internals/cluster.ts'
@@ -157,6 +158,12 @@ export const nameOf = ({ options }: Redis): string => `${options.host}:${options
 /** The client of a Cluster's node, or the client itself if it is no Cluster. */
 export function nodeNamed(client: Client, name: string): Redis | undefined {
   return isCluster(client) ? client.nodes().find((node) => nameOf(node) === name) : client
+}
+
+/** The sockets that a client has open: one, or on a Cluster one for each node. */
+export function socketsOf(client: Client | undefined): Writable[] {
+  const nodes = client && isCluster(client) ? client.nodes() : [client]
+  return nodes.filter((node) => node?.status === 'ready').map((node) => (node as Redis).stream)
 }
 
 /** An address for logs. It holds no credentials. */

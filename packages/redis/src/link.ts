@@ -197,7 +197,7 @@ export class Link {
       }
       attempt()
         .then(resolve, reject)
-        .finally(() => deadline.cancel())
+        .then(() => deadline.cancel())
     })
   }
 
