@@ -23,6 +23,8 @@ export interface LimitSteps {
   readonly isIdle: boolean
   /** One of its limits has `afterHooks`. */
   readonly hasLate: boolean
+  /** None of its limits calls a function of the app's, or delays a request. */
+  readonly isPlain: boolean
   /** The route drops or replaces some of the suite's limits. */
   readonly optsOut: boolean
   /** Enforces the suite's limits that come before the app's hooks. */
@@ -45,6 +47,9 @@ const isEarly = (limit: Limit): boolean => !limit.afterHooks
 /** Whether a limit has to wait for its route, because a callback may read what the route's middleware sets. */
 const needsRoute = ({ key, skip, limit, cost, onLimit }: LimitSettings): boolean =>
   [key, skip, limit, cost, onLimit].some((option) => typeof option === 'function')
+
+const isPlain = (limit: Limit): boolean =>
+  limit.algorithm !== 'leaky-bucket' && !Object.values(limit).some((option) => typeof option === 'function')
 
 const numbered = (label: string, index: number): string => (index === 0 ? label : `${label}-${index + 1}`)
 
@@ -123,6 +128,7 @@ export class Limits {
       return {
         isIdle: true,
         hasLate: false,
+        isPlain: true,
         optsOut,
         suiteOnArrival: none,
         onArrival: none,
@@ -159,6 +165,7 @@ export class Limits {
     return {
       isIdle: all.length === 0 && outer?.isIdle !== false,
       hasLate: !all.every(isEarly) || outer?.hasLate === true,
+      isPlain: all.every(isPlain) && outer?.isPlain !== false,
       optsOut: ahead.some((limit) => own.includes(limit)),
       suiteOnArrival: enforce(ahead.filter(isEarly), outer?.suiteOnArrival),
       // Where it can, this passes the same array as `beforeLookup`, which `markChecked` then skips by identity.
