@@ -77,6 +77,12 @@ export class TieredStore implements Store {
     this.#lease = usesMemory ? new Lease(redis.adapter, this.#shared.ledger, apply) : undefined
   }
 
+  /** The record that `read` would give without asking Redis, if there is one. */
+  readFromMemory(key: string, variant: string, arrivedAt: number): Found | undefined {
+    const found = this.#isLeasedAt(arrivedAt) ? this.#memory.read(key, variant) : undefined
+    return found && isCurrent(found) ? found : undefined
+  }
+
   read(key: string, variant: string, arrivedAt: number): MaybePromise<Found | undefined> {
     const isLeased = this.#isLeasedAt(arrivedAt)
     const inMemory = this.#memory.read(key, variant)
