@@ -12,7 +12,7 @@ import {
   type Stage,
   type Step,
 } from '@millpond/core'
-import { connectionOf } from './connection.ts'
+import { connectionRulesOf } from './connection.ts'
 import type { LoadedSession, SessionManager } from './manager.ts'
 import { ResponseCookies } from './response-cookies.ts'
 import { asSession, SessionObject } from './session-object.ts'
@@ -102,7 +102,7 @@ class SessionStage implements Stage {
     }
     if (!this.#manager) return this.#state
     exchange.privacy.noteSessionRead()
-    this.#state.connection = connectionOf(exchange)
+    this.#state.connection = connectionRulesOf(exchange, this.#manager.logger)
     this.close = this.#close
     exchange.pipeline.attach(Phase.session, this)
     return this.#state
@@ -144,7 +144,7 @@ class SessionStage implements Stage {
 
   #close(exchange: Exchange): void {
     this.#touch()
-    if (this.#state?.connection?.isRouted !== false) this.#commitLate(exchange)
+    if (this.#state?.connection?.savesOnClose !== false) this.#commitLate(exchange)
   }
 
   /** For changes made after the headers left, or with no response at all. It is too late for a new cookie. */

@@ -8,7 +8,7 @@ import {
   noop,
   text,
 } from '@millpond/core'
-import { type Connection, endedError, warnOfNoCookie } from './connection.ts'
+import type { ConnectionRules } from './connection.ts'
 import { newId, settingsFor } from './cookie.ts'
 import { CookieState } from './cookie-state.ts'
 import { applyChanges, type Changes, changesBetween, fieldsOf, jsonOf, objectOf, tooLarge } from './fields.ts'
@@ -29,7 +29,7 @@ import type { OwnCookie, Write, Written } from './stores/store.ts'
 //    In the other order, `sessions.revoke` could run in between, find neither, and leave the user logged in.
 //
 // Within one request, operations run in the order in which they were called, whether or not the app awaits
-// them.
+// them. connection.ts has the rules for a session that outlives its request.
 
 const MOST_UPDATE_ATTEMPTS = 1000
 const EMPTY = '{}'
@@ -59,8 +59,7 @@ export class SessionState implements Operations {
   /** Why the store could not be read, or an operation could not be carried out. */
   failure: unknown
   /** Set where the session outlives its request, as a WebSocket's does. */
-  connection: Connection | undefined
-  #waitingSaves = 0
+  connection: ConnectionRules | undefined
   #id: string | undefined
   #hasRegenerated = false
   #isDiscarded = false
@@ -143,9 +142,9 @@ export class SessionState implements Operations {
   }
 
   save(): Promise<void> {
-    this.#waitingSaves++
+    this.connection?.noteSaveQueued()
     return this.#enqueue(() => {
-      this.#waitingSaves--
+      this.connection?.noteSaveBegun()
       return this.#commit()
     })
   }
@@ -201,9 +200,8 @@ export class SessionState implements Operations {
     return this.#enqueue(async () => {
       const stored = this.isStored ? await this.#manager?.store.load(this.id) : undefined
       const isOver = this.isStored ? !stored : this.hasEnded
-      // A connection's messages share one session. One message's reload must not drop what another is about to save.
       const unsaved =
-        this.connection && this.#waitingSaves > 0 && !isOver
+        this.connection?.keepsChangesOnReload && !isOver
           ? changesBetween(fieldsOf(this.#json), SessionObject.entriesOf(this.object))
           : undefined
       this.#json = stored?.json ?? EMPTY
@@ -215,7 +213,7 @@ export class SessionState implements Operations {
         this.object,
         unsaved ? objectOf(applyChanges(fieldsOf(this.#json), unsaved)) : this.#json,
       )
-      if (isOver && this.connection?.isRouted === false) throw endedError()
+      if (isOver) this.connection?.reportEnded()
     })
   }
 
@@ -270,8 +268,7 @@ export class SessionState implements Operations {
       } catch (error) {
         if (!isOutage(error)) throw error
         Object.assign(error, { statusCode: 503 })
-        // A connection outlasts an outage and may try again, unless it has let go of a session that it failed to end.
-        if (!this.connection || (wasStored && !this.isStored)) this.failure = error
+        if (!this.connection?.mayRetry(wasStored && !this.isStored)) this.failure = error
         throw error
       }
     })
@@ -319,7 +316,7 @@ export class SessionState implements Operations {
       // The id is random, so a session that exists already is this one, from a call that was sent twice.
       if (written === 'exists') written = 'written'
       if (written === 'written') {
-        if (!this.isStored && this.connection?.canSetCookie === false) warnOfNoCookie(manager.logger)
+        if (!this.isStored) this.connection?.noteCreated()
         manager.note(this.isStored ? 'write' : 'create')
         this.isStored = true
         this.#user = owner
