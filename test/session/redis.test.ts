@@ -65,6 +65,19 @@ onEveryHost((setting) => {
     expect(await changes()).toBe(before)
   })
 
+  test('the very next request sees a write or a logout on another instance', async () => {
+    const { visitor, options } = await open()
+    const here = visitor()
+    const there = (await playground(setting, {}, { options })).visitor()
+    await here.put({ a: 1 })
+    for (const [name, value] of here.jar) there.jar.set(name, value)
+    expect(await here.data()).toEqual({ a: 1 })
+    await there.put({ a: 2 })
+    expect(await here.data()).toEqual({ a: 2 })
+    await there.run(({ session }: any) => session.destroy())
+    expect(await here.data()).toEqual({})
+  })
+
   test("a script revokes without the secret, and the user's index goes with the sessions", async () => {
     const { visitor, keys, options } = await open({ idleTimeout: '7d' })
     await times(3, () => visitor().put({ user: 'alice' }))

@@ -14,5 +14,6 @@ export function onceClosed(res: ServerResponse, listener: () => void): void {
     socket.setMaxListeners(0).once('close', listener)
     res.once('close', () => socket.off('close', listener))
   }
-  res.once('close', listener)
+  // A response closes only once, so `once` would remove the listener for nothing.
+  res.on('close', listener)
 }

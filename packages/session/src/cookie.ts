@@ -1,13 +1,13 @@
-import { createHmac, createSecretKey, type KeyObject, randomBytes, timingSafeEqual } from 'node:crypto'
+import { randomBytes, timingSafeEqual } from 'node:crypto'
 import type { Exchange, HostRequest } from '@millpond/core'
 import { serialize } from 'cookie'
 import { domainOf } from './cookie-object.ts'
 import type { CookieSettings } from './options.ts'
+import { Signatures, type SignedId } from './signatures.ts'
 import type { OwnCookie } from './stores/store.ts'
 
 /** A browser sends one cookie for each path and domain that has the name. Any more are not tried. */
 const MOST_DUPLICATES = 4
-const SIGNED = /^([\w-]{32})\.([\w-]{43})$/
 
 /** 192 random bits. */
 export const newId = (): string => randomBytes(24).toString('base64url')
@@ -20,17 +20,14 @@ export function isSameText(a: string, b: string): boolean {
 /** Every value of one cookie. The cookie package keeps only the first, and that may be a sibling domain's. */
 export function cookieValues(header: string | undefined, name: string): string[] {
   const values: string[] = []
-  for (const part of header?.includes(name) ? header.split(';') : []) {
-    const pair = part.trim()
-    if (pair.startsWith(name) && pair[name.length] === '=') values.push(pair.slice(name.length + 1))
+  if (!header?.includes(name)) return values
+  for (let start = 0, end = 0; end < header.length && values.length < MOST_DUPLICATES; start = end + 1) {
+    end = header.indexOf(';', start)
+    if (end === -1) end = header.length
+    const pair = header.slice(start, end).trim()
+    if (pair[name.length] === '=' && pair.startsWith(name)) values.push(pair.slice(name.length + 1))
   }
-  return values.slice(0, MOST_DUPLICATES)
-}
-
-export interface SignedId {
-  readonly id: string
-  /** It came under an older secret or the spare name, so the cookie should be sent again. */
-  readonly isOutdated: boolean
+  return values
 }
 
 /** Reads and writes the signed cookie. */
@@ -41,12 +38,12 @@ export class SignedCookie {
    * a login that its request could not see. It is tried last, and moves to the usual name if the visitor has no other session.
    */
   readonly spareName: string
-  readonly #keys: KeyObject[]
+  readonly #signatures: Signatures
 
   constructor(settings: CookieSettings, secrets: readonly string[]) {
     this.settings = settings
     this.spareName = `${settings.name}.new`
-    this.#keys = secrets.map((secret) => createSecretKey(Buffer.from(secret)))
+    this.#signatures = new Signatures(secrets)
   }
 
   get name(): string {
@@ -64,11 +61,12 @@ export class SignedCookie {
   /** The ids in a Cookie header that we signed. */
   idsIn(header: string | undefined): SignedId[] {
     const ids = this.#idsUnder(this.name, header)
-    return this.hasSpareIn(header) ? [...ids, ...this.#idsUnder(this.spareName, header)] : ids
+    for (const { id } of this.#idsUnder(this.spareName, header)) ids.push({ id, isOutdated: true })
+    return ids
   }
 
   set(exchange: Exchange, name: string, id: string, own: OwnCookie | undefined): void {
-    const value = `${id}.${sign(id, this.#keys[0] as KeyObject)}`
+    const value = this.#signatures.sign(id)
     this.#send(exchange, name, value, { domain: domainOf(this.settings, own), ...this.#lifetimeOf(own) })
   }
 
@@ -79,9 +77,8 @@ export class SignedCookie {
   #idsUnder(name: string, header: string | undefined): SignedId[] {
     const ids: SignedId[] = []
     for (const value of cookieValues(header, name)) {
-      const [, id, signature = ''] = SIGNED.exec(value) ?? []
-      const index = id ? this.#keys.findIndex((key) => isSameText(sign(id, key), signature)) : -1
-      if (id && index >= 0) ids.push({ id, isOutdated: index > 0 || name !== this.name })
+      const signed = this.#signatures.verify(value)
+      if (signed) ids.push(signed)
     }
     return ids
   }
@@ -111,5 +108,3 @@ export function settingsFor(
 ): CookieSettings & { secure: boolean } {
   return { ...settings, secure: settings.secure === 'auto' ? request?.scheme === 'https' : settings.secure }
 }
-
-const sign = (id: string, key: KeyObject): string => createHmac('sha256', key).update(id).digest('base64url')

@@ -13,11 +13,12 @@ import {
   publish,
 } from '@millpond/core'
 import type { RedisAdapter } from '@millpond/redis'
-import { SignedCookie, type SignedId } from './cookie.ts'
+import { SignedCookie } from './cookie.ts'
 import { applyChanges, changesBetween, fieldsOf, objectOf } from './fields.ts'
 import { type OldSession, OldSessions } from './migrate.ts'
 import { openStores } from './open-stores.ts'
 import { type MigrateSettings, policyOf, type SessionPolicy, type SessionSettings } from './options.ts'
+import type { SignedId } from './signatures.ts'
 import type { SessionBackend, Stored } from './stores/store.ts'
 
 /** Browsers keep no cookie for longer, so no old package's session can return after this. */
@@ -119,13 +120,14 @@ export class SessionManager {
       await this.store.write(id, { creates: false, changes: new Map(), maxSize: 0, user: owner })
   }
 
-  #firstLive([signed, ...rest]: SignedId[], header: string): MaybePromise<LoadedSession | undefined> {
+  #firstLive(ids: SignedId[], header: string): MaybePromise<LoadedSession | undefined> {
+    const signed = ids[0]
     if (!signed) return this.migrates ? this.#migrate(header) : undefined
     return andThen(this.store.load(signed.id), (stored) => {
-      if (!stored) return this.#firstLive(rest, header)
+      if (!stored) return this.#firstLive(ids.slice(1), header)
       this.note('load')
       const loaded = { id: signed.id, stored, needsCookie: signed.isOutdated }
-      return rest.length === 0 ? loaded : this.#unshadowed(loaded, rest)
+      return ids.length === 1 ? loaded : this.#unshadowed(loaded, ids.slice(1))
     })
   }
 

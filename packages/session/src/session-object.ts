@@ -1,5 +1,6 @@
 import { asArgumentError, invalid } from '@millpond/core'
 import { holderOf } from './cookie-object.ts'
+import { copyOf, hasSameFields } from './json-values.ts'
 import type { OwnCookie } from './stores/store.ts'
 import type { Session } from './types.ts'
 
@@ -22,6 +23,8 @@ const RESERVED = new Set<string>([...METHODS, 'id', 'update', 'get', 'set', 'toJ
 
 type Fields = Record<string, unknown>
 
+const NO_FIELDS: Fields = {}
+
 /** The `cookie` accessor. It is made inside the class, where it can use private fields. */
 let COOKIE: PropertyDescriptor
 
@@ -33,16 +36,26 @@ let COOKIE: PropertyDescriptor
 export class SessionObject {
   readonly #operations: Operations
   #reservedFields: Map<string, unknown> | undefined
+  /** The JSON that it was last filled from, and what that parsed to. The app has a copy of the latter. */
+  #json = ''
+  #parsed: Fields = NO_FIELDS
 
   constructor(operations: Operations, json: string) {
     this.#operations = operations
-    SessionObject.fill(this, json)
+    this.#assign(json)
   }
 
   static fill(session: SessionObject, json: string): void {
     for (const field of Object.keys(session)) delete (session as unknown as Fields)[field]
     session.#reservedFields = undefined
-    Object.assign(session, JSON.parse(json))
+    session.#assign(json)
+  }
+
+  #assign(json: string): void {
+    const parsed: Fields = JSON.parse(json)
+    this.#json = json
+    this.#parsed = parsed
+    for (const field of Object.keys(parsed)) (this as unknown as Fields)[field] = copyOf(parsed[field])
   }
 
   static entriesOf(session: SessionObject): [string, unknown][] {
@@ -78,7 +91,8 @@ export class SessionObject {
 
   /** A quick way to see that nothing has changed. It may say no though nothing has. */
   static holds(session: SessionObject, json: string): boolean {
-    return !session.#reservedFields && isSame(session, JSON.parse(json))
+    if (session.#reservedFields) return false
+    return hasSameFields(session, json === session.#json ? session.#parsed : JSON.parse(json))
   }
 
   static {
@@ -128,18 +142,6 @@ export class SessionObject {
       })
     }
   }
-}
-
-/** Whether a value is just the parsed JSON beside it. */
-function isSame(value: unknown, parsed: unknown): boolean {
-  if (typeof parsed !== 'object' || parsed === null || typeof value !== 'object' || value === null)
-    return value === parsed
-  if (value.constructor !== parsed.constructor && !(value instanceof SessionObject)) return false
-  const fields = Object.keys(parsed)
-  return (
-    fields.length === Object.keys(value).length &&
-    fields.every((field) => isSame((value as Fields)[field], (parsed as Fields)[field]))
-  )
 }
 
 function withCallback(

@@ -69,7 +69,7 @@ export class SessionState implements Operations {
   #beforeRegenerate: SessionObject | undefined
   /** The user that the store has for it. */
   #user: string | null
-  readonly #updates = new Set<Promise<unknown>>()
+  #updates: Set<Promise<unknown>> | undefined
   #queue: Promise<unknown> | undefined
 
   constructor(manager?: SessionManager, request?: HostRequest, loaded?: LoadedSession, failure?: unknown) {
@@ -97,7 +97,7 @@ export class SessionState implements Operations {
       !this.#queue &&
       !this.#beforeRegenerate &&
       !(this.cookie.changes && this.isStored) &&
-      this.#updates.size === 0 &&
+      !this.#updates?.size &&
       SessionObject.holds(this.object, this.#json)
     )
   }
@@ -226,14 +226,14 @@ export class SessionState implements Operations {
 
   /** The last commit, after any update that the app did not wait for. */
   async finish(): Promise<void> {
-    await Promise.allSettled(this.#updates)
+    await Promise.allSettled(this.#updates ?? [])
     await this.save()
   }
 
   update(field: string, change: (current: unknown) => unknown): Promise<unknown> {
     const result = this.#update(field, change)
-    const over = (): unknown => this.#updates.delete(result)
-    this.#updates.add(result)
+    const over = (): unknown => this.#updates?.delete(result)
+    this.#updates = (this.#updates ?? new Set()).add(result)
     result.then(over, over)
     return result
   }

@@ -38,7 +38,7 @@ export class RedisSessionStore implements SessionBackend {
   }
 
   load(id: string): Promise<Stored | undefined> {
-    return this.#run(LOAD, id).then((reply) => (reply === null ? undefined : this.#read(String(reply))))
+    return this.#run(LOAD, id).then((reply) => this.#read(reply))
   }
 
   async write(id: string, { creates, changes, maxSize, user, cookie, expects }: Write): Promise<Written> {
@@ -78,7 +78,7 @@ export class RedisSessionStore implements SessionBackend {
 
   async destroy(id: string, isReplaced = false): Promise<string | undefined> {
     const reply = await this.#run(DESTROY, id, isReplaced ? 'replaced' : '')
-    const last = reply === null ? undefined : this.#read(String(reply))
+    const last = this.#read(reply)
     if (last?.user !== undefined) await this.#index(last.user, 'remove', id).catch(noop)
     return last?.json
   }
@@ -118,8 +118,11 @@ export class RedisSessionStore implements SessionBackend {
     return this.#redis.run(INDEX, [key], [operation, id, keptFor])
   }
 
-  #read(text: string): Stored {
-    const [time, created, touched, expires, user, lifetime, domain, json = '{}'] = text.split('\n')
+  #read(reply: Reply): Stored | undefined {
+    if (reply === null) return undefined
+    const [time, created, touched, expires, user, lifetime, domain, json = '{}'] = reply
+      .toString()
+      .split('\n')
     const isDue = Number(time) - Number(touched) >= this.#timeouts.touchAfter
     return {
       json,
