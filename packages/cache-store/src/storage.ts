@@ -3,6 +3,7 @@ import type { RedisHandle } from '@millpond/redis'
 import { BodyBudget } from './body-budget.ts'
 import { StoreErrors } from './errors.ts'
 import { Fills } from './fills.ts'
+import { AwaitedKeys } from './memory/awaited-keys.ts'
 import { HeldBodies } from './memory/held-bodies.ts'
 import { type MemorySettings, MemoryStore } from './memory/store.ts'
 import type { CacheStore } from './plugged/contract.ts'
@@ -33,11 +34,12 @@ function storeOf(
   logger: Logger,
   bodies: BodyBudget,
   held: HeldBodies,
+  awaited: AwaitedKeys,
 ): Store {
   const warn = (message: string): void => logger.warn(message)
   if (settings.store) return new PluggedStore(settings.store, prefix, redis, warn, bodies)
   // In front of Redis, a full ledger in memory loses only copies, which is not worth a warning.
-  const memory = new MemoryStore(size, settings, redis ? undefined : warn, held)
+  const memory = new MemoryStore(size, settings, redis ? undefined : warn, held, awaited)
   return redis ? new TieredStore(redis, prefix, memory, settings.memoryTier ?? true, held) : memory
 }
 
@@ -46,6 +48,7 @@ export class CacheStorage {
   readonly store: Store
   readonly bodies: BodyBudget
   readonly held: HeldBodies
+  readonly awaited = new AwaitedKeys()
   readonly fills: Fills
   readonly purger: Purger
   readonly errors: StoreErrors
@@ -56,7 +59,7 @@ export class CacheStorage {
     this.bodies = new BodyBudget(maxBufferSize, logger)
     this.held = new HeldBodies(maxBufferSize * HELD_BODIES_FACTOR, logger)
     const size = maxSize * (1 - KEY_HISTORY_SHARE)
-    const store = storeOf(settings, redis, prefix, size, logger, this.bodies, this.held)
+    const store = storeOf(settings, redis, prefix, size, logger, this.bodies, this.held, this.awaited)
     this.store = store
     this.errors = new StoreErrors(logger)
     this.fills = new Fills(maxSize * KEY_HISTORY_SHARE, store, this.errors)

@@ -44,6 +44,8 @@ export type FillResult =
 
 /** The right to run a handler, among all who share the store. */
 export interface Lock {
+  /** The store had nothing under the `recordKey` when the lock was taken, so there is no need to look again. */
+  readonly isVacant?: boolean
   release(result: FillResult): void
 }
 
@@ -70,8 +72,11 @@ export interface Store {
    * `overwrites` if the write may replace a fresh record, so that other instances drop their copies of it.
    */
   openWriter(beganAt: number, overwrites?: boolean): MaybePromise<Writer>
-  /** Gives the lock, or the result of the fill that held it, or undefined after `maxWait` milliseconds. */
-  lock?(key: string, maxWait: number): Promise<Lock | FillResult | undefined>
+  /**
+   * Gives the lock, or the result of the fill that held it, or undefined after `maxWait` milliseconds. `recordKey` is
+   * the key that the caller has missed.
+   */
+  lock?(key: string, maxWait: number, recordKey?: string): Promise<Lock | FillResult | undefined>
   /**
    * True if writes from different instances may be applied in any order. Only a purge is then sure to remove a
    * record.
