@@ -78,6 +78,11 @@ export class Interceptor {
     return this.#res.end === this.#end
   }
 
+  /** Once it has retired: the first `end` of the app's middleware, or else Node's, that a body is given to. */
+  get nextEnd(): unknown {
+    return this.isOutermost ? this.#inner.end : this.#res.end
+  }
+
   get isIdle(): boolean {
     return this.#state === 'idle' && this.#head.status === undefined
   }

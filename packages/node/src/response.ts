@@ -16,7 +16,8 @@ import {
 import { bodyFor, onceClosed } from './ending.ts'
 import { Interceptor } from './interceptor.ts'
 import { beforeHead } from './internals/before-head.ts'
-import { hasCompression, reuseCompression } from './internals/compression.ts'
+import { hasCompression, isCompressionsEnd, knownChoiceFor, writeHeadForCopy } from './internals/compression.ts'
+import { reuseCompression } from './internals/compression-stream.ts'
 import { canCarryTrailers } from './internals/head-check.ts'
 import { sendReady, takesReadyHead } from './internals/ready-head.ts'
 import type { Listener } from './listener.ts'
@@ -122,7 +123,7 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
         native.statusCode = outgoing.status
         this.frame(outgoing)
         if (!this.#isWithApp) beforeHead(native, (status) => this.#leave(status))
-        native.end(bodyFor(native, outgoing.body))
+        return this.#end(outgoing)
       }),
     )
   }
@@ -244,6 +245,22 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
     pipeline.leave(status)
     this.#shareCompression()
     return this.hasSent || pipeline.needsHandlersOutput
+  }
+
+  /** Ends Millpond's own answer. Where that goes straight to the app's compression, a copy may be sent in its place. */
+  #end(outgoing: Outgoing): MaybePromise<void> {
+    const { native } = this
+    const { body, copies } = outgoing
+    const isDirect = copies && body === copies.body && isCompressionsEnd(this.interceptor?.nextEnd ?? native.end)
+    const coding = isDirect && knownChoiceFor(native)
+    const found = coding && copies.find(coding, false)
+    if (!found) return void native.end(bodyFor(native, body))
+    return andThen(found, (copy) => {
+      if (native.headersSent) return
+      if (!copy) return this.#end(outgoing)
+      outgoing.copies = undefined
+      native.end(writeHeadForCopy(native, coding, copy) ? copy : bodyFor(native, body))
+    })
   }
 
   #shareCompression(): void {

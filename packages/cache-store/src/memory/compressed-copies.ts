@@ -85,13 +85,17 @@ export class CopiesByHash implements CopyStore, Backlog {
   readonly limit: number
   overflows = 0
   readonly #copies: LRUCache<string, Copies>
-  readonly #hashes = new WeakMap<Buffer, string>()
+  readonly #keys = new WeakMap<Buffer, string>()
+  /** How many of the bodies have each length. It saves hashing those that are never compressed, such as images. */
+  readonly #lengths = new Map<number, number>()
 
   constructor(size: number) {
     this.limit = Math.max(1, Math.floor(size))
     this.#copies = new LRUCache({
       maxSize: this.limit,
-      dispose: (_copies, _hash, reason) => {
+      onInsert: (_copies, key) => this.#count(key, 1),
+      dispose: (_copies, key, reason) => {
+        this.#count(key, -1)
         if (reason === 'evict') this.overflows++
       },
     })
@@ -110,24 +114,32 @@ export class CopiesByHash implements CopyStore, Backlog {
   }
 
   get(body: Buffer): Copies {
-    return this.#copies.get(this.#hashOf(body)) ?? new Map()
+    return (this.#lengths.has(body.length) && this.#copies.get(this.#keyOf(body))) || new Map()
   }
 
   update(body: Buffer, copies: Copies): void {
-    const hash = this.#hashOf(body)
+    const key = this.#keyOf(body)
     // The cache does not measure a value again that it has already.
-    this.#copies.delete(hash)
-    if (copies.size > 0) this.#copies.set(hash, copies, { size: sizeOf(copies) })
+    this.#copies.delete(key)
+    const size = sizeOf(copies)
+    if (size > 0 && size <= this.limit) this.#copies.set(key, copies, { size })
   }
 
   clear(): void {
     this.#copies.clear()
   }
 
-  #hashOf(body: Buffer): string {
-    const hash = this.#hashes.get(body) ?? hashOf(body)
-    this.#hashes.set(body, hash)
-    return hash
+  #keyOf(body: Buffer): string {
+    const key = this.#keys.get(body) ?? `${body.length} ${hashOf(body)}`
+    this.#keys.set(body, key)
+    return key
+  }
+
+  #count(key: string, change: 1 | -1): void {
+    const length = Number.parseInt(key, 10)
+    const count = (this.#lengths.get(length) ?? 0) + change
+    if (count > 0) this.#lengths.set(length, count)
+    else this.#lengths.delete(length)
   }
 }
 

@@ -1,75 +1,70 @@
 import type { ServerResponse } from 'node:http'
-import { Transform } from 'node:stream'
-import { andThen, type BodyCopies, noop } from '@millpond/core'
+import { detached } from '@millpond/core'
 import { patch } from './patch.ts'
 
-// For speed alone. The `compression` package decides as the head leaves, makes a zlib stream, and then ends that stream
-// with the body. Millpond lets it decide every time, and steps in at the stream: there it sees exactly what is to be
-// compressed, after all the app's middleware. The package gives the stream away as the result of `res.on('drain')`.
+// For speed alone. As the head leaves, the `compression` package asks the app's filter, checks `no-transform` and its
+// threshold, and last of all looks whether the response has a coding already. Millpond lets it do all that for every
+// hit. At that last look it gives the hit the coding of a copy, so the package makes no zlib stream and passes the copy on.
 //
-// If that is no zlib stream, the response is compressed as it would be without Millpond.
+// It knows the package's `end` by its source, and the last look by the headers that are read before it. If either is
+// not recognised, `compression-stream.ts` steps in later.
 
-type Method = (this: Transform, ...args: unknown[]) => unknown
-type Methods = Record<'write' | 'end' | 'flush' | 'pause', Method>
+/** How many values of Accept-Encoding the package's choice is remembered for, and how long each may be. */
+const MOST_CHOICES = 256
+const LONGEST_FIELD = 256
+/** What the package reads, in this order and spelling, once it has nothing against compressing. */
+const LAST_READS = ['Vary', 'Content-Length', 'Content-Encoding']
+
+/** The package has no option that changes its choice among the codings that a client names. */
+const choices = new Map<string, string>()
+let knownSource: string | undefined
 
 /** The package gives every response a `flush`, which Node's own do not have. */
 export const hasCompression = (res: ServerResponse): boolean => 'flush' in res
 
-function compressorOf(res: ServerResponse): Transform | undefined {
-  const stream: unknown = res.on('drain', noop)
-  return stream instanceof Transform && 'bytesWritten' in stream ? stream : undefined
+/** Whether this is the package's own `res.end`, so that no other middleware can change a body on the way to it. */
+export function isCompressionsEnd(end: unknown): boolean {
+  const source = Function.prototype.toString.call(end)
+  if (source !== knownSource && source.includes('stream.end(toBuffer(chunk, encoding))')) knownSource = source
+  return source === knownSource
 }
 
-/** All that a stream will give, or nothing if it is destroyed first. */
-function outputOf(stream: Transform): Promise<Buffer | undefined> {
-  // Other requests may be waiting for the output, so this one's client must not hold it up.
-  patch(stream, { pause: () => stream })
-  return new Promise((resolve) => {
-    const chunks: Buffer[] = []
-    stream.on('data', (chunk: Buffer) => chunks.push(chunk))
-    stream.once('end', () => resolve(Buffer.concat(chunks.splice(0))))
-    stream.once('close', () => resolve(undefined))
+/** The package has chosen a coding for this response. */
+export function noteChoice(res: ServerResponse, coding: string): void {
+  const accepted = res.req.headers['accept-encoding']
+  if (typeof accepted !== 'string' || !accepted || accepted.length > LONGEST_FIELD) return
+  if (choices.get(accepted) === coding) return
+  if (choices.size === MOST_CHOICES) choices.clear()
+  choices.set(detached(accepted), coding)
+}
+
+/** The coding that the package would choose for this response, if it has shown that before. */
+export function knownChoiceFor(res: ServerResponse): string | undefined {
+  // The head is written before the body, so the threshold can be checked only against this header.
+  if (res.req.method === 'HEAD' || !res.hasHeader('content-length')) return undefined
+  return choices.get(res.req.headers['accept-encoding'] as string)
+}
+
+/** Writes the head. It gives true if the package would have compressed, and the head then describes the copy. */
+export function writeHeadForCopy(res: ServerResponse, coding: string, copy: Buffer): boolean {
+  const { getHeader } = res
+  let reads = 0
+  let isTaken = false
+  patch(res, {
+    getHeader(name) {
+      const value = getHeader.call(res, name)
+      reads = name === LAST_READS[reads] ? reads + 1 : Number(name === LAST_READS[0])
+      if (reads < LAST_READS.length || value !== undefined) return value
+      isTaken = true
+      res.getHeader = getHeader
+      res.setHeader('Content-Encoding', coding).setHeader('content-length', copy.length)
+      return coding
+    },
   })
-}
-
-/** Ends a stream that is given the cached body: with a copy, or else by making one. */
-function endWithCopy(stream: Transform, coding: string, copies: BodyCopies, body: Buffer): void {
-  const found = copies.find(coding, body === copies.body)
-  if (!found) {
-    copies.keep(coding, outputOf(stream))
-    stream.end(body)
-    return
+  try {
+    res.writeHead(res.statusCode)
+  } finally {
+    res.getHeader = getHeader
   }
-  andThen(found, (copy) => {
-    if (stream.destroyed) return
-    if (!copy) return endWithCopy(stream, coding, copies, body)
-    stream.emit('data', copy)
-    stream.emit('end')
-    stream.destroy()
-  })
-}
-
-/** Call it as the head leaves. If the package has chosen to compress, the response shares that work with others. */
-export function reuseCompression(res: ServerResponse, copies: BodyCopies): void {
-  const coding = res.getHeader('content-encoding')
-  const stream = typeof coding === 'string' && compressorOf(res)
-  if (!stream) return
-  const methods = stream as unknown as Methods
-  const { write, end } = methods
-  patch(methods, {
-    // A body that comes in parts is compressed as usual.
-    write(...args) {
-      patch(methods, { write, end })
-      return write.apply(stream, args)
-    },
-    end(...args) {
-      patch(methods, { write, end })
-      const [body] = args
-      if (!Buffer.isBuffer(body) || !(body === copies.body || body.equals(copies.body)))
-        return end.apply(stream, args)
-      patch(methods, { flush: noop })
-      endWithCopy(stream, coding, copies, body)
-      return stream
-    },
-  })
+  return isTaken
 }
