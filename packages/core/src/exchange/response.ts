@@ -50,6 +50,8 @@ export abstract class HostResponse<Native = unknown> {
 
   /** Answers with a head from `readyHeadOf`. Only a host that overrides `takesReadyHead` is asked to. */
   sendReady?(status: number, head: string, body: Buffer): void
+  /** The same, for a head that has its own `Date`. */
+  sendDated?(status: number, head: string, body: Buffer): void
 
   /** The app's output hooks will be given the body, and expect it as the handler sent it. */
   get showsBodyToHooks(): boolean {
