@@ -16,7 +16,12 @@ import {
 import { bodyFor, onceClosed } from './ending.ts'
 import { Interceptor } from './interceptor.ts'
 import { beforeHead } from './internals/before-head.ts'
-import { hasCompression, isCompressionsEnd, knownChoiceFor, writeHeadForCopy } from './internals/compression.ts'
+import {
+  hasCompression,
+  isCompressionsEnd,
+  knownChoiceFor,
+  writeHeadForCopy,
+} from './internals/compression.ts'
 import { reuseCompression } from './internals/compression-stream.ts'
 import { canCarryTrailers } from './internals/head-check.ts'
 import { sendReady, takesReadyHead } from './internals/ready-head.ts'
@@ -251,7 +256,8 @@ export class NodeResponse<Native extends ServerResponse = ServerResponse>
   #end(outgoing: Outgoing): MaybePromise<void> {
     const { native } = this
     const { body, copies } = outgoing
-    const isDirect = copies && body === copies.body && isCompressionsEnd(this.interceptor?.nextEnd ?? native.end)
+    const isDirect =
+      copies && body === copies.body && isCompressionsEnd(this.interceptor?.nextEnd ?? native.end)
     const coding = isDirect && knownChoiceFor(native)
     const found = coding && copies.find(coding, false)
     if (!found) return void native.end(bodyFor(native, body))

@@ -1,4 +1,5 @@
 import type { CacheRecord, StoredHeader } from '../records/record.ts'
+import { footprintOfCopies } from './compressed-copies.ts'
 
 // What V8 spends beyond the payload, rounded up. test/cache/memory.test.ts holds the sum to the real heap.
 const PER_RECORD = 1000
@@ -36,5 +37,5 @@ export function footprintOf(id: string, record: CacheRecord): number {
     bytes += PER_HEADER + ('src' in part ? ofTexts([part.src, part.alt ?? '']) : 0)
   for (const header of record.headers) bytes += ofHeader(header)
   if (record.encodings) for (const copy of Object.values(record.encodings)) bytes += PER_BUFFER + copy.length
-  return bytes + PER_BUFFER + record.body.length
+  return bytes + PER_BUFFER + record.body.length + footprintOfCopies(record.body)
 }

@@ -126,8 +126,9 @@ export interface CacheRouteOptions<Request = unknown, Reply = unknown> {
   /** A larger body is sent, but not stored. At most `'256mb'`. Default: `'8mb'`. */
   maxBodySize?: Size
   /**
-   * Whether to keep gzip and Brotli copies of text bodies, and pick one by `Accept-Encoding`. It has no effect
-   * with `esi`. Default: `false`.
+   * With `true`, Millpond makes gzip and Brotli copies of text bodies itself, stores them, and picks one by
+   * `Accept-Encoding`; that has no effect with `esi`. With `false`, no compressed copy is kept. Default: what the
+   * app's own compression makes of an entry is kept in memory, so that it runs once for each coding.
    */
   compress?: boolean
   /**
