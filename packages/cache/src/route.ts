@@ -26,7 +26,7 @@ import { type Coalescer, nextWait, type Wait } from './coalesce/coalescer.ts'
 import { Miss, type MissParts } from './miss.ts'
 import type { CachePolicy } from './options/policy.ts'
 import type { Outcome, Reason } from './outcomes.ts'
-import { applyEntry } from './read/apply-entry.ts'
+import { applyEntry, offerCopies } from './read/apply-entry.ts'
 import { type CacheRequest, cacheRequestOf } from './read/cache-request.ts'
 import { isForcedRefresh } from './read/forced-refresh.ts'
 import { isNotModified, mayHoldBody } from './read/holding.ts'
@@ -191,6 +191,7 @@ export class CacheRoute {
     if (hasPreconditions(headers) || headers.range !== undefined) Answer.ensure(exchange)
     else if (outcome === 'HIT' && !edges && this.#sendPlain(exchange, record)) return
     const outgoing = applyEntry(exchange, record)
+    offerCopies(this.#parts, exchange, outgoing, record.body)
     edges?.label(exchange, record.tags)
     reporter.report(exchange, outcome, reason)
     exchange.response.send(outgoing)

@@ -172,5 +172,5 @@ export function fillKeyOf(
   { key, variant, exchange }: CacheRequest,
   method = exchange.request.method,
 ): string {
-  return [key, variant, method, exchange.request.routeId, groupOf(exchange.privacy)].join('\0')
+  return `${key}\0${variant}\0${method}\0${exchange.request.routeId}\0${groupOf(exchange.privacy)}`
 }

@@ -50,24 +50,27 @@ export function readCopy(
   )
 }
 
+/** A fresh copy under another key takes the place of one that is not fresh. */
+function orFreshUnder(
+  key: string,
+  held: FoundEntry | undefined,
+  store: Reader,
+  request: CacheRequest,
+): MaybePromise<FoundEntry | undefined> {
+  if (isFresh(held)) return held
+  return andThen(readCopy(store, key, request), (other) => (isFresh(other) ? other : (held ?? other)))
+}
+
 function orAnother(
   own: FoundEntry | undefined,
   store: Reader,
   request: CacheRequest,
   version: string,
 ): MaybePromise<FoundEntry | undefined> {
-  if (isFresh(own)) return own
-  const keys = request.exchange.request.method === 'HEAD' ? [headKeyOf(request.key)] : []
-  if (request.isPlain) keys.push(anyHostKeyOf(request.url, version))
-  let best: MaybePromise<FoundEntry | undefined> = own
-  for (const key of keys) {
-    best = andThen(best, (held) =>
-      isFresh(held)
-        ? held
-        : andThen(readCopy(store, key, request), (other) => (isFresh(other) ? other : (held ?? other))),
-    )
-  }
-  return best
+  const isHead = request.exchange.request.method === 'HEAD'
+  const best = isHead ? orFreshUnder(headKeyOf(request.key), own, store, request) : own
+  if (!request.isPlain) return best
+  return andThen(best, (held) => orFreshUnder(anyHostKeyOf(request.url, version), held, store, request))
 }
 
 function bestOf(
@@ -77,9 +80,8 @@ function bestOf(
   version: string,
 ): MaybePromise<FoundEntry | undefined> {
   const own = follow(found, store, request.key, request)
-  return isPromise(own)
-    ? own.then((copy) => orAnother(copy, store, request, version))
-    : orAnother(own, store, request, version)
+  if (!isPromise(own)) return isFresh(own) ? own : orAnother(own, store, request, version)
+  return own.then((copy) => orAnother(copy, store, request, version))
 }
 
 /** The best stored answer to a request: its own, one made for HEAD, or one put for every host. */

@@ -73,7 +73,7 @@ export function mayServe(visitor: Visitor, { shareable, readsSession }: Sharing)
 
 /** Visitors of one group may all be served what one of them stores, so they wait for one run of the handler. */
 export function groupOf({ isScoped, credential, hasCookies, hasSession }: Visitor): string {
-  return [!isScoped && !!credential, hasCookies, hasSession].join('\0')
+  return `${!isScoped && !!credential}\0${hasCookies}\0${hasSession}`
 }
 
 /** After the handler: who may have the response, or why it is this visitor's alone. */

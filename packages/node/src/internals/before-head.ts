@@ -17,16 +17,27 @@ export interface Internals {
 
 /** Gives true if the response is being stored or is Millpond's own. Its headers then leave byte for byte. */
 type HeadListener = (status: number) => boolean
+type HeaderTable = Readonly<Record<string, unknown>>
 type WriteHead = (this: ServerResponse, ...args: unknown[]) => ServerResponse
 
 const LISTENER = Symbol('millpond.beforeHead')
 
 type Watched = ServerResponse & { [LISTENER]?: HeadListener }
 
-function watchStoreHeader(res: ServerResponse & Internals, listener: HeadListener): void {
+function validate(name: string, value: unknown): void {
+  validateHeaderName(name)
+  validateHeaderValue(name, value as string)
+}
+
+function watchStoreHeader(res: ServerResponse & Internals, listener: HeadListener, table?: HeaderTable): void {
   const storeHeader = res._storeHeader
   patch(res, {
     _storeHeader(firstLine, headers) {
+      // `keepingBytes` looks for Content-Disposition on the response itself.
+      if (table && headers === table && table['content-disposition'] === undefined) {
+        for (const name in table) validate(name, table[name])
+        return keepingBytes(res, listener(res.statusCode), () => storeHeader.call(res, firstLine, table))
+      }
       // Once any header has been set, Node passes its live table, and so sees what the listener changes.
       if (res.hasHeader('content-type') || res.getHeaderNames().length > 0) {
         return keepingBytes(res, listener(res.statusCode), () => storeHeader.call(res, firstLine, headers))
@@ -34,10 +45,7 @@ function watchStoreHeader(res: ServerResponse & Internals, listener: HeadListene
       // Otherwise it passes the argument of writeHead, and keeps none of it if that fails.
       if (isUnevenList(headers)) return storeHeader.call(res, firstLine, headers)
       const given = fieldsIn(headers)
-      for (const [name, value] of given) {
-        validateHeaderName(name)
-        validateHeaderValue(name, value as string)
-      }
+      for (const [name, value] of given) validate(name, value)
       try {
         for (const [name, value] of given)
           res.appendHeader(name, Array.isArray(value) ? [...value] : (value as string))
@@ -84,12 +92,15 @@ function watchPrototype(): (res: Watched, listener: HeadListener) => void {
 }
 
 export const hasStoreHeader: boolean = callsStoreHeader()
-const watchHttp1 = hasStoreHeader ? watchStoreHeader : watchPrototype()
+const watchHttp1: typeof watchStoreHeader = hasStoreHeader ? watchStoreHeader : watchPrototype()
 
-/** Calls `listener` as a response's headers leave, while they can still be changed. */
-export function beforeHead(res: ServerResponse, listener: HeadListener): void {
+/**
+ * Calls `listener` as a response's headers leave, while they can still be changed. A host that keeps the headers in a
+ * `table` of its own, where the listener reads and changes them, names it, so that they need not be copied.
+ */
+export function beforeHead(res: ServerResponse, listener: HeadListener, table?: object): void {
   if (res instanceof ServerResponse) {
-    watchHttp1(res as ServerResponse & Internals, listener)
+    watchHttp1(res as ServerResponse & Internals, listener, table as HeaderTable | undefined)
     return
   }
   const overHttp2 = res as ServerResponse
