@@ -56,7 +56,18 @@ test('keys lie where the first release, which gave memjs the list as it was, put
   expect(await Promise.all(keys.map(async (key) => String(await store.get(key))))).toEqual(keys)
 })
 
-test('an ESI template that the first release stored with its references is decoded', async () => {
+test("each memcached server holds its position in an instance's list", async () => {
+  const sorted = servers.toSorted((a, b) => a.port - b.port).map(({ address }) => address)
+  const store = memcachedStore({ servers: sorted })
+  const second = memjs.Client.create(sorted[1])
+  await store.get('a'.repeat(64))
+  await store.close?.()
+  const { value } = await second.get('millpond:position')
+  second.close()
+  expect(String(value)).toBe('2 of 3')
+})
+
+function mapStore() {
   const items = new Map<string, Buffer>()
   const store = {
     get: async (key: string) => items.get(key),
@@ -64,6 +75,31 @@ test('an ESI template that the first release stored with its references is decod
     add: async (key: string, bytes: Buffer) => !items.has(key) && !!items.set(key, bytes),
     delete: async (key: string) => items.delete(key),
   }
+  return { items, store }
+}
+
+test("an entry notes a web Response's form in a header, and the hooks of a hit get one again", async () => {
+  const { items, store } = mapStore()
+  const seen: unknown[] = []
+  const site = await settingOf(hosts[0], () => ({ cache: { store } })).cached(
+    { ttl: '1h' },
+    () => new Response('page', { headers: { 'x-own': '1' } }),
+    {
+      routes: ({ app }) =>
+        app.addHook('onSend', async (_request: any, _reply: any, payload: any) => {
+          seen.push(payload instanceof Response && [...payload.headers.keys()])
+        }),
+    },
+  )
+  await site.get('/a')
+  const { record } = (await until(() => [...items.values()].map(decode).find(Boolean))) as any
+  expect(record.headers).toContainEqual(['millpond-web-response', '200 content-type x-own'])
+  expect(await site.see('/a')).toBe('HIT page')
+  expect(seen[1]).toEqual(['content-type', 'x-own'])
+})
+
+test('an ESI template that the first release stored with its references is decoded', async () => {
+  const { items, store } = mapStore()
   const src = '/f?id&#x3D;7'
   const site = await settingOf(hosts[0], () => ({ cache: { store } })).cached(
     { ttl: '1h', esi: true },

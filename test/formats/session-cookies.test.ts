@@ -53,3 +53,11 @@ test('a replaced id gets no new cookie', async () => {
   const answer = await (await holding(REPLACED)).run(({ session }: any) => session.set('csrf', 1), { cookie })
   expect([answer.status, cookiesOf(answer)]).toEqual([200, []])
 })
+
+test('a session opens by the spare cookie', async () => {
+  const spare = cookie.replace('millpond.sid=', 'millpond.sid.new=')
+  const { text } = await (await holding(REMEMBERED)).run(({ session }: any) => ({ ...session }), {
+    cookie: spare,
+  })
+  expect(JSON.parse(text)).toEqual({ user: 'ann' })
+})
