@@ -6,7 +6,8 @@ import { HEAD_HOOK } from './route-hooks.ts'
 // to run before the app's onSend hooks, which no public call allows, and the trailers to take them off a 304. The
 // other uses (`isBare`, `configOf` and `dropOnRequest`) are for speed alone.
 //
-// Each symbol is looked for once. If it is missing, Millpond warns and does without, as each `reader` below says.
+// Each copy of Fastify has its own symbols, and Nest brings a copy. So a symbol is looked for again when an object lacks
+// the last one found. If there is none, Millpond warns and does without, as each `reader` below says.
 
 type Hook = { readonly name: string }
 
@@ -21,14 +22,16 @@ interface RouteContext {
 function reader<T>(description: string, consequence: string): (owner: object) => T | undefined {
   let key: symbol | null | undefined
   return (owner) => {
-    if (key === undefined) {
-      key = Object.getOwnPropertySymbols(owner).find((own) => own.description === description) ?? null
-      if (!key) {
-        const message = `This version of Fastify has no ${description}, so ${consequence}. Update Millpond.`
-        process.emitWarning(message, { code: 'MILLPOND_FASTIFY_INTERNALS' })
-      }
+    const fields = owner as Record<symbol, T>
+    const known = key && fields[key]
+    if (key === null || known !== undefined) return key ? (known as T) : undefined
+    const found = Object.getOwnPropertySymbols(owner).find((own) => own.description === description)
+    if (!found && !key) {
+      const message = `This version of Fastify has no ${description}, so ${consequence}. Update Millpond.`
+      process.emitWarning(message, { code: 'MILLPOND_FASTIFY_INTERNALS' })
     }
-    return key ? (owner as Record<symbol, T>)[key] : undefined
+    key = found ?? key ?? null
+    return found && fields[found]
   }
 }
 
