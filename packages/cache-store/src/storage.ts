@@ -1,9 +1,15 @@
-import { type Backlog, closedError, type Logger, MB } from '@millpond/core'
+import { type Backlog, type BodyCopies, closedError, type Logger, MB } from '@millpond/core'
 import type { RedisHandle } from '@millpond/redis'
 import { BodyBudget } from './body-budget.ts'
 import { StoreErrors } from './errors.ts'
 import { Fills } from './fills.ts'
 import { AwaitedKeys } from './memory/awaited-keys.ts'
+import {
+  CompressedCopies,
+  CopiesBesideEntries,
+  CopiesByHash,
+  type CopyStore,
+} from './memory/compressed-copies.ts'
 import { HeldBodies } from './memory/held-bodies.ts'
 import { type MemorySettings, MemoryStore } from './memory/store.ts'
 import type { CacheStore } from './plugged/contract.ts'
@@ -26,7 +32,7 @@ export interface StorageSettings extends MemorySettings {
   readonly store?: CacheStore
 }
 
-function storeOf(
+function storesOf(
   settings: StorageSettings,
   redis: RedisHandle | undefined,
   prefix: string,
@@ -35,12 +41,19 @@ function storeOf(
   bodies: BodyBudget,
   held: HeldBodies,
   awaited: AwaitedKeys,
-): Store {
+): [Store, CopyStore] {
   const warn = (message: string): void => logger.warn(message)
-  if (settings.store) return new PluggedStore(settings.store, prefix, redis, warn, bodies)
+  if (settings.store)
+    return [new PluggedStore(settings.store, prefix, redis, warn, bodies), new CopiesByHash(size)]
+  // Without its tier, the memory store is used only while Redis is away, and shares its room with compressed copies.
+  const usesMemory = !redis || (settings.memoryTier ?? true)
+  const room = usesMemory ? size : size / 2
   // In front of Redis, a full ledger in memory loses only copies, which is not worth a warning.
-  const memory = new MemoryStore(size, settings, redis ? undefined : warn, held, awaited)
-  return redis ? new TieredStore(redis, prefix, memory, settings.memoryTier ?? true, held) : memory
+  const memory = new MemoryStore(room, settings, redis ? undefined : warn, held, awaited)
+  return [
+    redis ? new TieredStore(redis, prefix, memory, usesMemory, held) : memory,
+    usesMemory ? new CopiesBesideEntries(room, (body) => memory.remeasure(body)) : new CopiesByHash(room),
+  ]
 }
 
 /** One app's store, with the fills and purges that go with it. The response cache and values both stand on it. */
@@ -52,6 +65,7 @@ export class CacheStorage {
   readonly fills: Fills
   readonly purger: Purger
   readonly errors: StoreErrors
+  readonly #copies: CopyStore
   #isClosed = false
 
   constructor(settings: StorageSettings, redis: RedisHandle | undefined, prefix: string, logger: Logger) {
@@ -59,8 +73,18 @@ export class CacheStorage {
     this.bodies = new BodyBudget(maxBufferSize, logger)
     this.held = new HeldBodies(maxBufferSize * HELD_BODIES_FACTOR, logger)
     const size = maxSize * (1 - KEY_HISTORY_SHARE)
-    const store = storeOf(settings, redis, prefix, size, logger, this.bodies, this.held, this.awaited)
+    const [store, copies] = storesOf(
+      settings,
+      redis,
+      prefix,
+      size,
+      logger,
+      this.bodies,
+      this.held,
+      this.awaited,
+    )
     this.store = store
+    this.#copies = copies
     this.errors = new StoreErrors(logger)
     this.fills = new Fills(maxSize * KEY_HISTORY_SHARE, store, this.errors)
     this.purger = new Purger(store, this.fills, logger)
@@ -73,7 +97,13 @@ export class CacheStorage {
       ...this.fills.backlogs,
       ...this.purger.backlogs,
       ...(this.store.backlogs ?? []),
+      ...(this.#copies.backlogs ?? []),
     ]
+  }
+
+  /** One response's access to what the app's compressor has made of a body. */
+  copiesOf(body: Buffer, isStored: boolean): BodyCopies {
+    return new CompressedCopies(this.#copies, body, isStored)
   }
 
   get isClosed(): boolean {
@@ -96,6 +126,7 @@ export class CacheStorage {
   async close(): Promise<void> {
     this.#isClosed = true
     this.fills.close()
+    this.#copies.clear?.()
     await this.purger.close()
     await this.store.close()
   }

@@ -55,10 +55,20 @@ export class HookRun {
       : undefined
   }
 
+  /** A hit's text was decoded for the hooks. If they pass it on as it is, its bytes need not be made again. */
+  bytesFor(payload: unknown): unknown {
+    const { body, text } = this.outgoing
+    return text && payload === this.body && Buffer.isBuffer(body) && typeof payload === 'string'
+      ? body
+      : payload
+  }
+
   /** Describes the response that the last hook has `made`, for the stages that are still to run. */
   finish(made: Outgoing): Outgoing {
     const rewritten = this.#latest === this.payload ? undefined : (outgoingOf(this.#latest, 0)?.body ?? null)
-    const outgoing: Outgoing = { ...made, stored: this.outgoing.stored, recoded: this.#isRecoded, rewritten }
+    const { status, body, text } = made
+    const { stored } = this.outgoing
+    const outgoing: Outgoing = { status, body, text, stored, recoded: this.#isRecoded, rewritten }
     if (made.status === this.outgoing.status) this.#copy?.applyTo(outgoing)
     return outgoing
   }

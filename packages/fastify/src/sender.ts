@@ -230,7 +230,7 @@ export class Sender {
     this.#hookRun = undefined
     exchange.pipeline.respondAfterHooks(outgoing)
     if (this.#isBodiless && outgoing.status === 304) dropTrailers(response.native)
-    if (!differs(outgoing, made.status, made.body)) done(null, payload)
+    if (!differs(outgoing, made.status, made.body)) done(null, run.bytesFor(payload))
     else this.#pass(outgoing, true, payload, tap && pacedBy(tap), done, true)
   }
 

@@ -40,19 +40,13 @@ export function encodeFor(
 
 /** Lets the host keep what the app's compressor makes of an entry's body, or send what it has made before. */
 export function offerCopies(
-  {
-    policy,
-    storage,
-  }: {
-    readonly policy: CachePolicy
-    readonly storage: CacheStorage & { copiesOf?(body: Buffer, isStored: boolean): BodyCopies }
-  },
+  { policy, storage }: { readonly policy: CachePolicy; readonly storage: CacheStorage },
   { response }: Exchange,
   outgoing: Outgoing,
   body: Buffer,
 ): BodyCopies | undefined {
   if (!policy.reusesCompression || !response.hasCompressor) return undefined
-  outgoing.copies = storage.copiesOf?.(body, outgoing.stored === true)
+  outgoing.copies = storage.copiesOf(body, outgoing.stored === true)
   return outgoing.copies
 }
 
