@@ -13,7 +13,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Compressor } from './compressor.ts'
 import { Hold } from './hold.ts'
 import { HookRun } from './hook-run.ts'
-import { dropTrailers, type HookLayout } from './internals/symbols.ts'
+import { dropTrailers, headersOf, type HookLayout } from './internals/symbols.ts'
 import { discard, drain, gather, isStream, outgoingOf, type StreamPayload, tapped } from './payload.ts'
 import { isResponse, openResponse, ResponseForm } from './web-response.ts'
 
@@ -238,10 +238,12 @@ export class Sender {
   watchHead(): void {
     if (this.#watchesHead) return
     this.#watchesHead = true
-    beforeHead(this.#exchange.response.native.raw, (status) => {
+    const reply = this.#exchange.response.native
+    const leave = (status: number): boolean => {
       this.#leave(status)
       return this.#isOwnAnswer || this.#exchange.pipeline.needsHandlersOutput
-    })
+    }
+    beforeHead(reply.raw, leave, headersOf(reply))
   }
 
   #gather(stream: StreamPayload, done: Done): void {

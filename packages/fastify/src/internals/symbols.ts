@@ -39,7 +39,7 @@ export const contextOf = reader<RouteContext>(
   'fastify.context',
   "Millpond cannot run ahead of the app's onSend hooks, and stores no responses",
 )
-const headersOf = reader<object>('fastify.reply.headers', 'hits are slower')
+export const headersOf = reader<object>('fastify.reply.headers', 'hits are slower')
 const trailersOf = reader<object | null>(
   'fastify.reply.trailers',
   'hits are slower, and trailers are computed for a 304',
