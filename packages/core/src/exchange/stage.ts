@@ -63,6 +63,8 @@ export interface Outgoing {
 export interface Stage {
   /** It has nothing to add to a plain hit: one with no conditions, and no headers but its own. */
   readonly ignoresPlainHits?: boolean
+  /** On the header policy's stage: it adds nothing to an error that has its own `Cache-Control`. */
+  readonly ignoresErrors?: boolean
   /** The most bytes that it needs of a streamed body all at once, or 0. */
   gathers?(exchange: Exchange): number
   /** The response exists and nothing is sent. It runs again if the host replaces the response with an error. */
