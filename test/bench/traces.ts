@@ -1,4 +1,15 @@
+import { createHash } from 'node:crypto'
+import type { Eviction } from '../../packages/cache-store/src/memory/eviction/bounded-map.ts'
+import { footprintOf } from '../../packages/cache-store/src/memory/footprint.ts'
 import { MemoryStore } from '../../packages/cache-store/src/memory/store.ts'
+import type { CacheRecord } from '../../packages/cache-store/src/records/record.ts'
+
+export const EVICTIONS = ['lru', 'slru', 'lfu', 'fifo'] as const
+export const MAX_SIZE = 16 * 1024 * 1024
+
+const PAGES = 20_000
+const SMALLEST_BODY = 512
+const bodies = Buffer.alloc(64 * 1024)
 
 /** Draws ranks from 0 to `count` - 1 with Zipf's law, from a seed. */
 export function zipf(count: number, exponent: number, seed: number) {
@@ -21,20 +32,63 @@ export function zipf(count: number, exponent: number, seed: number) {
   }
 }
 
-/** The visitors' hit ratio over 10,000 pages, in a store with room for about 1,000, beside a crawler of new URLs. */
-export function hitRatio(eviction: 'lru' | 'slru', crawlsPerVisit: number, visits: number) {
-  const store = new MemoryStore(5_500_000, { eviction })
-  const body = Buffer.alloc(4000)
-  function isHit(target: string) {
-    if (store.read(target, '')) return true
-    store.openWriter(0).write(target, '', { kind: 'value', host: '', target, tags: [], body } as any)
-    return false
+export interface Page {
+  readonly id: string
+  readonly record: CacheRecord
+  /** What the store charges for it. */
+  readonly size: number
+}
+
+export interface Trace {
+  readonly requests: readonly Page[]
+  /** The requests that count towards the hit ratio. The others are a crawler's, and can never be hits. */
+  readonly visits: number
+}
+
+/** Gives pages by number. Their bodies are spread evenly over the doublings from 512 bytes to 64 KB. */
+function newSite() {
+  const pages = new Map<number, Page>()
+  return (number: number): Page => {
+    const known = pages.get(number)
+    if (known) return known
+    const id = `/page/${number}`
+    const fraction = createHash('sha256').update(id).digest().readUInt32BE() / 2 ** 32
+    const body = bodies.subarray(0, Math.round(SMALLEST_BODY * (bodies.length / SMALLEST_BODY) ** fraction))
+    const record = { kind: 'value', host: '', target: id, tags: [], body } as unknown as CacheRecord
+    const page = { id, record, size: footprintOf(id, record) }
+    pages.set(number, page)
+    return page
   }
-  const pick = zipf(10_000, 0.9, 1)
+}
+
+/** `numbersOf` gives the pages that are asked for at each visit. */
+function traceOf(visits: number, numbersOf: (visit: number, rank: number) => number[]): Trace {
+  const pick = zipf(PAGES, 0.9, 1)
+  const numbers = Array.from({ length: visits }, (_, visit) => numbersOf(visit, pick()))
+  return { requests: numbers.flat().map(newSite()), visits }
+}
+
+export const TRACES = {
+  zipf: (visits: number) => traceOf(visits, (_, rank) => [rank]),
+  /** A new URL is crawled after each visit. */
+  crawler: (visits: number) => traceOf(visits, (visit, rank) => [rank, PAGES + visit]),
+  /** The same pages in the same order, which take about one and a half times the room. */
+  loop: (visits: number) => traceOf(visits, (visit) => [visit % 1700]),
+  /** Every 10,000 visits, new pages take the place of all the old ones. */
+  shifting: (visits: number) => traceOf(visits, (visit, rank) => [Math.floor(visit / 10_000) * PAGES + rank]),
+}
+
+/** Plays a trace through an empty memory store. */
+export function hitRatioOn({ requests, visits }: Trace, eviction: Eviction) {
+  const store = new MemoryStore(MAX_SIZE, { eviction })
   let hits = 0
-  for (let visit = 0; visit < visits; visit++) {
-    if (isHit(`/page/${pick()}`)) hits++
-    for (let crawl = 0; crawl < crawlsPerVisit; crawl++) isHit(`/archive/${visit}/${crawl}`)
+  for (const [time, { id, record }] of requests.entries()) {
+    if (store.read(id, '')) hits++
+    else store.openWriter(time).write(id, '', record)
   }
   return hits / visits
 }
+
+/** The visitors' hit ratio on the Zipf trace, with or without the crawler. */
+export const hitRatio = (eviction: Eviction, crawlsPerVisit: number, visits: number) =>
+  hitRatioOn(TRACES[crawlsPerVisit > 0 ? 'crawler' : 'zipf'](visits), eviction)

@@ -138,8 +138,14 @@ async function findOrLoad<T>(storage: CacheStorage, address: ValueAddress, loade
 
     const mayWait = waits < MOST_WAITS && !fills.isUnshared(address.key)
     const maxWait = mayWait ? arrivedAt + MAX_WAIT - monotonic() : 0
-    if (underWay && maxWait > 0) await waitFor(storage, underWay, maxWait)
-    else {
+    if (underWay && maxWait > 0) {
+      storage.awaited.join(address.key)
+      try {
+        await waitFor(storage, underWay, maxWait)
+      } finally {
+        storage.awaited.leave(address.key)
+      }
+    } else {
       const fill = fills.begin(address.key)
       if (maxWait <= 0 || (await storage.fills.takeLock(fill, maxWait)))
         return load(storage, address, loader, fill)

@@ -14,7 +14,7 @@ import { footprintOf } from './footprint.ts'
 import type { HeldBodies } from './held-bodies.ts'
 
 /** The part of the store's memory that purge markers may take. */
-const LEDGER_SHARE = 1 / 32
+export const LEDGER_SHARE = 1 / 32
 const OVERFLOW_ADVICE = {
   loss: 'Entries are kept, but responses that are being made at such a moment are not stored.',
   remedy: 'Raise cache.maxSize, or purge fewer different tags and URLs.',

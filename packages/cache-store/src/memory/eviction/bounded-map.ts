@@ -95,12 +95,15 @@ export class BoundedMap<T extends Item> {
 
   #makeRoom(bytes: number, incoming: T): void {
     const spared: [T, Queue | undefined][] = []
+    // Spared items are out of the policy's sight for now, so it has to leave room for them too.
+    let unseen = bytes
     while (this.bytes + bytes > this.#room) {
-      const victim = this.#policy.chooseVictim(bytes) as T | undefined
+      const victim = this.#policy.chooseVictim(unseen) as T | undefined
       if (!victim) break
       if (this.#owner.spares(victim, incoming)) {
         spared.push([victim, victim.queue])
         victim.queue?.remove(victim)
+        unseen += victim.size
       } else this.#remove(victim, true)
     }
     for (const [item, queue] of spared) {

@@ -21,15 +21,15 @@ export class WindowTinyLfu implements Policy {
   readonly #window = new Queue()
   readonly #main: SegmentedLru
   readonly #windowRoom: number
-  readonly #mainRoom: number
+  readonly #room: number
   #halveAt = 0
 
   constructor(room: number) {
     this.#sketch = new FrequencySketch(tableBytesFor(room))
     this.tableBytes = this.#sketch.bytes
     this.#windowRoom = Math.floor(room * WINDOW_SHARE)
-    this.#mainRoom = room - this.tableBytes - this.#windowRoom
-    this.#main = new SegmentedLru(this.#mainRoom)
+    this.#room = room - this.tableBytes
+    this.#main = new SegmentedLru(this.#room - this.#windowRoom)
   }
 
   add(item: Item, formerQueue?: Queue): void {
@@ -38,11 +38,15 @@ export class WindowTinyLfu implements Policy {
     if (!formerQueue) item.note = hashOf(item.id)
     if (formerQueue && formerQueue !== window) main.add(item, formerQueue)
     else window.push(item)
-    while (window.bytes > this.#windowRoom && this.#bytesLackingFor(window.oldest as Item) <= 0)
-      main.add(window.oldest as Item)
+    // While the main part has room, items leave the window unchallenged.
+    const mainRoom = this.#mainRoomBeside(item.size)
+    while (window.oldest && window.oldest !== item && window.bytes > this.#windowRoom) {
+      if (main.bytes + window.oldest.size > mainRoom) break
+      main.add(window.oldest)
+    }
 
     const meanSize = (window.bytes + main.bytes) / (window.count + main.count)
-    this.#halveAt = USES_PER_ITEM * Math.ceil(this.#mainRoom / meanSize)
+    this.#halveAt = USES_PER_ITEM * Math.ceil(this.#room / meanSize)
     // What replaces an item has been counted already, by the read that found the other stale.
     if (!formerQueue) this.#count(item)
   }
@@ -56,8 +60,9 @@ export class WindowTinyLfu implements Policy {
   chooseVictim(incoming: number): Item | undefined {
     const window = this.#window
     const main = this.#main
-    while (window.oldest && window.bytes + incoming > this.#windowRoom && main.bytes <= this.#mainRoom) {
-      if (!this.#admits(window.oldest)) return window.oldest
+    const mainRoom = this.#mainRoomBeside(incoming)
+    while (window.oldest && window.bytes + incoming > this.#windowRoom && main.bytes <= mainRoom) {
+      if (!this.#admits(window.oldest, mainRoom)) return window.oldest
       main.add(window.oldest)
     }
     return main.chooseVictim() ?? window.oldest
@@ -68,12 +73,13 @@ export class WindowTinyLfu implements Policy {
     if (this.#sketch.total >= this.#halveAt) this.#sketch.halve()
   }
 
-  #bytesLackingFor(candidate: Item): number {
-    return this.#main.bytes + candidate.size - this.#mainRoom
+  /** The window stretches to hold a large item. Otherwise such items would enter the main part unchallenged. */
+  #mainRoomBeside(newest: number): number {
+    return this.#room - Math.max(this.#windowRoom, newest)
   }
 
-  #admits(candidate: Item): boolean {
-    let lacking = this.#bytesLackingFor(candidate)
+  #admits(candidate: Item, mainRoom: number): boolean {
+    let lacking = this.#main.bytes + candidate.size - mainRoom
     let lead = this.#sketch.usesOf(candidate.note)
     let victim = this.#main.chooseVictim()
     while (victim && lacking > 0) {

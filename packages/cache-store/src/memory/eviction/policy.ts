@@ -8,7 +8,7 @@ export interface Policy {
   /** Takes an item. If it, or the item that it replaces, has just been taken out, `formerQueue` is where that was. */
   add(item: Item, formerQueue?: Queue): void
   noteHit(item: Item): void
-  /** The next item to evict, to make room for one of `incoming` bytes. Undefined only if it has no items. */
+  /** The next item to evict, to make room for `incoming` bytes. Undefined only if it has no items. */
   chooseVictim(incoming: number): Item | undefined
 }
 

@@ -25,14 +25,18 @@ export class Queue {
   /** Makes the item the newest here, and takes it out of the queue that it was in. */
   push(item: Item): void {
     if (item === this.#newest) return
-    item.queue?.remove(item)
-    item.queue = this
+    if (item.queue === this) this.#unlink(item)
+    else {
+      item.queue?.remove(item)
+      item.queue = this
+      this.bytes += item.size
+      this.count++
+    }
     item.older = this.#newest
+    item.newer = undefined
     if (this.#newest) this.#newest.newer = item
     else this.oldest = item
     this.#newest = item
-    this.bytes += item.size
-    this.count++
   }
 
   resize(item: Item, size: number): void {
@@ -41,13 +45,16 @@ export class Queue {
   }
 
   remove(item: Item): void {
-    const { older, newer } = item
+    this.#unlink(item)
+    item.queue = item.older = item.newer = undefined
+    this.bytes -= item.size
+    this.count--
+  }
+
+  #unlink({ older, newer }: Item): void {
     if (older) older.newer = newer
     else this.oldest = newer
     if (newer) newer.older = older
     else this.#newest = older
-    item.queue = item.older = item.newer = undefined
-    this.bytes -= item.size
-    this.count--
   }
 }
