@@ -1,12 +1,14 @@
 // A rolling deployment: an instance of the first release and a current one share a Redis.
 
+import compress from '@fastify/compress'
 import Fastify from 'fastify'
 import current from 'millpond/fastify'
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { age } from '../session/clock.ts'
 import { secret } from '../session/visitor.ts'
+import { Client } from '../support/client.ts'
 import { commandsDuring } from '../support/commands.ts'
-import { recordingLogger, until } from '../support/control.ts'
+import { gate, recordingLogger, until } from '../support/control.ts'
 import { onRedis, useRedis } from '../support/site.ts'
 import { useFolders } from '../support/stores.ts'
 import { loadFirstRelease } from './first-release.ts'
@@ -91,6 +93,58 @@ describe.each([
     expect(await reader.page('/items/7')).toBe('put')
     await purger.ask('PUT', '/items/7')
     expect(await reader.page('/items/7')).toBe(`v${data.version}`)
+  })
+})
+
+describe.each([
+  ['first', 'current'],
+  ['current', 'first'],
+])('the %s release fills, and the %s one', (filling, other) => {
+  async function startBoth(cache: object, handler: () => Promise<unknown>, compresses = false) {
+    const shared = onRedis(redis)
+    async function open(release: string) {
+      const app: any = Fastify({ forceCloseConnections: true })
+      onTestFinished(() => app.close())
+      if (compresses) await app.register(compress)
+      await app.register(plugins[release], { ...shared, logger: recordingLogger() })
+      app.get('/', { config: { cache: { ttl: '1h', lock: '1h', ...cache } } }, handler)
+      await app.listen({ port: 0, host: '127.0.0.1' })
+      const client = new Client(app.server.address().port)
+      onTestFinished(() => client.close())
+      return (headers = {}) => client.get('/', { host: 'shop.test', ...headers })
+    }
+    return { instances: [await open(filling), await open(other)], prefix: shared.prefix }
+  }
+
+  test('waits for that fill', async () => {
+    const held = gate()
+    onTestFinished(held.open)
+    const { instances, prefix } = await startBoth({}, () => held.pass().then(() => 'page'))
+    const [filler, waiter] = instances
+    const filled = filler()
+    await held.reached()
+    const waited = waiter()
+    // A waiter leaves a plus on the lock.
+    const [lock] = await redis.call('KEYS', `${prefix}:cache:lock:*`)
+    await until(async () => (await redis.call('GET', lock)).endsWith('+'))
+    held.open()
+    expect([(await filled).outcome, (await waited).outcome, held.waiting]).toEqual(['MISS', 'HIT', 1])
+  })
+
+  test.each([
+    ["the app's compressor", {}, true],
+    ['`compress`', { compress: true }, false],
+    ['both', { compress: true }, true],
+  ])('serves the entry in each coding under %s', async (_, cache, compresses) => {
+    const text = 'flour '.repeat(500)
+    const { instances } = await startBoth(cache, async () => text, compresses)
+    await instances[0]({ 'accept-encoding': 'br' })
+    for (const coding of ['br', 'gzip', 'identity', 'br', 'gzip'])
+      for (const ask of instances) {
+        const answer = await ask({ 'accept-encoding': coding })
+        const seen = [answer.outcome, answer.headers['content-encoding'] ?? 'identity', answer.text]
+        expect(seen).toEqual(['HIT', coding, text])
+      }
   })
 })
 
