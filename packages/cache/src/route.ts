@@ -31,6 +31,7 @@ import { type CacheRequest, cacheRequestOf } from './read/cache-request.ts'
 import { isForcedRefresh } from './read/forced-refresh.ts'
 import { isNotModified, mayHoldBody } from './read/holding.ts'
 import { type FoundEntry, findCopy } from './read/lookup.ts'
+import { sendWithHead } from './read/ready-hit.ts'
 import { freshnessOf, mayStandIn } from './rules/freshness.ts'
 import { plainHeadOf } from './rules/plain-head.ts'
 
@@ -200,8 +201,7 @@ export class CacheRoute {
   /** The quick way, where nothing else has a say in the response. */
   #sendPlain({ request, response }: Exchange, entry: Entry): boolean {
     const head = response.takesReadyHead && (entry.head ?? plainHeadOf(entry))
-    if (!head || !response.sendReady) return false
-    response.sendReady(entry.status, head, entry.body)
+    if (!head || !sendWithHead(response, entry, head)) return false
     this.#parts.reporter.count(request, 'HIT')
     return true
   }
@@ -237,7 +237,9 @@ export class CacheRoute {
     const { coalescer } = this.#parts
     const { exchange } = request
     if (!coalescer.hasRoomToWait()) return this.#turnAway(request, stale)
+    this.#storage.awaited.join(request.key)
     await coalescer.waitFor(exchange, wait)
+    this.#storage.awaited.leave(request.key)
     if (!exchange.response.isGone && !exchange.response.isAnswered) return this.#lookUp(request, wait)
   }
 

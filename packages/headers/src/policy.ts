@@ -91,6 +91,8 @@ export class Policies {
   readonly #fallback: Policy
   readonly #rules: Rule[]
   readonly hasExpires: boolean
+  /** One of them has a header for an error that has its own `Cache-Control`. */
+  readonly addsToErrors: boolean
   readonly mayBeShared: boolean
 
   /** `inherited` names the options in `route` that were given to many routes at once. */
@@ -111,6 +113,7 @@ export class Policies {
       ? route.rules.map((match) => ({ match, policy: resolve([suite], match) }))
       : (suite.rules ?? []).map((match) => ({ match, policy: resolve([suite, match]) }))
     const all = [this.#fallback, ...this.#rules.map((rule) => rule.policy)]
+    this.addsToErrors = all.some((policy) => policy.vary || policy.cdnRestrictions)
     this.hasExpires = all.some((policy) => policy.expires !== undefined)
     this.mayBeShared = all.some((policy) => policy.mayBeShared)
   }

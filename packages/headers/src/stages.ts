@@ -60,6 +60,10 @@ export class PolicyStage implements Stage {
     this.#version = version
   }
 
+  get ignoresErrors(): boolean {
+    return !this.#policies.addsToErrors
+  }
+
   respond(exchange: Exchange, outgoing: Outgoing): MaybePromise<void> {
     const { request, response } = exchange
     if (outgoing.stored) return

@@ -1,6 +1,7 @@
 import { ServerResponse, validateHeaderName, validateHeaderValue } from 'node:http'
 import { applyHeaders, fieldsIn, headersIn, isUnevenList, isValidStatus } from '../head-arguments.ts'
 import { keepingBytes } from './header-bytes.ts'
+import { preferOneWrite } from './one-write.ts'
 import { patch } from './patch.ts'
 import { callsStoreHeader } from './runtime.ts'
 
@@ -29,18 +30,28 @@ function validate(name: string, value: unknown): void {
   validateHeaderValue(name, value as string)
 }
 
-function watchStoreHeader(res: ServerResponse & Internals, listener: HeadListener, table?: HeaderTable): void {
+function storeAfter(listener: HeadListener, res: ServerResponse, storeHeader: () => unknown): void {
+  const isCached = listener(res.statusCode)
+  keepingBytes(res, isCached, storeHeader)
+  if (isCached) preferOneWrite(res)
+}
+
+function watchStoreHeader(
+  res: ServerResponse & Internals,
+  listener: HeadListener,
+  table?: HeaderTable,
+): void {
   const storeHeader = res._storeHeader
   patch(res, {
     _storeHeader(firstLine, headers) {
       // `keepingBytes` looks for Content-Disposition on the response itself.
       if (table && headers === table && table['content-disposition'] === undefined) {
         for (const name in table) validate(name, table[name])
-        return keepingBytes(res, listener(res.statusCode), () => storeHeader.call(res, firstLine, table))
+        return storeAfter(listener, res, () => storeHeader.call(res, firstLine, table))
       }
       // Once any header has been set, Node passes its live table, and so sees what the listener changes.
       if (res.hasHeader('content-type') || res.getHeaderNames().length > 0) {
-        return keepingBytes(res, listener(res.statusCode), () => storeHeader.call(res, firstLine, headers))
+        return storeAfter(listener, res, () => storeHeader.call(res, firstLine, headers))
       }
       // Otherwise it passes the argument of writeHead, and keeps none of it if that fails.
       if (isUnevenList(headers)) return storeHeader.call(res, firstLine, headers)
@@ -49,7 +60,7 @@ function watchStoreHeader(res: ServerResponse & Internals, listener: HeadListene
       try {
         for (const [name, value] of given)
           res.appendHeader(name, Array.isArray(value) ? [...value] : (value as string))
-        return keepingBytes(res, listener(res.statusCode), () => {
+        return storeAfter(listener, res, () => {
           const fields = res.getRawHeaderNames().map((name) => [name, res.getHeader(name)])
           storeHeader.call(res, firstLine, fields)
         })

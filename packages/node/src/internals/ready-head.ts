@@ -3,6 +3,7 @@ import { Duplex } from 'node:stream'
 import { reasonOf } from '@millpond/core'
 import { bodyFor } from '../ending.ts'
 import { hasStoreHeader, type Internals } from './before-head.ts'
+import { endWith } from './one-write.ts'
 
 // For speed alone. Setting a hit's headers one by one has Node check and join them on every request. The cache keeps
 // them as one string, which is given straight to Node's private `_storeHeader`.
@@ -36,5 +37,5 @@ export function sendReady(response: ServerResponse, status: number, head: string
   res.statusCode = status
   res.statusMessage = reasonOf(status)
   res._storeHeader(head, ['content-length', body.length])
-  res.end(bodyFor(res, body))
+  endWith(res, bodyFor(res, body))
 }
