@@ -33,7 +33,7 @@ const apicache = async () => (await load('apicache')).middleware('1 hour')
 
 async function usualMiddleware() {
   return [
-    (await load('pino-http'))((await load('pino')).destination('/dev/null')),
+    (await load('pino-http'))({}, (await load('pino')).destination('/dev/null')),
     (await load('helmet'))(),
     (await load('cors'))({ origin: SITE }),
     (await load('compression'))(),
