@@ -1,4 +1,4 @@
-// What grows with entries, keys and load. Usage: npm run bench:growth [-- sizes slow-clients slow-hits store-hits redis-misses queues]
+// What grows with entries, keys and load. Usage: npm run bench:growth [-- sizes hit-ratio slow-clients slow-hits store-hits redis-misses queues]
 import Fastify from 'fastify'
 import millpond from '../../dist/fastify.js'
 import { createMillpond } from '../../dist/index.js'
@@ -11,7 +11,8 @@ import { inUse } from './in-use.ts'
 import { hitsOnStores, missesOnRedis, slowClients, slowHits } from './large-bodies.ts'
 import { median } from './measure.ts'
 import { queues } from './queues.ts'
-import { hitRatio, zipf } from './traces.ts'
+import { printHitRatios } from './hit-ratio.ts'
+import { zipf } from './traces.ts'
 
 async function inLanes(count: number, work: (index: number) => Promise<unknown>) {
   let next = 0
@@ -108,11 +109,6 @@ async function shop(cache: 'on' | 'off') {
 }
 
 async function sizes() {
-  for (const crawls of [0, 1])
-    for (const eviction of ['lru', 'slru'] as const)
-      console.log(
-        `${eviction}, ${crawls} crawls a visit: ${(100 * hitRatio(eviction, crawls, 200_000)).toFixed(1)}% hits`,
-      )
   for (const count of [10_000, 100_000]) await entryOverhead(count)
   for (const algorithm of ['fixed-window', 'sliding-log', 'token-bucket'])
     for (const count of [100_000, 1_000_000]) await limiterMemory(algorithm, count)
@@ -123,6 +119,7 @@ async function sizes() {
 
 const PARTS: Record<string, () => Promise<void>> = {
   sizes,
+  'hit-ratio': async () => printHitRatios(),
   'slow-clients': slowClients,
   'slow-hits': slowHits,
   'store-hits': hitsOnStores,
