@@ -109,11 +109,11 @@ export interface OriginTls {
   readonly serverName?: string
 }
 
-export function fieldOf(headers: Fields, name: string): string | undefined {
+export function headerIn(headers: Fields, name: string): string | undefined {
   return headers.find(([each]) => each === name)?.[1].toString()
 }
 
 /** Whether the origin may stay silent for any time, and the client wants each byte at once. */
 export function isEventStream(headers: Fields): boolean {
-  return /^text\/event-stream\b/i.test(fieldOf(headers, 'content-type') ?? '')
+  return /^text\/event-stream\b/i.test(headerIn(headers, 'content-type') ?? '')
 }

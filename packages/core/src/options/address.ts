@@ -6,10 +6,14 @@ type Address = ipaddr.IPv4 | ipaddr.IPv6
 const LONGEST_ADDRESS = 100
 const MAPPED = '::ffff:'
 
+/** Some proxies write a client's address with its port, or in brackets. */
+export const withoutPort = (text: string): string =>
+  /^\[(.+)\](?::\d+)?$|^([\d.]+):\d+$/.exec(text)?.slice(1).join('') ?? text
+
 /** Reads an address as proxies write it, perhaps with a port. An IPv4-mapped one is IPv4. */
 function parseAddress(text: string): Address | undefined {
   if (text.length > LONGEST_ADDRESS) return undefined
-  const bare = /^\[(.+)\](?::\d+)?$|^([\d.]+):\d+$/.exec(text)?.slice(1).join('') ?? text
+  const bare = withoutPort(text)
   return ipaddr.isValid(bare) ? ipaddr.process(bare) : undefined
 }
 

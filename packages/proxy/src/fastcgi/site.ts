@@ -1,4 +1,5 @@
 import { type Logger, messageOf } from '@millpond/core'
+import { StorageError, StoredBody } from '../bodies/stored-body.ts'
 import type { Answer, Outbound } from '../transport.ts'
 import { fromDisk, notFound, refusal, withoutBody } from './answers.ts'
 import { type ByteText, printable, toByteText } from './bytes.ts'
@@ -7,7 +8,6 @@ import type { SiteSettings } from './options.ts'
 import { fitsInRecord, type Variables } from './records.ts'
 import { absolute, codeOf, Root } from './root.ts'
 import { answerWithFile } from './static-file.ts'
-import { StorageError, StoredBody } from './stored-body.ts'
 import { paramsOf, type Script, type ScriptRequest, variablesOf } from './variables.ts'
 
 export type { SiteSettings }

@@ -1,7 +1,7 @@
 import type { FileHandle } from 'node:fs/promises'
 import { Readable } from 'node:stream'
 import { KB, MB, noop } from '@millpond/core'
-import { openTemporaryFile } from './temporary-file.ts'
+import { openTemporaryFile } from '../bodies/temporary-file.ts'
 
 /** For the reader, and as much again on the way to the file. */
 const MOST_IN_MEMORY = 256 * KB

@@ -1,11 +1,11 @@
 import { type FileHandle, open } from 'node:fs/promises'
 import send from '@fastify/send'
 import { formatHttpDate, meetsIfRange, selectRange, unmetPrecondition } from '@millpond/headers'
+import { readBytes } from '../bodies/read-bytes.ts'
 import type { Answer, Fields, Outbound } from '../transport.ts'
 import { notFound, refusal, withoutBody } from './answers.ts'
 import { type ByteText, bytesOf } from './bytes.ts'
 import { holdsSource, isMeantForBrowsers } from './names.ts'
-import { readBytes } from './read-bytes.ts'
 
 const SNIFFED_BYTES = 64 * 1024
 

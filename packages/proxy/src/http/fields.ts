@@ -1,8 +1,8 @@
 import type { IncomingHttpHeaders } from 'node:http'
+import { HOP_BY_HOP } from '@millpond/core'
 import type { Fields, Outbound } from '../transport.ts'
 
-const HOP_BY_HOP = ['connection', 'keep-alive', 'proxy-connection', 'te', 'trailer', 'transfer-encoding']
-const NOT_RETURNED = new Set([...HOP_BY_HOP, 'upgrade'])
+const NOT_RETURNED = new Set(HOP_BY_HOP)
 /** The proxy has answered `Expect` itself, and frames the body anew. */
 const NOT_SENT = new Set([...NOT_RETURNED, 'expect', 'content-length'])
 

@@ -2,7 +2,15 @@ import { hash, randomUUID } from 'node:crypto'
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http'
 import { isIP } from 'node:net'
 import type { TLSSocket } from 'node:tls'
-import { clientOf, fieldOf, isCredentialHeader, type Networks, splitList, splitNames } from '@millpond/core'
+import {
+  clientOf,
+  fieldOf,
+  isCredentialHeader,
+  type Networks,
+  splitList,
+  splitNames,
+  withoutPort,
+} from '@millpond/core'
 import type { Forwarded } from '@millpond/node'
 import { isHost } from './request-head.ts'
 
@@ -86,7 +94,7 @@ function dropUnforwarded(
 
 /** Without the port that some proxies add, and with an IPv4 address in its usual form. */
 function addressIn(text: string): string | undefined {
-  const bare = /^\[(.+)\](?::\d+)?$|^([\d.]+):\d+$/.exec(text)?.slice(1).join('') ?? text
+  const bare = withoutPort(text)
   return isIP(bare) ? unmapped(bare) : undefined
 }
 

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream'
-import { type Answer, type Fields, fieldOf, isEventStream, TransportError } from '../transport.ts'
+import { type Answer, type Fields, headerIn, isEventStream, TransportError } from '../transport.ts'
 
 /** The most of a body that is held back, and the most that is remembered to compare with another server's. */
 const MOST_KEPT = 256 * 1024
@@ -14,7 +14,7 @@ const essenceOf = ({ status, headers }: Answer): string =>
   JSON.stringify([status, ...headers.filter(([name]) => !INCIDENTAL.has(name)).sort()])
 
 export function isLive(headers: Fields): boolean {
-  return isEventStream(headers) || fieldOf(headers, 'x-accel-buffering') === 'no'
+  return isEventStream(headers) || headerIn(headers, 'x-accel-buffering') === 'no'
 }
 
 /**
@@ -38,7 +38,7 @@ export class ResumableBody extends Readable {
   constructor(answer: Answer, askAnother: ((error: TransportError) => Promise<Answer>) | undefined) {
     super({ highWaterMark: 64 * 1024 })
     this.#first = answer
-    this.#length = Number(fieldOf(answer.headers, 'content-length'))
+    this.#length = Number(headerIn(answer.headers, 'content-length'))
     this.#askAnother = askAnother
     this.#kept = askAnother && []
     this.#source = answer.body

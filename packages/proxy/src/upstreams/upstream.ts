@@ -1,10 +1,10 @@
 import { type Logger, monotonic } from '@millpond/core'
 import type { UpstreamServer } from '@millpond/suite'
+import { StoredBody } from '../bodies/stored-body.ts'
 import { Site } from '../fastcgi/site.ts'
-import { StoredBody } from '../fastcgi/stored-body.ts'
 import { FastCgiTransport } from '../fastcgi/transport.ts'
 import { HttpTransport } from '../http/transport.ts'
-import { type Answer, fieldOf, type Outbound, type Timeouts } from '../transport.ts'
+import { type Answer, headerIn, type Outbound, type Timeouts } from '../transport.ts'
 import { BALANCERS, type Balancer } from './balancers.ts'
 import { Delivery, type Servers } from './delivery.ts'
 import { Health } from './health.ts'
@@ -100,7 +100,7 @@ export class Upstream {
   }
 
   #warnOfLength({ headers }: Answer): void {
-    if (this.#hasWarnedOfLength || !/gunicorn|wsgi/i.test(fieldOf(headers, 'server') ?? '')) return
+    if (this.#hasWarnedOfLength || !/gunicorn|wsgi/i.test(headerIn(headers, 'server') ?? '')) return
     this.#hasWarnedOfLength = true
     this.#logger.warn(
       `Upstream ${this.name} was sent a request body without a length, which Django reads as empty. To give every ` +

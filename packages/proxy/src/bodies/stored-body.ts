@@ -11,8 +11,9 @@ const MOST_IN_MEMORY = 64 * 1024
 export class StorageError extends Error {}
 
 /**
- * A request's body, read to its end before PHP hears of the request. PHP needs the length first, would run the script
- * on the half of a body whose client has left, and would keep a worker waiting for a slow client.
+ * A request's body, read to its end before a server hears of the request: for PHP, and under `bufferRequests`. PHP needs
+ * the length first, would run the script on the half of a body whose client has left, and would keep a worker waiting
+ * for a slow client.
  */
 export class StoredBody implements RequestBody {
   length = 0
@@ -58,7 +59,7 @@ export class StoredBody implements RequestBody {
     return readBytes(this.#file, 0, this.length).once('close', () => this.release())
   }
 
-  /** The file stays while a script reads it, which may be after that has answered. */
+  /** The file stays while a server reads it, which may be after that has answered. */
   release(): void {
     if (--this.#users === 0) this.#file?.close().catch(() => {})
   }
