@@ -63,6 +63,11 @@ export class Admin {
     this.#observer.upstreams = servers
   }
 
+  /** Adds a proxy's count of the requests that it answered at the socket. It has to come before `ready`. */
+  showSocketHits(count: () => number): void {
+    this.#observer.socketHits = count
+  }
+
   /** Makes the metrics and the servers' counts cover all the processes that share this one's port. */
   showWorkers(reports: () => Promise<WorkerReports>): void {
     this.#observer.workers = reports
@@ -71,6 +76,11 @@ export class Admin {
   /** This process's part of those. */
   report(): Promise<WorkerReport> {
     return this.#observer.report()
+  }
+
+  /** If this is false, `serve` and `guard` only pass the request on. */
+  mayTake(request: HostRequest): boolean {
+    return this.#isAdminRequest(request) || request.headers['x-cache-refresh'] !== undefined
   }
 
   /** The step for requests with the token. It comes before rate limits, so that an operator is never locked out. */

@@ -12,6 +12,12 @@ export interface Metrics {
   close(): void
 }
 
+/** What only a proxy has to show. */
+interface ProxyFigures {
+  readonly upstreams: (() => readonly UpstreamServer[]) | undefined
+  readonly socketHits: (() => number) | undefined
+}
+
 type Sample = [labels: string[], value: number]
 
 /** prom-client is loaded here, so that an app without the admin plugin never pays for it. */
@@ -19,7 +25,7 @@ export async function createMetrics(
   tally: Tally,
   target: () => Target,
   backlogs: () => Backlog[],
-  upstreams: () => readonly UpstreamServer[] | undefined,
+  proxy: ProxyFigures,
   appRegistry: MetricsRegistry | undefined,
 ): Promise<Metrics> {
   const prom = await import('prom-client')
@@ -86,12 +92,17 @@ export async function createMetrics(
     ['name'],
     backlog('overflows'),
   )
-  if (upstreams()) {
+  const { upstreams, socketHits } = proxy
+  if (socketHits)
+    mirror('Counter', 'socket_hits_total', "Hits answered beneath Node's HTTP server.", [], () => [
+      [[], socketHits()],
+    ])
+  if (upstreams) {
     const labels = ['upstream', 'server']
     const ofServers = (field: 'active' | 'requests' | 'failures') => (): Sample[] =>
-      (upstreams() ?? []).map((each) => [[each.upstream, each.server], each[field]])
+      upstreams().map((each) => [[each.upstream, each.server], each[field]])
     mirror('Gauge', 'upstream_state', '1 for the state that a server is in.', [...labels, 'state'], () =>
-      (upstreams() ?? []).flatMap(({ upstream, server, state }) =>
+      upstreams().flatMap(({ upstream, server, state }) =>
         SERVER_STATES.map((each): Sample => [[upstream, server, each], Number(each === state)]),
       ),
     )

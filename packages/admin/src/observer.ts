@@ -43,14 +43,15 @@ export class Observer {
   metrics: Metrics | undefined
   /** Set only in a proxy. */
   upstreams: (() => readonly UpstreamServer[]) | undefined
+  /** Set only in a proxy. */
+  socketHits: (() => number) | undefined
   /** Set only in a proxy's worker. */
   workers: (() => Promise<WorkerReports>) | undefined
 
   constructor(tally: Tally, target: () => Target, registry: MetricsRegistry | undefined) {
     this.#tally = tally
     this.#target = target
-    const upstreams = (): readonly UpstreamServer[] | undefined => this.upstreams?.()
-    this.ready = createMetrics(tally, target, () => this.#backlogs(), upstreams, registry).then((metrics) => {
+    this.ready = createMetrics(tally, target, () => this.#backlogs(), this, registry).then((metrics) => {
       this.metrics = metrics
       return metrics
     })
@@ -109,6 +110,7 @@ export class Observer {
         latencyMs: isUp ? (this.#latencies.get(address) ?? null) : null,
       })),
       ...(this.upstreams && { upstreams: reports?.length ? serversOf(reports) : this.upstreams() }),
+      ...(this.socketHits && { socketHits: this.socketHits() }),
     }
   }
 

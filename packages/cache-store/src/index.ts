@@ -8,6 +8,7 @@ export { type Tag, tagList, tagsIn, withinTagLimits } from './ledger/tags.ts'
 export { literalMarkersOfUrl, markersOf, markersOfWrite, purgeTarget, urlOption } from './ledger/target.ts'
 export { MAX_KEY_LENGTH, MAX_TAG_LENGTH, MAX_TAGS, MAX_TAGS_PER_PURGE } from './limits.ts'
 export { bodyBytesOf, type HeldBodies } from './memory/held-bodies.ts'
+export { memoryReadsOf } from './memory-reads.ts'
 export { type CacheStore, storeOption } from './plugged/contract.ts'
 export { type Aged, expiryOf, stalenessOf } from './records/expiry.ts'
 export {

@@ -1,6 +1,6 @@
-import { CacheStorage } from '@millpond/cache-store'
+import { CacheStorage, memoryReadsOf } from '@millpond/cache-store'
 import { Edges } from '@millpond/cdn'
-import { type Backlog, CountedBacklog, type Logger, type Step } from '@millpond/core'
+import { type Backlog, CountedBacklog, type Exchange, type Logger, type Step } from '@millpond/core'
 import type { RedisHandle } from '@millpond/redis'
 import { type EarlyReads, earlyReads } from './auto-vary/early-reads.ts'
 import { AutoVary } from './auto-vary/route.ts'
@@ -23,6 +23,8 @@ export interface CacheSteps {
   readonly watchWrites: Step
   readonly lookUp: Step | undefined
   readonly early: ((onward: Step) => Step) | undefined
+  /** See `CacheRoute.findHit`. A page with includes has to wait for them, and a plugged store for every read. */
+  readonly findHit?: ((exchange: Exchange) => Step | undefined) | undefined
   readonly earlyReads?: EarlyReads | undefined
 }
 
@@ -84,6 +86,8 @@ export class ResponseCache {
 
     const policy = policyOf(settings, facts.path, facts.constraints)
     const { storage, reporter, edges, subrequests, knownApp } = this
+    const memory = memoryReadsOf(storage.store)
+    const esi = assemblyPlanOf(settings, this.logger)
     const cached = new CacheRoute({
       policy,
       next,
@@ -95,13 +99,14 @@ export class ResponseCache {
       coalescer: new Coalescer(storage.fills, subrequests, this.#waiting, policy, this.logger),
       autoVary:
         policy.autoVaryIgnores && new AutoVary(policy.autoVaryIgnores, this.#notices, this.#learnedHeaders),
-      esi: assemblyPlanOf(settings, this.logger),
+      esi,
       watchMutation: this.#invalidator.forMutations(settings.invalidates),
     })
     this.routes.add(policy.query)
     return {
       watchWrites: this.#invalidator.forWrites(settings.invalidates, policy.methods),
       lookUp: cached.handle,
+      findHit: memory && !esi ? (exchange) => cached.findHit(exchange, memory) : undefined,
       earlyReads: policy.autoVaryIgnores && earlyReads,
       early: policy.early ? (onward) => cached.peek(onward) : undefined,
     }

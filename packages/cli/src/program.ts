@@ -42,6 +42,7 @@ function addProxyCommands(program: Command): void {
     .option('--root <folder>', "the site's folder, for FastCGI", someText)
     .option('--workers <count>', 'processes to run; more than one need Redis', wholeNumber(1, MOST_WORKERS))
     .option('--no-access-log', 'print no line for each request')
+    .option('--no-socket-hits', "have Node's HTTP server read every request")
     .addHelpText(
       'after',
       examples(

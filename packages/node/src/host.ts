@@ -1,5 +1,5 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http'
-import { HostRequest, type Step } from '@millpond/core'
+import { HostRequest, type HostResponse, type Step } from '@millpond/core'
 import {
   compileRoute,
   type Millpond,
@@ -10,6 +10,7 @@ import {
   type SuiteRouteOptions,
 } from '@millpond/suite'
 import { type Next, NodeExchange } from './exchange.ts'
+import { HitExchange } from './hit-exchange.ts'
 import { NodeResponse } from './response.ts'
 import { provideSession } from './session.ts'
 
@@ -131,6 +132,17 @@ export class NodeRoute {
   handle(req: IncomingMessage, res: ServerResponse, next: Next): void {
     const exchange = this.#exchangeOf(req, res)
     exchange.run(this.#route.handle, handingOver(exchange, next))
+  }
+
+  /** For a server that reads requests itself. If this gives nothing, the request has to come to `serve`. */
+  findHit(req: IncomingMessage, response: HostResponse): HitExchange | undefined {
+    const { hits } = this.#route
+    if (!hits) return undefined
+    const request = new NodeRequest(req, this.#app)
+    const exchange = new HitExchange(request, response, hits)
+    request.enter(this.#pattern)
+    this.#route.prepare(exchange)
+    return exchange.find() ? exchange : undefined
   }
 
   /** The server calls this when its handler fails, before it ends the response, so that half a body is not stored. */

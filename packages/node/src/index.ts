@@ -1,5 +1,6 @@
 export { onceClosed } from './ending.ts'
 export { type Next, NodeExchange } from './exchange.ts'
+export type { HitExchange } from './hit-exchange.ts'
 export { type Forwarded, type NodeApp, NodeHost, NodeRoute } from './host.ts'
 export { beforeHead } from './internals/before-head.ts'
 export { patch } from './internals/patch.ts'

@@ -39,6 +39,7 @@ export function createCommandProxy(config: ProxyConfig): CommandProxy {
   suite.plugins.admin?.showUpstreams(() =>
     [...dispatcher.generation.upstreams.values()].flatMap((upstream) => upstream.report()),
   )
+  suite.plugins.admin?.showSocketHits(() => dispatcher.socketHits)
 
   /** Earlier configurations that still have requests. */
   const retiring = new Set<Generation>()

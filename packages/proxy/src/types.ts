@@ -99,6 +99,8 @@ export interface ProxyConfig extends Omit<SuiteOptions<IncomingMessage, ServerRe
   maxHeaderSize?: Size
   /** The most that a request's body may take. Default: `'1gb'`. */
   maxRequestSize?: Size
+  /** Answers plain hits over HTTP/1.1 at the socket. With `false`, Node's HTTP server reads every request. Default: `true`. */
+  socketHits?: boolean
   /** Called when each request is over. Default: none. */
   onAccess?: (access: Access) => void
 }

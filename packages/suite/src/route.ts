@@ -40,6 +40,8 @@ export interface Route {
   readonly watchWrites: (exchange: Exchange) => void
   /** Runs after the app's hooks, in the handler's place. It makes up for whatever of `arrive` has not run. */
   readonly handle: Step
+  /** Set where a hit needs none of the app's code, so that a host may answer it without a response object of Node's. */
+  readonly hits: HitSteps | undefined
   /** Set on a cached route with `autoVary`, for a framework that runs part of the handler's work before the lookup. */
   readonly earlyReads: EarlyReads | undefined
   /** One of its limits has `afterHooks`, and so is enforced only by `handle`. */
@@ -53,6 +55,14 @@ export interface Route {
   readonly optsOut: boolean
   /** No plugin has anything to do here. */
   readonly isIdle: boolean
+}
+
+/** A hit in two parts. The lookup comes first, so that a request with no hit has not been charged to any limit. */
+interface HitSteps {
+  /** Gives the step that sends a fresh copy from memory, if there is one. It counts nothing. */
+  readonly find: (exchange: Exchange) => Step | undefined
+  /** Enforces the limits, and then proceeds. */
+  readonly limit: Step
 }
 
 export interface RouteFacts {
@@ -153,6 +163,7 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
   const arrive = limited(limits?.onArrival, unlimited)
   const providesSession = plugins.session?.isProvided === true
   const credentials = credentialRuleOf(settings, ownCache || {})
+  const findHit = !manager && limits?.isPlain !== false ? cache?.findHit : undefined
 
   return {
     prepare(exchange, isMounted = false) {
@@ -166,6 +177,10 @@ export function compileRoute(plugins: Plugins, options: unknown, facts: RouteFac
     ahead: cache?.early && limited(limits?.onArrival, cache.early(proceed)),
     watchWrites,
     handle: withSession(limits?.beforeLookup(toCache) ?? toCache),
+    hits: findHit && {
+      find: (exchange) => (admin?.mayTake(exchange.request) ? undefined : findHit(exchange)),
+      limit: limits?.onArrival(limits.beforeLookup(proceed)) ?? proceed,
+    },
     earlyReads: cache?.earlyReads,
     hasLateLimit: limits?.hasLate === true,
     isCached: cache?.lookUp !== undefined,

@@ -12,6 +12,7 @@ export interface Flags {
   readonly root?: string
   readonly workers?: number
   readonly accessLog?: boolean
+  readonly socketHits?: boolean
 }
 
 /** A configuration that has not been checked yet. */
@@ -58,6 +59,7 @@ export function withFlags(given: Unchecked, flags: Flags): Unchecked {
     ...(changesUpstream && { upstreams: upstreamsWith(given.upstreams, flags) }),
     ...(flags.workers && { workers: flags.workers }),
     ...(flags.accessLog === false && { accessLog: false }),
+    ...(flags.socketHits === false && { socketHits: false }),
   }
 }
 

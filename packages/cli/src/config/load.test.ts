@@ -151,6 +151,7 @@ test("a file's paths start from its folder, and a flag's from the working direct
 
 test.each<[Flags, object]>([
   [{}, { config: { listen: '127.0.0.2:81' }, workers: 3, accessLog: true }],
+  [{ socketHits: false }, { config: { socketHits: false } }],
   [{ port: 0 }, { config: { listen: '127.0.0.2:0' } }],
   [{ host: '::1' }, { config: { listen: '[::1]:81' } }],
   [{ host: '[::1]' }, { config: { listen: '[::1]:81' } }],

@@ -39,6 +39,7 @@ export interface ProxySettings {
   readonly clientTimeouts: { readonly headers: number; readonly idle: number; readonly keepAlive: number }
   readonly drainTimeout: number
   readonly maxHeaderSize: number
+  readonly socketHits: boolean
   readonly onAccess: ((access: Access) => void) | undefined
   /** Not checked yet: the suite does that. */
   readonly suite: SuiteOptions<IncomingMessage, ServerResponse>
@@ -79,6 +80,7 @@ const configOption = object({
   drainTimeout: duration,
   maxHeaderSize: size('1kb', '1mb'),
   maxRequestSize: requestSize,
+  socketHits: boolean,
   onAccess: callback<(access: Access) => void>(),
   redis: checkedBySuite,
   prefix: checkedBySuite,
@@ -112,6 +114,7 @@ export function readConfig(config: unknown): ProxySettings {
     drainTimeout = 30 * SECOND,
     maxHeaderSize = 16 * KB,
     maxRequestSize = 1024 * MB,
+    socketHits = true,
     onAccess,
     ...suite
   } = configOption.parse(config, '')
@@ -135,6 +138,7 @@ export function readConfig(config: unknown): ProxySettings {
     clientTimeouts: { ...CLIENT_TIMEOUTS, ...clientTimeouts },
     drainTimeout,
     maxHeaderSize,
+    socketHits,
     onAccess,
     suite: { ...suite, cache: withCacheDefaults(suite.cache) } as ProxySettings['suite'],
   }

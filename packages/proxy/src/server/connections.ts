@@ -2,6 +2,7 @@ import type { ServerResponse } from 'node:http'
 import type { ServerHttp2Session } from 'node:http2'
 import type { Socket } from 'node:net'
 import { noop } from '@millpond/core'
+import type { HitReader } from '../socket/hit-reader.ts'
 
 /** One client's connection over HTTP/1. */
 export class Connection {
@@ -12,6 +13,12 @@ export class Connection {
   /** The last request's body is still coming, though its response is over. */
   isDiscarding = false
   hasServed = false
+  /** Answers hits ahead of Node's parser. Its responses are not among the `open` ones. */
+  hits: HitReader | undefined
+
+  get isInUse(): boolean {
+    return this.open > 0 || this.hits?.isAnswering === true
+  }
 }
 
 /** During a drain, how long a connection that looks unused stays open. A request may be unread, or on its way. */
@@ -46,11 +53,14 @@ export class Connections {
     this.#handshakes.delete(peerOf(socket))
   }
 
-  addHttp1(socket: Socket): void {
-    if (this.#http1.has(socket)) return
-    this.#http1.set(socket, new Connection())
+  addHttp1(socket: Socket): Connection {
+    const known = this.#http1.get(socket)
+    if (known) return known
+    const connection = new Connection()
+    this.#http1.set(socket, connection)
     socket.on('error', noop).once('close', () => this.#http1.delete(socket))
     if (this.#isWindingDown) this.closeIfUnused(socket)
+    return connection
   }
 
   addHttp2(session: ServerHttp2Session, socket: Socket): void {
@@ -73,7 +83,7 @@ export class Connections {
   closeIfUnused(socket: Socket): void {
     afterGrace(() => {
       const connection = this.#http1.get(socket)
-      if (connection?.open === 0 && (connection.hasServed || socket.bytesRead === 0)) socket.destroy()
+      if (connection?.isInUse === false && (connection.hasServed || socket.bytesRead === 0)) socket.destroy()
     })
   }
 

@@ -1,8 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Socket } from 'node:net'
 import { isPromise, type Logger, messageOf, networksOption, pathOf, subrequestOf } from '@millpond/core'
-import type { Forwarded, NodeRoute } from '@millpond/node'
+import type { Forwarded, HitExchange, NodeRoute } from '@millpond/node'
 import type { CompiledRoute } from '../config/compile.ts'
+import type { HeaderBlock, PlainRequest } from '../socket/recogniser.ts'
+import type { SocketResponse } from '../socket/response.ts'
 import type { Access } from '../types.ts'
 import type { Upstream } from '../upstreams/upstream.ts'
 import { AccessRecord, unreadableAccess } from './access.ts'
@@ -28,6 +30,8 @@ import { breakOff, onceOver } from './responses.ts'
 //   2. find its route
 //   3. run the route's steps, which may answer: the admin plugin, limits and the cache
 //   4. relay it to the route's upstream
+//
+// `hit` takes a request that was read at the socket through the first three, if they end in a hit from memory.
 
 const NO_ROUTE = new Refusal(404, 'No route of the proxy matches this host and path.')
 const LOOP = new Refusal(508, 'The request has come back to the proxy that forwarded it.')
@@ -44,8 +48,16 @@ type Request = IncomingMessage & { [CLIENT]?: Forwarded }
 
 export const forwardedOf = (req: Request): Forwarded => req[CLIENT] as Forwarded
 
+const isLooping = (req: IncomingMessage): boolean =>
+  (req.headers.via ?? req.headers['cdn-loop']) !== undefined && hasLooped(req)
+
+const stepsFor = ({ loggedIn, usual }: CompiledRoute, { headers }: IncomingMessage): NodeRoute =>
+  loggedIn && mayBeLoggedIn(headers.cookie) ? loggedIn : usual
+
 export class Dispatcher implements Handlers {
   generation: Generation
+  /** How many requests were answered at the socket. A limit may have refused some of them there. */
+  socketHits = 0
   readonly #logger: Logger
   readonly #failures: FailureLog
   #hasWarnedOfProxy = false
@@ -73,7 +85,7 @@ export class Dispatcher implements Handlers {
       const client = this.#identify(req, subrequest?.purpose, isHandshake)
       req[CLIENT] = client
       if (record) record.ip = client.ip
-      if (!subrequest && (req.headers.via ?? req.headers['cdn-loop']) !== undefined && hasLooped(req)) {
+      if (!subrequest && isLooping(req)) {
         this.#failures.report('A request has looped: an upstream leads back to this proxy', describe(req))
         return void LOOP.send(res)
       }
@@ -83,9 +95,47 @@ export class Dispatcher implements Handlers {
     }
   }
 
+  hit(plain: PlainRequest, res: SocketResponse): boolean {
+    const req = plain as unknown as Request
+    const exchange = this.#findHit(req, plain.block, res)
+    if (!exchange) return false
+    this.socketHits++
+    const { generation } = this
+    const { onAccess } = generation.settings
+    if (onAccess) {
+      const record = new AccessRecord(req)
+      record.ip = forwardedOf(req).ip
+      record.isCached = true
+      generation.enter()
+      res.onceClosed(() => {
+        generation.leave()
+        this.#log(onAccess, record.finishAtSocket(req, res))
+      })
+    }
+    exchange.serve((error) => {
+      this.#failures.report(`A request failed: ${messageOf(error)}`, describe(req))
+      if (!res.isAnswered) res.sendFailure(FAILED.status, FAILED.detail)
+    })
+    return true
+  }
+
   unreadable(socket: Socket, refusal: Refusal): void {
     const { onAccess } = this.generation.settings
     if (onAccess) this.#log(onAccess, unreadableAccess(socket, refusal))
+  }
+
+  #findHit(req: Request, block: HeaderBlock, res: SocketResponse): HitExchange | undefined {
+    const { settings, router } = this.generation
+    try {
+      if (!block.client && settleHead(req, settings.maxHeaderSize)) return undefined
+      block.client ??= this.#identify(req, undefined, false)
+      req[CLIENT] = block.client
+      const match = isLooping(req) ? undefined : router.match(req.headers.host as string, req.url as string)
+      return match?.others.length === 0 ? stepsFor(match.route, req).findHit(req, res) : undefined
+    } catch {
+      // `request` will meet the same error, and answer it.
+      return undefined
+    }
   }
 
   #identify(req: IncomingMessage, purpose: string | undefined, isHandshake: boolean): Forwarded {
@@ -129,9 +179,7 @@ export class Dispatcher implements Handlers {
     const { route, others } = match
     if (record) record.isCached = route.isCached
     const steps =
-      others.length > 0
-        ? [...others, route].map(({ ambiguous }) => ambiguous)
-        : [route.loggedIn && mayBeLoggedIn(req.headers.cookie) ? route.loggedIn : route.usual]
+      others.length > 0 ? [...others, route].map(({ ambiguous }) => ambiguous) : [stepsFor(route, req)]
     this.#run(req, res, steps, () => this.#relay(req, res, generation, route, record))
   }
 

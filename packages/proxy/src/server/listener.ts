@@ -8,7 +8,11 @@ import type { TLSSocket } from 'node:tls'
 import { KB, type Logger, messageOf, noop, SECOND } from '@millpond/core'
 import { authorityOf } from '../config/listen.ts'
 import type { ProxySettings } from '../config/settings.ts'
-import { Connections } from './connections.ts'
+import { HitReader } from '../socket/hit-reader.ts'
+import { canTapParser } from '../socket/internals/parser.ts'
+import type { PlainRequest } from '../socket/recogniser.ts'
+import type { SocketResponse } from '../socket/response.ts'
+import { type Connection, Connections } from './connections.ts'
 import { headersTooLarge, Refusal } from './refusal.ts'
 import { isWebSocketHandshake } from './request-head.ts'
 import { Http1Response, Http2Response, onceOver, streamOf } from './responses.ts'
@@ -19,6 +23,8 @@ import { discardBody } from './upload.ts'
 export interface Handlers {
   /** With a `refusal`, that is the answer. */
   request(req: IncomingMessage, res: ServerResponse, isHandshake: boolean, refusal?: Refusal): void
+  /** Gives false, with nothing counted or sent, unless the request is a hit that can be answered at the socket. */
+  hit(req: PlainRequest, res: SocketResponse): boolean
   /** Something that could not be read as a request has been refused. */
   unreadable(socket: Socket, refusal: Refusal): void
 }
@@ -76,8 +82,9 @@ export class Listener {
     const event = tls ? 'secureConnection' : 'connection'
     const readers = server.listeners(event)
     this.#readHttp1 = (socket) => {
-      this.#connections.addHttp1(socket)
+      const connection = this.#connections.addHttp1(socket)
       for (const read of readers) read.call(server, socket)
+      if (this.#settings.socketHits && canTapParser()) this.#readHits(socket, connection)
     }
     server.removeAllListeners(event).on(event, tls ? this.#secureReader() : this.#readHttp1)
     if (tls) server.on('connection', (socket: Socket) => this.#connections.addHandshake(socket))
@@ -147,6 +154,19 @@ export class Listener {
     Object.assign(this.#server, { headersTimeout: headers, timeout: idle, keepAliveTimeout: keepAlive })
   }
 
+  #readHits(socket: Socket, connection: Connection): void {
+    connection.hits = new HitReader(socket, {
+      settings: () => this.#settings,
+      // During a drain, Node's response tells the client that it is the last.
+      isOpenToHits: () => connection.open === 0 && this.#settings.socketHits && !this.#isClosing,
+      serve: (req, res) => this.#handlers.hit(req, res),
+      onOver: () => {
+        connection.hasServed = true
+        if (this.#isClosing) this.#connections.closeIfUnused(socket)
+      },
+    })
+  }
+
   #takeRequests(server: NodeJS.EventEmitter): void {
     const serve = (req: IncomingMessage, res: ServerResponse): void => this.#serve(req, res, false)
     server.on('request', serve).on('checkContinue', serve)
@@ -173,6 +193,9 @@ export class Listener {
     const connection = this.#connections.get(socket)
     if (!connection) return
     if (this.#isClosing) res.shouldKeepAlive = false
+    // After a hit at the socket, Node does not know that the keep-alive timeout is running.
+    const { idle } = this.#settings.clientTimeouts
+    if (connection.hits && socket.timeout !== idle) socket.setTimeout(idle)
     connection.open++
     connection.latest = res
     connection.hasServed = true
@@ -186,7 +209,7 @@ export class Listener {
       req.once('end', () => {
         connection.isDiscarding = false
       })
-      discardBody(req, res, this.#settings.clientTimeouts.idle)
+      discardBody(req, res, idle)
     })
   }
 
@@ -239,6 +262,7 @@ export class Listener {
 
   #onUpgrade(req: IncomingMessage, socket: Socket, rest: Buffer): void {
     const connection = this.#connections.get(socket)
+    connection?.hits?.stop()
     // Node would not keep this response behind those that the client pipelined before it.
     if (connection?.latest) {
       onceOver(connection.latest, () => socket.destroyed || this.#onUpgrade(req, socket, rest))
@@ -259,7 +283,7 @@ export class Listener {
   /** Nothing has moved for a while. An origin that is slow, and an upload that pauses, have timeouts of their own. */
   #onSilence(socket: Socket): void {
     const connection = this.#connections.get(socket)
-    const isUnused = connection?.hasServed && connection.open === 0
+    const isUnused = connection?.hasServed && !connection.isInUse
     if (isUnused || socket.writableLength > 0) socket.destroy()
   }
 
@@ -267,6 +291,8 @@ export class Listener {
     const connection = this.#connections.get(socket)
     const isTimeout = code === 'ERR_HTTP_REQUEST_TIMEOUT'
     const isMalformed = code.startsWith('HPE_') && code !== 'HPE_INVALID_EOF_STATE'
+    // Node times a connection's first head from the start, and has not seen the requests that were hits.
+    if (isTimeout && connection?.hits?.isBetweenHits) return
     // It has been refused already, and is still sending.
     if (isMalformed && socket.writableEnded) return
     const { latest, open = 0 } = connection ?? {}
