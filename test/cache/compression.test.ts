@@ -160,6 +160,15 @@ describe.each(hosts)('$name, in an app that compresses', (host) => {
     expect(reusing.compressions).toBeLessThan(without.compressions / 2)
   })
 
+  test("a browser gets the compressor's favourite coding from one compression", async () => {
+    const watch = watchCompressions()
+    const site = await start(host)
+    const ask = () => site.get('/a', { 'accept-encoding': 'gzip, deflate, br, zstd' })
+    const [miss, hit] = [await ask(), await ask()]
+    expect(hit.bytes).toEqual(miss.bytes)
+    expect(watch.codings).toEqual([hit.headers['content-encoding']])
+  })
+
   test('`compress: false` has every hit compressed', async () => {
     const watch = watchCompressions()
     await codingsOf(await start(host, { cache: { compress: false } }), [GZIP, GZIP, GZIP])
@@ -249,6 +258,17 @@ describe.each(hosts)('$name, in an app that compresses', (host) => {
 })
 
 describe.each(hosts.filter(({ framework }) => framework === 'express'))('$name, with compression', (host) => {
+  test('a client that stalls does not hold up the copy that its request began', async () => {
+    const watch = watchCompressions()
+    const noise = randomBytes(7 * 2 ** 20)
+    const site = await start(host, { handler: () => noise, compress: { level: 0 } })
+    const stalled = site.open('/a', { headers: GZIP })
+    await stalled.response
+    const { outcome, bytes } = await site.get('/a', GZIP)
+    expect([outcome, zlib.gunzipSync(bytes).compare(noise), watch.codings]).toEqual(['HIT', 0, ['gzip']])
+    stalled.leave()
+  })
+
   test("the app's filter is asked once for each hit, and no stream is made", async () => {
     const filter = vi.fn((req: any) => !req.headers.plain)
     const site = await start(host, { compress: { filter } })
@@ -290,6 +310,19 @@ describe.each(hosts.filter(({ framework }) => framework === 'fastify'))(
       await site.get('/a', GZIP)
       expect(await site.get('/a', { 'accept-encoding': 'lzma' })).toMatchObject({ status: 406, text: 'no' })
       expect(onUnsupportedEncoding).toHaveBeenCalledTimes(1)
+    })
+
+    test('an async handler may send a long page and return nothing', async () => {
+      const site = await startSite(host, {
+        before: ({ app }) => app.register(fastifyCompress),
+        routes: ({ app }) =>
+          app.get(
+            '/a',
+            { config: { cache: { ttl: '1h' } } },
+            async (_: any, reply: any) => void reply.send(LONG_PAGE),
+          ),
+      })
+      expect(await codingsOf(site, [GZIP, GZIP], LONG_PAGE)).toEqual(['gzip', 'gzip'])
     })
 
     test('a web Response is compressed once for its hits', async () => {

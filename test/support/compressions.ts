@@ -7,7 +7,12 @@ const CODINGS: Record<string, string> = {
   BrotliCompress: 'br',
   ZstdCompress: 'zstd',
 }
-const SYNCHRONOUS = { gzipSync: 'gzip', deflateSync: 'deflate', brotliCompressSync: 'br' }
+const SYNCHRONOUS = {
+  gzipSync: 'gzip',
+  deflateSync: 'deflate',
+  brotliCompressSync: 'br',
+  ...('zstdCompressSync' in zlib && { zstdCompressSync: 'zstd' }),
+}
 
 /** Lists the coding of each body that zlib is given from now on. Call it before the app is made. */
 export function watchCompressions() {
