@@ -179,10 +179,13 @@ test('on Fastify, a hit keeps the trailers and reason phrase that hooks set, and
   app.log.level = 'info'
   await ask()
   await expect.poll(() => outcomes).toEqual(['HIT'])
-  expect(paths).toEqual(['quick', 'ordinary', 'ordinary', 'ordinary'])
+  expect(paths).toEqual(['quick', 'ordinary', 'ordinary', 'quick'])
 })
 
-test.each(['onSend', 'onResponse'])('on Fastify, an %s hook sees the headers of a hit', async (hook) => {
+test.each([
+  ['onSend', 'ordinary'],
+  ['onResponse', 'quick'],
+])('on Fastify, an %s hook sees the headers of a hit', async (hook, path) => {
   const paths = watchHitPaths()
   const outcomes: unknown[] = []
   const app = Fastify()
@@ -192,6 +195,33 @@ test.each(['onSend', 'onResponse'])('on Fastify, an %s hook sees the headers of 
   app.get('/a', { config: { cache }, [hook]: note }, () => 'page')
   const origin = await app.listen({ host: '127.0.0.1', port: 0 })
   for (let count = 0; count < 2; count++) await (await fetch(`${origin}/a`)).text()
-  expect(paths).toEqual(['ordinary'])
+  expect(paths).toEqual([path])
   await expect.poll(() => outcomes[1]).toBe('HIT')
+})
+
+test('on Fastify, a quick hit is logged as an ordinary one is', async () => {
+  const paths = watchHitPaths()
+  const lines: any[] = []
+  const serializers = {
+    res: (reply: any) => ({ status: reply.statusCode, sent: reply.sent, headers: reply.getHeaders() }),
+  }
+  const app = Fastify({ logger: { serializers, stream: { write: (line) => lines.push(JSON.parse(line)) } } })
+  onTestFinished(() => app.close())
+  await app.register(onFastify)
+  const headers = { 'x-time': '12:30: noon', 'x-empty': '', 'x-name': 'café', vary: 'X-Theme' }
+  app.get('/a', { config: { cache } }, (_, reply) => reply.code(203).headers(headers).send('page'))
+  const origin = await app.listen({ host: '127.0.0.1', port: 0 })
+  async function logOfRequest() {
+    lines.length = 0
+    await (await fetch(`${origin}/a`)).text()
+    await expect.poll(() => lines.map(({ msg }) => msg)).toEqual(['incoming request', 'request completed'])
+    return lines[1].res
+  }
+  await logOfRequest()
+  const quick = await logOfRequest()
+  const spy = vi.spyOn(ServerResponse.prototype, 'writeHead')
+  onTestFinished(() => spy.mockRestore())
+  expect(quick).toEqual(await logOfRequest())
+  expect(quick).toMatchObject({ status: 203, headers: { ...headers, 'content-length': '4' } })
+  expect(paths).toEqual(['quick', 'ordinary'])
 })

@@ -12,6 +12,7 @@ import { onceClosed, sendReady, takesReadyHead } from '@millpond/node'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { type HookLayout, isBare } from './internals/symbols.ts'
 import { Sender } from './sender.ts'
+import { isLogged, showHead } from './shown-head.ts'
 
 /** The exchange, as far as the response needs it. It has to tell Fastify when a plugin has answered. */
 interface Answerable extends Exchange<HostRequest<FastifyRequest>, HostResponse<FastifyReply>> {
@@ -118,12 +119,14 @@ export class FastifyHostResponse extends HostResponse<FastifyReply> {
 
   override get takesReadyHead(): boolean {
     const reply = this.native
-    if (!this.#layout.isUnwatched || !this.exchange.pipeline.ignoresPlainHits || reply.sent) return false
+    if (!this.#layout.isAlone || !this.exchange.pipeline.ignoresPlainHits || reply.sent) return false
     return isBare(reply) && takesReadyHead(reply.raw)
   }
 
   override sendReady(status: number, head: string, body: Buffer): void {
-    sendReady(this.native.raw, status, head, body)
+    const reply = this.native
+    if (this.#layout.hasOnResponse || isLogged(reply)) showHead(reply, head, body.length)
+    sendReady(reply.raw, status, head, body)
     this.exchange.noteAnswer()
   }
 

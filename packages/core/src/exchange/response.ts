@@ -43,7 +43,7 @@ export abstract class HostResponse<Native = unknown> {
   /** Calls `listener` when the response is over, complete or not. It may do so twice, and never if `isGone` already. */
   abstract onceClosed(listener: () => void): void
 
-  /** No header is set, and none of the app's code would see the response, so `sendReady` may be used. */
+  /** No header is set, and none of the app's code would see the response before it is sent, so `sendReady` may be used. */
   get takesReadyHead(): boolean {
     return false
   }

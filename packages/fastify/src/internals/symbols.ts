@@ -52,12 +52,11 @@ export function dropTrailers(reply: FastifyReply): boolean {
   return trailers === null
 }
 
-/** Whether Fastify holds no header or trailer for the reply, and will not show it to a log serializer. */
+/** Whether Fastify holds no header or trailer for the reply. */
 export function isBare(reply: FastifyReply): boolean {
   // `reply.getHeaders` would make copies.
   for (const _name in headersOf(reply) ?? reply.getHeaders()) return false
-  const { log } = reply as { log: { level?: string; isLevelEnabled?(level: string): boolean } }
-  return trailersOf(reply) === null && !(log.level && (log.isLevelEnabled?.('info') ?? true))
+  return trailersOf(reply) === null
 }
 
 /** `request.routeOptions.config`, without the object that `routeOptions` builds on every read. */
@@ -82,8 +81,9 @@ export function dropOnRequest(request: FastifyRequest, hook: Hook): void {
 export interface HookLayout {
   /** The app has onSend hooks on this route, and ours stand around them. */
   readonly surrounds: boolean
-  /** The app has neither an onSend nor an onResponse hook here. */
-  readonly isUnwatched: boolean
+  /** Ours is the only onSend hook. */
+  readonly isAlone: boolean
+  readonly hasOnResponse: boolean
   /** Ours is known to be the first onSend hook, so it sees what the handler sent. */
   readonly isFirst: boolean
   /** One of the app's hooks is that of @fastify/compress. */
@@ -102,7 +102,14 @@ export interface HookLayout {
 export function arrangeOnSend(request: FastifyRequest, first: Hook, between: Hook, last: Hook): HookLayout {
   const context = contextOf(request)
   if (!context)
-    return { surrounds: false, isUnwatched: false, isFirst: false, compresses: false, onlyCompresses: false }
+    return {
+      surrounds: false,
+      isAlone: false,
+      hasOnResponse: false,
+      isFirst: false,
+      compresses: false,
+      onlyCompresses: false,
+    }
   const ours = [first, between, last]
   const others = (context.onSend ?? []).filter((other) => !ours.some((hook) => isCopyOf(hook, other)))
   // Fastify's own hook for HEAD routes throws the body away.
@@ -113,7 +120,8 @@ export function arrangeOnSend(request: FastifyRequest, first: Hook, between: Hoo
   const compresses = others.some(({ name }) => name.endsWith(COMPRESS_HOOK))
   return {
     surrounds: others.length > 0,
-    isUnwatched: context.onSend.length === 1 && !context.onResponse,
+    isAlone: context.onSend.length === 1,
+    hasOnResponse: !!context.onResponse,
     isFirst: true,
     compresses,
     onlyCompresses: compresses && others.length === 1,
