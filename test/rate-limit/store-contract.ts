@@ -72,6 +72,53 @@ export function limitStoreContract(open: () => Promise<Timed>) {
       await fc.assert(property, { ...seeded, numRuns: 15 })
     })
 
+    test('decides requests that come together as it does those that come one by one', async () => {
+      const ban = { after: 5, within: MINUTE, duration: 2 * MINUTE }
+      const run = fc.record({
+        client: fc.constantFrom('a', 'b'),
+        cost: fc.nat(3),
+        second: fc.constantFrom(undefined, { counter: 'second' }, { counter: 'banning', ban }),
+        count: fc.integer({ min: 1, max: 5 }),
+      })
+      const burst = fc.record({
+        runs: fc.array(run, { minLength: 1, maxLength: 3 }),
+        pause: fc.constantFrom(0, 20_000, MINUTE),
+        undo: fc.constantFrom('nothing', 'refund', 'reset'),
+      })
+      const property = fc.asyncProperty(fc.array(burst, { minLength: 4, maxLength: 6 }), async (bursts) => {
+        async function decisionsIf(areTogether: boolean) {
+          const { store, at, decide } = await start()
+          // Requests share calls only after a refusal.
+          await decide({ limit: 0, capacity: 0 })
+          const seen = []
+          let now = 0
+          for (const { runs, pause, undo } of bursts) {
+            now += pause
+            await at(now)
+            const requests = runs.flatMap(({ second, count, ...terms }) =>
+              Array.from({ length: count }, () => [
+                chargeOf({ algorithm, limit: 5, capacity: 5, ...terms }),
+                ...(second ? [chargeOf({ algorithm, limit: 3, capacity: 3, ...terms, ...second })] : []),
+              ]),
+            )
+            const asked = []
+            for (const charges of requests) {
+              const answer = store.decide(charges, 'consume')
+              asked.push(areTogether ? answer : await answer)
+            }
+            const answers = await Promise.all(asked)
+            seen.push(answers)
+            const last = answers.findLastIndex(([{ receipt }]) => receipt !== 0)
+            if (undo === 'refund' && last >= 0) await store.refund(requests[last][0], answers[last][0])
+            if (undo === 'reset') await store.reset(requests[0].at(-1))
+          }
+          return seen
+        }
+        expect(await decisionsIf(true)).toEqual(await decisionsIf(false))
+      })
+      await fc.assert(property, { ...seeded, numRuns: 6 })
+    })
+
     test('takes nothing for a cost that does not fit, or never could', async () => {
       const { decide, left } = await start({ algorithm })
       await decide()

@@ -24,6 +24,28 @@ describe('in memory', () => {
       expect(waitOf('abuser')).toBeGreaterThan(0)
     },
   )
+
+  test('the least recently seen client gives way, under whichever limit', () => {
+    const store = new MemoryLimitStore(1400)
+    const leftOf = (counter: string, client: string, mode: any) =>
+      store.decide([chargeOf({ counter, client, limit: 9, capacity: 9 })], mode)[0].remaining
+    const order = ['xa', 'ya', 'xb', 'xa', 'yb']
+    for (const [counter, client] of order) leftOf(counter, client, 'consume')
+    expect(order.map(([counter, client]) => leftOf(counter, client, 'peek'))).toEqual([7, 9, 8, 7, 8])
+    expect(store.backlog.overflows).toBe(1)
+  })
+
+  test('keeps neither the text that a key was cut from, nor a limit whose clients have gone', async () => {
+    const before = await memoryInUse()
+    const store = new MemoryLimitStore(MB)
+    const base = chargeOf()
+    for (let index = 0; index < 30_000; index++) {
+      const client = `${index}`.padEnd(8000, 'x').slice(0, 30)
+      store.decide([{ ...base, counter: `tenant-${index}`, client }], 'consume')
+    }
+    expect((await memoryInUse()) - before).toBeLessThan(2 * MB)
+    expect(store.backlog.overflows).toBeGreaterThan(20_000)
+  })
 })
 
 describe('on Redis', () => {

@@ -27,8 +27,8 @@ class Rechecks {
   lastAt = 0
   hasWarned = false
 
-  get isDue(): boolean {
-    return !this.hasWarned && (this.made < FREE_RECHECKS || monotonic() - this.lastAt >= SECOND)
+  isDueAt(time: number): boolean {
+    return !this.hasWarned && (this.made < FREE_RECHECKS || time - this.lastAt >= SECOND)
   }
 }
 
@@ -85,7 +85,7 @@ function recheck(
   counters: Counters,
 ): void {
   const state = rechecks.get(of) ?? new Rechecks()
-  if (!state.isDue) return
+  if (!state.isDueAt(exchange.request.arrivedAt)) return
   rechecks.set(of, state)
   state.made++
   state.lastAt = monotonic()
@@ -137,6 +137,7 @@ export function ask(
 ): MaybePromise<unknown> {
   const option = of[name]
   if (typeof option !== 'function') return option
+  if (rechecks.get(of)?.isDueAt(exchange.request.arrivedAt) === false) return exchange.call(option)
   return andThen(exchange.call(option), (answer) => {
     recheck(exchange, of, name, answer, counters)
     return answer

@@ -36,6 +36,7 @@ function limitFrom(given: unknown, { algorithm }: Limit): number {
 
 /** Whether the key holds an id that express-session or @fastify/session has made for this request. */
 function holdsNewForeignId(key: unknown, { native, headers }: HostRequest): boolean {
+  if (!('sessionID' in (native as object) || 'session' in (native as object))) return false
   // A getter would count as a use of the session.
   const own = (name: string) => Object.getOwnPropertyDescriptor(native, name)?.value
   const id: unknown = own('sessionID') ?? own('session')?.sessionId
@@ -43,6 +44,9 @@ function holdsNewForeignId(key: unknown, { native, headers }: HostRequest): bool
     typeof id === 'string' && String(key).includes(id) && !headers.cookie?.includes(encodeURIComponent(id))
   )
 }
+
+const unlessNewId = (key: unknown, request: HostRequest, earlierReads: number): unknown =>
+  request.newSessionIdReads > earlierReads || holdsNewForeignId(key, request) ? undefined : key
 
 /**
  * The key function's answer. A visitor without a session gets a new id with every request, so a key that is made from
@@ -52,9 +56,10 @@ function keyOf(exchange: Exchange, of: Limit, counters: Counters): MaybePromise<
   if (!of.key) return undefined
   const { request } = exchange
   const reads = request.newSessionIdReads
-  return andThen(ask(exchange, of, 'key', counters), (key) =>
-    request.newSessionIdReads > reads || holdsNewForeignId(key, request) ? undefined : key,
-  )
+  const key = ask(exchange, of, 'key', counters)
+  return isPromise(key)
+    ? key.then((known) => unlessNewId(known, request, reads))
+    : unlessNewId(key, request, reads)
 }
 
 function clientFrom(key: unknown, exchange: Exchange, of: Limit, counters: Counters): string {

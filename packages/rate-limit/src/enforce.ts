@@ -1,5 +1,4 @@
 import {
-  afterCors,
   andThen,
   channels,
   type Events,
@@ -8,78 +7,24 @@ import {
   isPromise,
   type MaybePromise,
   noop,
-  pendingCors,
-  problem,
   publish,
   type Step,
   subrequestOf,
 } from '@millpond/core'
 import { type Counters, type Reservation, StoreFailure } from './counters.ts'
-import { awaitsCors, noteBareRefusal } from './cross-origin.ts'
 import type { Limit, LimitCharge } from './limit.ts'
 import { decidePreflight, isPreflight } from './preflights.ts'
-import { reportUnspent, seconds, tightest } from './report.ts'
+import { deny, refuse } from './refusal.ts'
+import { reportUnspent, tightest } from './report.ts'
 import { RequestCharges, refundEach } from './request-charges.ts'
 import { chargesWithSession, type SessionLoader } from './session-reads.ts'
 
 // This is where a request meets its rate limits. It works out what the request owes to each (charges.ts), has
-// the counters decide on all of them at once (counters.ts), and then refuses, delays or passes the request on.
+// the counters decide on all of them at once (counters.ts), and then refuses (refusal.ts), delays or passes the request on.
 //
 // A refused request consumes nothing, so whatever it was charged earlier on its way is refunded before the
 // refusal leaves. Otherwise a client that retries against one strict limit would use up all its other limits
 // too.
-
-function refuse(
-  exchange: Exchange,
-  { charge, retryAfter, remaining, resetIn }: Reservation,
-): MaybePromise<void> {
-  const { request, response } = exchange
-  const { name, onLimit } = charge.of
-  const wait = seconds(retryAfter)
-  const standard = (status: number): void =>
-    response.send(problem(response, status, `Too many requests. Try again in ${wait} s.`))
-  response.setHeader('retry-after', `${wait}`)
-  if (!onLimit) return standard(429)
-
-  response.status = 429
-  response.expectAnswer()
-  const refusal = {
-    name,
-    limit: charge.limit,
-    allowed: false,
-    remaining,
-    resetMs: resetIn,
-    retryAfterMs: retryAfter,
-  }
-  const result = onLimit(request.native, response.native, refusal)
-  // Fastify's reply is a thenable, and settles only once it has been sent.
-  return andThen(result === response.native ? undefined : result, (body) => {
-    if (response.isAnswered || response.isGone) return
-    if (body === undefined || body === response.native) standard(response.status)
-    else response.sendValue(body)
-  })
-}
-
-function deny({ response }: Exchange): void {
-  response.setHeader('retry-after', '1')
-  response.send(problem(response, 503, 'The rate limit cannot be checked.'))
-}
-
-/** CORS middleware would answer a preflight by itself. That is welcome, unless this limit is there to stop preflights. */
-const stopsPreflight = ({ request }: Exchange, { charge: { of } }: Reservation): boolean =>
-  of.countPreflights && isPreflight(request)
-
-/** Gives an answer that a page on another origin can read, if the app's CORS rules allow that. */
-function withCors(
-  exchange: Exchange,
-  counters: Counters,
-  answer: () => MaybePromise<void>,
-): MaybePromise<void> {
-  if (!awaitsCors(exchange)) return answer()
-  const middleware = pendingCors(exchange)
-  if (middleware.length === 0) noteBareRefusal(exchange, counters)
-  return afterCors(exchange, middleware, answer)
-}
 
 function publishDecisions(
   request: HostRequest,
@@ -111,6 +56,7 @@ export function enforcement(
   const chargesFor = chargesWithSession(counters, limits, loadSession)
 
   function begin(exchange: Exchange): MaybePromise<void> {
+    if (RequestCharges.hasChecked(exchange, limits)) return next(exchange)
     // Millpond's own requests, such as background refreshes and ESI fragments, are not charged.
     if (subrequestOf(exchange.request.raw)) {
       reportUnspent(exchange.request, limits)
@@ -143,27 +89,20 @@ export function enforcement(
     if (!(reservations instanceof StoreFailure)) counters.delays.refuseIfFull(reservations)
     if (channels.rateLimit.hasSubscribers) publishDecisions(exchange.request, counters, limits, reservations)
     if (reservations instanceof StoreFailure) {
-      return andThen(refundEach(requestCharges.reservations), () =>
-        withCors(exchange, counters, () => deny(exchange)),
-      )
+      return andThen(refundEach(requestCharges.reservations), () => deny(exchange, counters))
     }
     if (exchange.response.isAnswered) return andThen(refundEach(reservations), noop)
     requestCharges.add(exchange, reservations)
 
     const worst = tightest(reservations)
     if (worst && worst.retryAfter > 0) {
-      const { name } = worst.charge.of
-      if (counters.observes)
-        counters.warn(`observe ${name}`, `The limit "${name}" would have refused a request.`)
       // What was charged at an earlier point of the request goes back too.
-      else {
-        return andThen(refundEach(requestCharges.reservations), () => {
-          requestCharges.report(exchange)
-          if (stopsPreflight(exchange, worst)) return refuse(exchange, worst)
-          return withCors(exchange, counters, () => refuse(exchange, worst))
-        })
-      }
+      if (!counters.observes)
+        return andThen(refundEach(requestCharges.reservations), () => refuse(exchange, requestCharges, worst))
+      const { name } = worst.charge.of
+      counters.warn(`observe ${name}`, `The limit "${name}" would have refused a request.`)
     }
+    requestCharges.report(exchange)
     let delay = 0
     for (const reservation of reservations) delay = Math.max(delay, reservation.delay)
     if (delay === 0) return next(exchange)

@@ -64,7 +64,10 @@ export function clearReport(response: HostResponse): void {
   for (const name of FIELDS) response.removeHeader(name)
 }
 
-export function report(response: HostResponse, reservations: readonly Reservation[]): void {
+export function report(
+  response: Pick<HostResponse, 'setHeader'>,
+  reservations: readonly Reservation[],
+): void {
   const reservation = tightest(reservations, isReported)
   if (!reservation) return
   const { charge, remaining } = reservation

@@ -3,6 +3,7 @@ import {
   allowsOrigin,
   andThen,
   type Exchange,
+  type HostRequest,
   type MaybePromise,
   messageOf,
   type Outgoing,
@@ -31,10 +32,13 @@ const mayBeRefunded = ({ charge, receipt }: Reservation): boolean =>
   receipt !== 0 && (charge.of.count !== 'all' || charge.ordinary !== undefined)
 const isSlot = ({ charge }: Reservation): boolean => charge.algorithm === 'concurrency'
 const needsResponse = (reservation: Reservation): boolean => mayBeRefunded(reservation) || isSlot(reservation)
+const isCounted = ({ receipt }: Reservation): boolean => receipt !== 0
 const refund = (reservation: Reservation): MaybePromise<unknown> => reservation.counters.refund(reservation)
 
 export const refundEach = (reservations: readonly Reservation[]): MaybePromise<unknown> =>
-  all<unknown[]>(...reservations.map((reservation) => () => refund(reservation)))
+  reservations.some(isCounted)
+    ? all<unknown[]>(...reservations.map((reservation) => () => refund(reservation)))
+    : undefined
 
 /** What one request has been charged so far. */
 export class RequestCharges implements Stage {
@@ -61,6 +65,17 @@ export class RequestCharges implements Stage {
     return created
   }
 
+  /** Whether the request has been checked against this very list, and no other. */
+  static hasChecked({ pipeline }: Exchange, limits: readonly Limit[]): boolean {
+    const existing = pipeline.stage(Phase.limit)
+    return existing instanceof RequestCharges && existing.#checked === limits
+  }
+
+  /** A limit's headers are on the response by now, so the host knows of them. */
+  get ignoresPlainHits(): boolean {
+    return this.respond === undefined
+  }
+
   get reservations(): readonly Reservation[] {
     return this.#reservations
   }
@@ -68,7 +83,6 @@ export class RequestCharges implements Stage {
   /** Records that the request is being checked against these limits, and gives those that are new to it. */
   markChecked(limits: readonly Limit[]): readonly Limit[] {
     const checked = this.#checked
-    if (checked === limits) return NONE
     const unchecked = checked === NONE ? limits : limits.filter((limit) => !checked.includes(limit))
     this.#checked = checked === NONE ? limits : [...checked, ...unchecked]
     return unchecked
@@ -86,13 +100,12 @@ export class RequestCharges implements Stage {
     )
   }
 
+  /** The caller then has them reported. */
   add(exchange: Exchange, reservations: readonly Reservation[]): void {
-    if (this.#reservations === NONE) {
-      this.#reservations = reservations
-      this.report(exchange)
-    } else {
+    if (this.#reservations === NONE) this.#reservations = reservations
+    else {
       this.#reservations = [...this.#reservations, ...reservations]
-      this.#reportAgain(exchange)
+      clearReport(exchange.response)
     }
     // Most requests need nothing more, and the host need not watch their responses for us.
     if (!reservations.some(needsResponse)) return
@@ -105,6 +118,10 @@ export class RequestCharges implements Stage {
   /** Shows the tightest limit in the headers and in `request.rateLimit`. */
   report({ request, response }: Exchange): void {
     report(response, this.#reservations)
+    this.reportOnRequest(request)
+  }
+
+  reportOnRequest(request: HostRequest): void {
     // The app, or another limiter, may have a property of the same name.
     const native = request.native as { rateLimit?: RateLimitInfo | undefined }
     if ('rateLimit' in native && !(this.#hasSetInfo && native.rateLimit === this.#info)) return

@@ -15,7 +15,12 @@ const SUPERSEDED = [
 ]
 
 /** Sets the headers of an RFC 9457 problem report, and gives its status and body. */
-export function problem(response: HostResponse, status: number, detail: string, more?: object): Outgoing {
+export function problem(
+  response: Pick<HostResponse, 'setHeader' | 'removeHeader'>,
+  status: number,
+  detail: string,
+  more?: object,
+): Outgoing {
   const body = JSON.stringify({ title: STATUS_CODES[status], status, detail, ...more })
   for (const name of SUPERSEDED) response.removeHeader(name)
   response.setHeader('cache-control', 'no-store')

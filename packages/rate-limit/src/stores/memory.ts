@@ -1,53 +1,19 @@
 import type { Backlog } from '@millpond/core'
-import { LRUCache } from 'lru-cache'
-import type { Counter } from '../algorithms/algorithm.ts'
 import { Ban } from '../algorithms/ban.ts'
-import { ALGORITHMS } from '../algorithms/index.ts'
 import { Log } from '../algorithms/log.ts'
+import { type ClientRecord, ClientRecords } from './client-records.ts'
 import type { Charge, Decision, LimitStore } from './store.ts'
-
-const BYTES_PER_RECORD = 330
-const BYTES_PER_LOG_ENTRY = 130
-/** The part of the memory that is kept for clients who are being refused. */
-const REFUSED_SHARE = 1 / 4
-
-interface ClientRecord {
-  readonly id: string
-  readonly counter: Counter
-  ban: Ban | undefined
-  /** The list that holds it, or undefined while it is not stored. */
-  lru: LRUCache<string, ClientRecord> | undefined
-  /** The bytes that it counts for in that list. */
-  size: number
-  /** How long this counter would make the request that is now being decided wait. */
-  wait: number
-}
-
-const idOf = ({ counter, client }: Charge): string => `${counter} ${client}`
 
 /** Counters in this process, bounded in bytes. redis-script.ts makes the same decisions in Lua. */
 export class MemoryLimitStore implements LimitStore {
-  // Clients who are being refused have a list of their own. In one list, a flood of new keys would evict their
-  // counters and so let them in again.
-  readonly #admitted: LRUCache<string, ClientRecord>
-  readonly #refused: LRUCache<string, ClientRecord>
-  readonly #maxSize: number
-  #evictions = 0
+  readonly #records: ClientRecords
 
   constructor(maxSize: number) {
-    const listOf = (share: number): LRUCache<string, ClientRecord> =>
-      new LRUCache({
-        maxSize: Math.ceil(maxSize * share),
-        dispose: (_record, _id, reason) => reason === 'evict' && this.#evictions++,
-      })
-    this.#maxSize = maxSize
-    this.#admitted = listOf(1 - REFUSED_SHARE)
-    this.#refused = listOf(REFUSED_SHARE)
+    this.#records = new ClientRecords(maxSize)
   }
 
   get backlog(): Backlog {
-    const size = this.#admitted.calculatedSize + this.#refused.calculatedSize
-    return { name: 'rate_limit_bytes', size, limit: this.#maxSize, overflows: this.#evictions }
+    return this.#records.backlog
   }
 
   decide(charges: readonly Charge[], mode: 'consume' | 'peek'): Decision[] {
@@ -82,13 +48,11 @@ export class MemoryLimitStore implements LimitStore {
   }
 
   reset(charge: Charge): void {
-    this.#admitted.delete(idOf(charge))
-    this.#refused.delete(idOf(charge))
+    this.#records.delete(charge)
   }
 
   #open(charge: Charge, now: number): ClientRecord {
-    const id = idOf(charge)
-    const record = this.#admitted.get(id) ?? this.#refused.get(id) ?? newRecord(id, charge)
+    const record = this.#records.open(charge)
     record.counter.advance(charge, now)
     return record
   }
@@ -98,13 +62,13 @@ export class MemoryLimitStore implements LimitStore {
     const takes = consumes && hasRoom && charge.cost > 0
     const delay = takes && counter.queue ? counter.queue(charge) : 0
     const receipt = takes ? counter.take(charge, now) : 0
-    if (takes) this.#keep(record, this.#admitted)
+    if (takes) this.#records.keep(record, 'admitted')
     else if (consumes && record.wait > 0) {
       if (charge.ban && !record.ban?.wait(now)) {
         record.ban ??= new Ban()
         record.ban.strike(charge.ban, now)
       }
-      if (record.lru || record.ban) this.#keep(record, this.#refused)
+      if (record.list || record.ban) this.#records.keep(record, 'refused')
     }
     const banned = record.ban?.wait(now) ?? 0
     return {
@@ -114,31 +78,5 @@ export class MemoryLimitStore implements LimitStore {
       receipt,
       delay,
     }
-  }
-
-  #keep(record: ClientRecord, lru: LRUCache<string, ClientRecord>): void {
-    // Rounded up, so that a growing log is seldom measured again.
-    const entries = record.counter.length ? 2 ** Math.ceil(Math.log2(record.counter.length)) : 0
-    // A counter larger than the whole list still has to be counted.
-    const size = Math.min(
-      BYTES_PER_RECORD + 2 * record.id.length + BYTES_PER_LOG_ENTRY * entries,
-      lru.maxSize,
-    )
-    if (record.lru === lru && record.size === size) return
-    record.lru?.delete(record.id)
-    record.lru = lru
-    record.size = size
-    lru.set(record.id, record, { size })
-  }
-}
-
-function newRecord(id: string, { algorithm }: Charge): ClientRecord {
-  return {
-    id,
-    counter: new ALGORITHMS[algorithm].Counter(),
-    ban: undefined,
-    lru: undefined,
-    size: 0,
-    wait: 0,
   }
 }

@@ -15,13 +15,13 @@ import type { Charge } from './store.ts'
 // separate commands, two instances could both take the last place. memory.ts must make the same decisions, and
 // each algorithm's Lua lies beside its TypeScript in algorithms/.
 
-export type Operation = 'consume' | 'peek' | 'refund' | 'renew' | 'reset'
+export type Operation = 'consume' | 'consume-many' | 'peek' | 'refund' | 'renew' | 'reset'
 
 /**
  * Packs a charge into one argument, because ioredis spends more on each argument than Lua does on splitting
  * it.
  */
-export function pack({ algorithm, limit, window, capacity, cost, id, ban }: Charge): string {
+export function pack({ algorithm, limit, window, capacity, cost, ban }: Charge, id: string): string {
   const terms = `${ALGORITHMS[algorithm].code} ${limit} ${window} ${capacity} ${cost} ${id}`
   return ban ? `${terms};${ban.after} ${ban.within} ${ban.duration}` : terms
 }
@@ -30,6 +30,10 @@ export function pack({ algorithm, limit, window, capacity, cost, id, ban }: Char
  * Keys: each charge's counter, followed by its ban key if the limit has a ban.
  * Arguments: the operation, and then each packed charge. A refund adds the receipt and the delay.
  * Reply to 'consume' and 'peek': five numbers for each charge, in the order of the fields of `Decision`.
+ *
+ * 'consume-many' is for like requests of one client (shared-calls.ts). It adds their number, and a log's id is a list
+ * of their ids, with commas. The reply has the numbers of one request after another, and ends with the first request
+ * that changed nothing.
  */
 export const LIMIT_LUA = `
 local time = math.floor(now / 1000)
@@ -42,7 +46,7 @@ local algorithms = { ${Object.values(ALGORITHMS)
 local function unpackTerms(text)
   local code, limit, window, capacity, cost, id, banTerms = string.match(text, '^(%a+) (%d+) (%d+) (%d+) (%d+) ([^;]*)(.*)')
   local t = {
-    algorithm = algorithms[code], entry = cost .. ' ' .. id,
+    algorithm = algorithms[code], id = id, costText = cost, entry = cost .. ' ' .. id,
     limit = tonumber(limit), window = tonumber(window), capacity = tonumber(capacity), cost = tonumber(cost),
   }
   if banTerms ~= '' then
@@ -55,13 +59,16 @@ end
 -- Calls that share their arguments share these too.
 local charges, unpacked
 
-local function decide(keys, args, consumes)
-  if args ~= unpacked then
-    local terms = {}
-    for i = 2, #args do terms[i - 1] = unpackTerms(args[i]) end
-    charges, unpacked = terms, args
-  end
-  local key, hasRoom = 1, true
+local function readCharges(args, last)
+  if args == unpacked then return end
+  local terms = {}
+  for i = 2, last do terms[i - 1] = unpackTerms(args[i]) end
+  charges, unpacked = terms, args
+end
+
+-- Adds one request's numbers to the decisions, and gives them and whether a count has changed.
+local function decide(keys, consumes, decisions)
+  local key, hasRoom, hasChanged = 1, true, false
   for _, t in ipairs(charges) do
     t.key, t.counter = keys[key], t.algorithm.load(keys[key], t)
     t.ban = t.after and ban.load(keys[key + 1])
@@ -71,29 +78,48 @@ local function decide(keys, args, consumes)
     hasRoom = hasRoom and t.wait == 0
   end
 
-  local decisions = {}
-  for i, t in ipairs(charges) do
+  for _, t in ipairs(charges) do
     local algorithm, receipt, delay = t.algorithm, 0, 0
     if consumes and hasRoom and t.cost > 0 then
       if algorithm.queue then delay = algorithm.queue(t.counter, t) end
       receipt = algorithm.take(t.counter, t)
       algorithm.save(t.counter, t, t.key)
+      hasChanged = true
     elseif consumes and t.wait > 0 and t.ban and ban.wait(t.ban) == 0 then
       ban.strike(t.ban, t)
+      hasChanged = true
     end
-    local banned, at = t.ban and ban.wait(t.ban) or 0, (i - 1) * 5
+    local banned, at = t.ban and ban.wait(t.ban) or 0, #decisions
     decisions[at + 1] = math.max(t.wait, banned)
     decisions[at + 2] = banned > 0 and 0 or math.max(0, algorithm.remaining(t.counter, t))
     decisions[at + 3] = math.max(banned, algorithm.resetIn(t.counter, t))
     decisions[at + 4] = receipt
     decisions[at + 5] = delay
   end
+  return decisions, hasChanged
+end
+
+local function consumeMany(keys, count)
+  local decisions, nextIds = {}, {}
+  for i, t in ipairs(charges) do nextIds[i] = string.gmatch(t.id, '[^,]+') end
+  for _ = 1, count do
+    for i, t in ipairs(charges) do t.entry = t.costText .. ' ' .. (nextIds[i]() or '') end
+    local _, hasChanged = decide(keys, true, decisions)
+    if not hasChanged then break end
+  end
   return decisions
 end
 
 local function run(keys, args)
   local operation = args[1]
-  if operation == 'consume' or operation == 'peek' then return decide(keys, args, operation == 'consume') end
+  if operation == 'consume' or operation == 'peek' then
+    readCharges(args, #args)
+    return (decide(keys, operation == 'consume', {}))
+  end
+  if operation == 'consume-many' then
+    readCharges(args, #args - 1)
+    return consumeMany(keys, tonumber(args[#args]))
+  end
   if operation == 'reset' then return redis.call('UNLINK', unpack(keys)) end
   local t = unpackTerms(args[2])
   local counter = t.algorithm.load(keys[1], t)

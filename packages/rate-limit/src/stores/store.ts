@@ -12,6 +12,24 @@ export interface Charge extends Terms {
   readonly ban: BanTerms | undefined
 }
 
+/** Whether two requests ask the same of their counters, whichever counters those are. Ids are not compared. */
+export function haveSameTerms(ones: readonly Charge[], others: readonly Charge[]): boolean {
+  return (
+    ones.length === others.length &&
+    ones.every((one, index) => {
+      const { algorithm, limit, window, capacity, cost, ban } = others[index] as Charge
+      return (
+        one.algorithm === algorithm &&
+        one.limit === limit &&
+        one.window === window &&
+        one.capacity === capacity &&
+        one.cost === cost &&
+        one.ban === ban
+      )
+    })
+  )
+}
+
 /** Where a counter stands once the request is decided. Times are milliseconds. */
 export interface Decision {
   /** 0 if this counter had room. */
