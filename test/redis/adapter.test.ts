@@ -160,3 +160,15 @@ test('the commands of one turn share one write to the socket, also one that is m
   expect(await Promise.all([run(1), run(2), last])).toEqual([1, 2, 3])
   expect(writes.flatMap(({ mock }) => mock.calls as unknown[])).toHaveLength(1)
 })
+
+test.each([
+  ['ASCII', 'a\r\n$1\r\nb', 1e21],
+  ['other text', 'é€😀', -0.5],
+  ['bytes', Buffer.from([0, 255]), 0],
+])('arguments arrive whole: %s', async (_name, value, number) => {
+  const { handle } = await setUp(({ url }) => url)
+  const echo = defineScript('local function run(keys, args) return args end')
+  const sent = [value, '', number]
+  const expected = [value, '', `${number}`].map((each) => Buffer.from(each))
+  expect(await handle.adapter.run(echo, ['a'], sent)).toEqual(expected)
+})

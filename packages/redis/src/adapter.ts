@@ -224,6 +224,8 @@ export class RedisAdapter {
       // If Redis answered none of the calls, the first has a large reply.
       for (const call of batch.settle(replies, (error) => this.#explain(error)))
         this.#sendAgain(batch, call, { isLarge: replies.length === 0 })
+      // The command's promise has this list too, and would keep the replies in memory (commands.ts).
+      replies.length = 0
     } catch (error) {
       this.#recover(batch, error)
     }

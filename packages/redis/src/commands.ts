@@ -29,7 +29,10 @@ export class Commands {
       if (script && !script.isRepeatable && client.isCluster)
         sendOnce(client, command, () => this.#abandon(command))
       else client.sendCommand(command)
-      return await command.promise
+      const reply = await command.promise
+      // V8 makes a command's own functions in the old generation, where they keep it until the next full collection.
+      command.args = []
+      return reply
     } finally {
       this.#unanswered.delete(command)
     }
