@@ -163,7 +163,8 @@ export class Fills {
   }
 
   isUnshared(key: string): boolean {
-    return (this.#histories.peek(key)?.unsharedUntil ?? 0) > monotonic()
+    const history = this.#histories.peek(key)
+    return history !== undefined && history.unsharedUntil > monotonic()
   }
 
   countUse(key: string): number {

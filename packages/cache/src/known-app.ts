@@ -18,6 +18,7 @@ export class KnownApp {
   server: AppServer | undefined
   /** Those of the latest fills, oldest first. */
   readonly #origins = new Set<string>()
+  #latest = ''
 
   get origins(): string[] {
     return this.#origins.size > 0 ? [...this.#origins] : [this.server?.origin() ?? []].flat()
@@ -27,6 +28,8 @@ export class KnownApp {
     if (request.subrequest) return
     this.server ??= { app: request.app, origin: () => undefined }
     const origin = originOf(request.scheme, request.host)
+    if (origin === this.#latest) return
+    this.#latest = origin
     this.#origins.delete(origin)
     this.#origins.add(origin)
     const [oldest = ''] = this.#origins

@@ -11,6 +11,7 @@ import {
 import type { Edges } from '@millpond/cdn'
 import {
   andThen,
+  type BodyCopies,
   type Exchange,
   isPromise,
   type MaybePromise,
@@ -28,22 +29,16 @@ import type { KnownApp } from './known-app.ts'
 import type { CachePolicy } from './options/policy.ts'
 import type { Outcome, Reason } from './outcomes.ts'
 import { tagsFor, takeTags } from './purge/tags.ts'
-import { addVary, applyEntry, encodeFor, restoreHeaders } from './read/apply-entry.ts'
+import { addVary, applyEntry, encodeFor, offerCopies, restoreHeaders } from './read/apply-entry.ts'
 import { type CacheRequest, fillKeyOf } from './read/cache-request.ts'
 import { type FoundEntry, findCopy, readCopy } from './read/lookup.ts'
 import type { Reporter } from './reporter.ts'
-import { type EntryHead, readmit } from './rules/admission.ts'
+import { type Candidate, type EntryHead, readmit } from './rules/admission.ts'
 import { freshnessOf, mayStandIn } from './rules/freshness.ts'
 import { snapshotOf } from './rules/stored-headers.ts'
 import { withinVariantLimits } from './rules/variants.ts'
 import { type EntryBody, entryBodyOf, lengthOf } from './write/body.ts'
-import {
-  admitLeaving,
-  candidateOf,
-  type EarlyCandidate,
-  type Run,
-  reasonNotToKeep,
-} from './write/candidate.ts'
+import { admitLeaving, candidateOf, type Run, reasonNotToKeep } from './write/candidate.ts'
 import { Capture } from './write/capture.ts'
 import { FillWriter } from './write/fill-writer.ts'
 import { PendingBody } from './write/pending-body.ts'
@@ -97,10 +92,11 @@ export class Miss implements Stage {
   #outcome: Outcome
   /** For caches further out. */
   #tags: string[] = []
-  #candidate: EarlyCandidate | undefined
+  #candidate: Candidate | undefined
   #capture: Capture | undefined
   #head: EntryHead | undefined
   #body: EntryBody | undefined
+  #copies: BodyCopies | undefined
   /** Why the response is not being stored. */
   #refusal: Reason | undefined
   /** The entry has been written or given up. */
@@ -233,7 +229,9 @@ export class Miss implements Stage {
     this.#outcome = 'STALE'
     this.#parts.edges?.keepStaleOut(exchange)
     restoreHeaders(exchange.response, this.#run.before)
-    Object.assign(outgoing, applyEntry(exchange, this.#stale.holdFor(exchange, entry)))
+    const held = this.#stale.holdFor(exchange, entry)
+    Object.assign(outgoing, applyEntry(exchange, held))
+    offerCopies(this.#parts, exchange, outgoing, held.body)
   }
 
   /** Refuses what it can without the body, and then asks `ttl` about the rest. */
@@ -255,7 +253,7 @@ export class Miss implements Stage {
     })
   }
 
-  #captureBody(outgoing: Outgoing, candidate: EarlyCandidate, confirmed?: Entry): MaybePromise<void> {
+  #captureBody(outgoing: Outgoing, candidate: Candidate, confirmed?: Entry): MaybePromise<void> {
     const { policy } = this.#parts
     const exchange = this.#exchange
     this.#candidate = candidate
@@ -310,6 +308,7 @@ export class Miss implements Stage {
 
   /** A response that has not been sent yet gets one of the compressed copies too. */
   #finishBody(body: Buffer, confirmed?: Entry, outgoing?: Outgoing): MaybePromise<void> {
+    if (outgoing) this.#copies = offerCopies(this.#parts, this.#exchange, outgoing, body)
     const encodings = this.#candidate?.compressed ? (confirmed?.encodings ?? 'wanted') : undefined
     const keep = (made: EntryBody | Reason): void => {
       if (typeof made === 'string') return void this.#refuse(made)
@@ -334,7 +333,7 @@ export class Miss implements Stage {
     const isStandIn = this.#outcome === 'STALE'
     const learned = this.#reads?.names ?? []
     if (!this.#refusal) this.#setHead(admitLeaving(exchange, this.#candidate, status, learned, policy))
-    if (!isStandIn) this.#reads?.publish(this.#writer.requestHeaders)
+    if (!isStandIn) this.#reads?.publish(learned, this.#writer.requestHeaders)
     edges?.label(exchange, [...new Set(this.#tags)])
 
     const refusal = this.#refusal ?? (this.#pending.mayNotFit ? 'buffer-full' : undefined)
@@ -364,7 +363,8 @@ export class Miss implements Stage {
   #store(): void {
     if (this.#isSettled || !this.#head || !this.#body) return
     if (!this.#pending.renew()) return void this.#refuse('buffer-full')
-    const entry: Entry = { ...this.#head, ...this.#body }
+    const entry: Entry = Object.assign(this.#head, this.#body)
+    this.#copies?.noteStored()
     this.#settle()
     this.#writer.store(entry)
   }
@@ -384,7 +384,7 @@ export class Miss implements Stage {
   /** A slow client keeps the response, and so this object, alive. It should not keep the bodies too. */
   #settle(): void {
     this.#isSettled = true
-    this.#body = undefined
+    this.#head = this.#body = this.#copies = undefined
     this.#stale.settle()
   }
 
@@ -392,7 +392,7 @@ export class Miss implements Stage {
   close(): void {
     this.#capture?.abort()
     this.#pending.close()
-    if (!this.#head && !this.#refusal) this.#writer.wakeOthers('abandoned')
+    if (!this.#head && !this.#isSettled) this.#writer.wakeOthers('abandoned')
   }
 
   /** The request has gone on to a route that this cache does not serve. */

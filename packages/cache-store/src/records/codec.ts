@@ -21,6 +21,7 @@ const FORMAT = 1
 const CHECKSUM_AT = 1
 const LENGTH_AT = 5
 const HEAD_AT = 9
+const NO_BODIES = { body: Buffer.alloc(0), encodings: undefined }
 
 /** The compressed copies follow the body in the order of `copies`, which gives their lengths. */
 type Head = [
@@ -34,16 +35,16 @@ type Head = [
 
 /** One byte of format, a CRC-32 of all that follows it, the head's length, the head as JSON, and then the bodies. */
 export function encode(record: CacheRecord, { epoch, since, began = 0 }: Stamp): Buffer {
-  const { body, encodings } =
-    record.kind === 'fork' ? { body: Buffer.alloc(0), encodings: undefined } : record
-  const copies = Object.entries(encodings ?? {}) as [Coding, Buffer][]
+  const { body, encodings } = record.kind === 'fork' ? NO_BODIES : record
+  const copies = encodings ? (Object.entries(encodings) as [Coding, Buffer][]) : []
   const lengths = copies.map(([coding, copy]): [Coding, number] => [coding, copy.length])
-  const head = Buffer.from(
-    JSON.stringify([epoch, since, began, body.length, lengths, fieldsOf(record)] satisfies Head),
-  )
-  const frame = Buffer.alloc(HEAD_AT, FORMAT)
-  frame.writeUInt32BE(head.length, LENGTH_AT)
-  const bytes = Buffer.concat([frame, head, body, ...copies.map(([, copy]) => copy)])
+  const head = JSON.stringify([epoch, since, began, body.length, lengths, fieldsOf(record)] satisfies Head)
+  const bodyAt = HEAD_AT + Buffer.byteLength(head)
+  const bytes = Buffer.allocUnsafe(lengths.reduce((sum, [, length]) => sum + length, bodyAt + body.length))
+  bytes[0] = FORMAT
+  bytes.writeUInt32BE(bytes.write(head, HEAD_AT), LENGTH_AT)
+  let offset = bodyAt + body.copy(bytes, bodyAt)
+  for (const [, copy] of copies) offset += copy.copy(bytes, offset)
   bytes.writeUInt32BE(crc32(bytes.subarray(LENGTH_AT)), CHECKSUM_AT)
   return bytes
 }

@@ -133,29 +133,23 @@ export async function put(
     ...new Set([...tags, ...headerTags]),
   ])
   const now = Date.now()
-  const facts = {
-    method: 'GET',
-    visitor: ANYONE,
-    invitations: ['cache-control', ...policy.targets],
-    learned: [],
-    route: '',
-    compressed: false,
-    headLength: undefined,
-  }
   const candidate = {
-    ...facts,
     purgeKeys,
     status,
     ttl: lifetimes,
     before: new Map(),
     after,
-    final,
+    method: 'GET',
+    route: '',
     hashed,
     text: typeof body === 'string',
+    compressed: false,
+    headLength: undefined,
+    requestedAt: now,
+    receivedAt: now,
   }
-  const head =
-    reasonNotToCapture(status, final, policy.maxBodySize) ??
-    admit({ ...candidate, requestedAt: now, receivedAt: now }, policy)
+  const leaving = { final, visitor: ANYONE, invitations: ['cache-control', ...policy.targets], learned: [] }
+  const head = reasonNotToCapture(status, final, policy.maxBodySize) ?? admit(candidate, leaving, policy)
   if (typeof head === 'string') {
     const advice = head === 'no-lifetime' ? ', so give a ttl' : ''
     throw asArgumentError(

@@ -30,7 +30,7 @@ function callSiteOf(getter: Getter): CallSite {
 export class CopyFilter {
   /** The headers that the request has. */
   readonly #present: readonly string[]
-  readonly #byName = new Set<string>()
+  #byName: Set<string> | undefined
   readonly #reads: { name: string; site: CallSite }[] = []
 
   constructor(present: readonly string[]) {
@@ -39,25 +39,28 @@ export class CopyFilter {
 
   /** The names that were read by name. */
   get names(): string[] {
+    const byName = this.#byName ? [...this.#byName] : []
+    if (this.#reads.length === 0) return byName
     const read = new Set(this.#reads.map(({ name }) => name))
     // Turning a call site into text is slow, and is needed only if every header has been read.
-    if (!this.#isWhole(read, read)) return [...this.#byName, ...read]
+    if (!this.#isWhole(read, read)) return [...byName, ...read]
 
     const bySite = new Map<string | undefined, Set<string>>()
     for (const { name, site } of this.#reads)
       bySite.set(site.stack, (bySite.get(site.stack) ?? new Set()).add(name))
     const groups = [...bySite.values()]
     const alone = new Set(groups.flatMap((names) => (names.size === 1 ? [...names] : [])))
-    return [...this.#byName, ...groups.flatMap((names) => (this.#isWhole(names, alone) ? [] : [...names]))]
+    return [...byName, ...groups.flatMap((names) => (this.#isWhole(names, alone) ? [] : [...names]))]
   }
 
   noteByName(name: string): void {
+    this.#byName ??= new Set()
     this.#byName.add(name)
   }
 
   noteRead(name: string, getter: Getter): void {
     if (this.#reads.length < MOST_READS) this.#reads.push({ name, site: callSiteOf(getter) })
-    else this.#byName.add(name)
+    else this.noteByName(name)
   }
 
   /** `const { secret, ...rest } = headers` reads one header by name and copies the others, so a copy may lack those. */

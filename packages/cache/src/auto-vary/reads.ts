@@ -60,8 +60,7 @@ export class HeaderReads {
   }
 
   /** As the headers leave. Caches further out need the names as much as we do. */
-  publish(request: IncomingHttpHeaders): void {
-    const { names } = this
+  publish(names: readonly string[], request: IncomingHttpHeaders): void {
     if (this.unseenCause || names.length > MAX_VARY_HEADERS) addVary(this.#exchange.response, '*')
     else if (names.length > 0) addVary(this.#exchange.response, names.join(', '))
     this.#route.learn(this.#exchange, names, [...this.#testedEarly, ...this.#watch.testedNames], request)

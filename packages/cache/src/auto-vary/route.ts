@@ -34,6 +34,7 @@ export class AutoVary {
    * first. The names that the key already varies by are kept, or two such variants would keep displacing each other.
    */
   namesFor(seen: readonly string[], known: readonly string[]): string[] {
+    if (seen.length + this.#tested.size === 0) return []
     const read = [...seen, ...this.#tested].filter((name) => this.#counts(name))
     const kept = read.length > 0 ? known.filter((name) => this.#values.has(name)) : []
     return [...new Set([...read, ...kept])].sort()

@@ -37,31 +37,39 @@ const HEADERS_DISTINCT: PropertyDescriptor = {
 
 /** Notes which request headers a handler reads, in each of the objects that hold them. */
 export class HeaderWatch {
-  readonly #holders: Holder[]
-  readonly #watched = new Map<Fields, WatchedHeaders>()
+  readonly #native: Holder
+  readonly #raw: Holder
+  readonly #watched: WatchedHeaders[] = []
+  #isStopped = false
   /** What `request.headers` gives. Fastify would make a new object for each read, once something has assigned to it. */
   current: Fields
 
   constructor({ native, raw, headers, appHeaders }: HostRequest) {
-    this.#holders = [native as Holder, raw as IncomingMessage & Holder]
+    this.#native = native as Holder
+    this.#raw = raw as IncomingMessage & Holder
     this.current = appHeaders
     this.add(headers)
     this.add(appHeaders)
-    for (const holder of this.#holders) holder[WATCH] = this
+    this.#native[WATCH] = this.#raw[WATCH] = this
     if (!Object.hasOwn(native as object, 'headers')) Object.defineProperty(native, 'headers', HEADERS)
     if ('headersDistinct' in raw) Object.defineProperty(raw, 'headersDistinct', HEADERS_DISTINCT)
   }
 
   get names(): string[] {
-    return [...this.#watched.values()].flatMap(({ names }) => names)
+    const names: string[] = []
+    for (const watched of this.#watched) for (const name of watched.names) names.push(name)
+    return names
   }
 
   get testedNames(): string[] {
-    return [...this.#watched.values()].flatMap(({ testedNames }) => testedNames)
+    const names: string[] = []
+    for (const watched of this.#watched) for (const name of watched.testedNames) names.push(name)
+    return names
   }
 
   add(headers: Fields): void {
-    if (headers && !this.#watched.has(headers)) this.#watched.set(headers, new WatchedHeaders(headers))
+    if (headers && !this.#watched.some((watched) => watched.headers === headers))
+      this.#watched.push(new WatchedHeaders(headers))
   }
 
   replace(headers: Fields): void {
@@ -70,8 +78,9 @@ export class HeaderWatch {
   }
 
   stop(): void {
-    if (this.#holders.length === 0) return
-    for (const holder of this.#holders.splice(0)) holder[WATCH] = undefined
-    for (const watched of this.#watched.values()) watched.stop()
+    if (this.#isStopped) return
+    this.#isStopped = true
+    this.#native[WATCH] = this.#raw[WATCH] = undefined
+    for (const watched of this.#watched) watched.stop()
   }
 }

@@ -1,5 +1,4 @@
 import { inspect } from 'node:util'
-import { LRUCache } from 'lru-cache'
 import { CopyFilter } from './copies.ts'
 
 // A proxy around the headers would be simpler, but `structuredClone` and `postMessage` refuse one, and code that
@@ -16,24 +15,32 @@ export type Fields = Record<string, unknown>
 /** Leads from watched headers to their watch. It is answered by the prototype, so that no copy shows it. */
 const WATCH = Symbol('millpond.headerWatch')
 
-const accessors = new LRUCache<string, PropertyDescriptor>({
-  max: 500,
-  memoMethod(name) {
-    const get = function (this: object): unknown {
-      return WatchedHeaders.of(this)?.read(name, get)
-    }
-    const set = function (this: object, value: unknown): void {
-      WatchedHeaders.of(this)?.write(name, value)
-    }
-    return { get, set }
-  },
-})
+const MOST_ACCESSORS = 500
+const accessors = new Map<string, PropertyDescriptor>()
+
+function accessorOf(name: string): PropertyDescriptor {
+  return accessors.get(name) ?? addAccessor(name)
+}
+
+function addAccessor(name: string): PropertyDescriptor {
+  const get = function (this: object): unknown {
+    return WatchedHeaders.of(this)?.read(name, get)
+  }
+  const set = function (this: object, value: unknown): void {
+    WatchedHeaders.of(this)?.write(name, value)
+  }
+  const accessor = { get, set }
+  // Clients choose the names.
+  if (accessors.size === MOST_ACCESSORS) accessors.clear()
+  accessors.set(name, accessor)
+  return accessor
+}
 
 /** The prototype of watched headers, which is asked for the headers that the request lacks. */
 class AbsentHeaders implements ProxyHandler<object> {
   /** Those whose value was asked for, and those that were tested for with `in`. */
-  readonly asked = new Set<string>()
-  readonly tested = new Set<string>()
+  asked: Set<string> | undefined
+  tested: Set<string> | undefined
   watch: WatchedHeaders | undefined
 
   get(target: object, name: string | symbol, receiver: unknown): unknown {
@@ -42,12 +49,14 @@ class AbsentHeaders implements ProxyHandler<object> {
     if (name === inspect.custom) return plainCopy
     if (name === 'hasOwnProperty' && name in target) return hasOwn
     if (typeof name !== 'string' || name in target) return Reflect.get(target, name, receiver)
+    this.asked ??= new Set()
     this.asked.add(name)
     return undefined
   }
 
   has(target: object, name: string | symbol): boolean {
     if (typeof name !== 'string' || name in target) return name in target
+    this.tested ??= new Set()
     this.tested.add(name)
     return false
   }
@@ -64,7 +73,7 @@ function hasOwn(this: Fields, name: string): boolean {
 
 /** One headers object, while its reads are noted. */
 export class WatchedHeaders {
-  readonly #headers: Fields
+  readonly headers: Fields
   readonly #values: Fields
   readonly #prototype: object | null
   readonly #filter: CopyFilter
@@ -77,27 +86,31 @@ export class WatchedHeaders {
   }
 
   constructor(headers: Fields) {
-    this.#headers = headers
+    this.headers = headers
     this.#values = { ...headers }
     this.#prototype = Object.getPrototypeOf(headers)
     const present = Object.keys(this.#values)
     this.#filter = new CopyFilter(present)
-    const absent = new Proxy(this.#prototype ?? Object.create(null), this.#absent)
-    this.#absent.watch = this
-    Reflect.setPrototypeOf(headers, absent)
+    const isOpen = Object.isExtensible(headers)
     for (const name of present) {
       // If the app has frozen the object, any header may have been read.
-      if (!Reflect.defineProperty(headers, name, accessors.memo(name))) this.noteByName(name)
+      if (!isOpen || !Reflect.defineProperty(headers, name, accessorOf(name))) this.noteByName(name)
     }
+    // This comes last, as V8 then has less to copy.
+    Reflect.setPrototypeOf(headers, new Proxy(this.#prototype ?? Object.create(null), this.#absent))
+    this.#absent.watch = this
   }
 
-  get names(): string[] {
-    return [...this.#filter.names, ...this.#absent.asked, ...this.#absent.tested]
+  get names(): readonly string[] {
+    const { asked, tested } = this.#absent
+    const present = this.#filter.names
+    return asked || tested ? [...present, ...(asked ?? []), ...(tested ?? [])] : present
   }
 
   /** The headers that were only tested for with `in`. Had they been there, that could not have been seen. */
-  get testedNames(): string[] {
-    return [...this.#absent.tested].filter((name) => !this.#absent.asked.has(name))
+  get testedNames(): readonly string[] {
+    const { asked, tested } = this.#absent
+    return tested ? [...tested].filter((name) => !asked?.has(name)) : []
   }
 
   read(name: string, getter: () => unknown): unknown {
@@ -113,14 +126,15 @@ export class WatchedHeaders {
     this.#filter.noteByName(name)
   }
 
-  /** Makes the object a plain one again. */
+  /** Makes the object a plain one again. If the app has frozen it meanwhile, its accessors stay and pass through. */
   stop(): void {
-    const headers = this.#headers
+    const { headers } = this
     this.#isWatching = false
-    for (const name of Object.keys(this.#values)) {
-      if (Object.hasOwn(headers, name))
-        Reflect.defineProperty(headers, name, { value: headers[name], writable: true })
-    }
-    if (Reflect.setPrototypeOf(headers, this.#prototype)) this.#absent.watch = undefined
+    if (!Object.isExtensible(headers)) return
+    const values = { ...headers }
+    Reflect.setPrototypeOf(headers, this.#prototype)
+    this.#absent.watch = undefined
+    // V8 deletes and adds a property in half the time that it takes to redefine one.
+    for (const name of Object.keys(values)) if (Reflect.deleteProperty(headers, name)) headers[name] = values[name]
   }
 }

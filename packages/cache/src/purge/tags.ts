@@ -45,10 +45,12 @@ const TAG_FIELDS: [name: string, parse: (field: string) => string[]][] = [
 
 /** Reads the tags that a handler gave in headers, and takes those headers off the response. */
 export function takeTags(response: Pick<HostResponse, 'getField' | 'removeHeader'>): string[] {
-  return TAG_FIELDS.flatMap(([name, parse]) => {
+  let tags: string[] = []
+  for (const [name, parse] of TAG_FIELDS) {
     const field = response.getField(name)
-    if (field === undefined) return []
+    if (field === undefined) continue
     response.removeHeader(name)
-    return parse(field).filter(Boolean)
-  })
+    tags = tags.concat(parse(field).filter(Boolean))
+  }
+  return tags
 }

@@ -25,24 +25,18 @@ import { instructionsOf } from './directives.ts'
 import { lifetimeOf } from './lifetime.ts'
 import { speaksOfResource } from './refusal.ts'
 import { reasonNotToStore } from './storability.ts'
-import { handlersHeaders, removedHeaders, type Snapshot, splitAppended } from './stored-headers.ts'
+import { changesBetween, type Snapshot } from './stored-headers.ts'
 
-/** A response that asks to be stored. */
+/** A response that asks to be stored, as the handler has begun it. */
 export interface Candidate {
   readonly purgeKeys: PurgeKeys
   readonly status: number
   /** What `ttl` gives this response, or undefined where its headers decide. */
   readonly ttl: Ttl | undefined
-  /** The response's headers before the handler ran, after it ran, and after the app's output hooks. */
+  /** The response's headers before the handler ran, and after it ran. */
   readonly before: Snapshot
   readonly after: Snapshot
-  readonly final: FieldReader
   readonly method: string
-  readonly visitor: Visitor
-  /** The fields in which its route or handler called it public. */
-  readonly invitations: readonly string[]
-  /** The request headers that its handler read. */
-  readonly learned: readonly string[]
   readonly route: string
   readonly hashed: boolean
   readonly text: boolean
@@ -54,15 +48,30 @@ export interface Candidate {
   readonly receivedAt: number
 }
 
+/** What is known of a candidate only as its headers leave. */
+export interface Leaving {
+  /** Its headers after the app's output hooks. */
+  readonly final: FieldReader
+  readonly visitor: Visitor
+  /** The fields in which its route or handler called it public. */
+  readonly invitations: readonly string[]
+  /** The request headers that its handler read. */
+  readonly learned: readonly string[]
+}
+
 export type EntryHead = Omit<Entry, 'body' | 'encodings'>
 
 /** The app's output hooks have a say in these. Other fields are judged as the handler left them. */
 const isDecidedLast = (name: string): boolean =>
   /-control$|^content-security-policy|^(?:set-cookie|vary|expires)$/.test(name)
 
+const areSendable = (headers: readonly StoredHeader[]): boolean =>
+  headers.every(([name, value]) => isSendable(name, value))
+
 /** Decides whether a response may be stored, and if so gives all of its entry but the body. */
-export function admit(candidate: Candidate, policy: CachePolicy): EntryHead | Reason {
-  const { purgeKeys, status, ttl, before, after, final, method, visitor, requestedAt, receivedAt } = candidate
+export function admit(candidate: Candidate, leaving: Leaving, policy: CachePolicy): EntryHead | Reason {
+  const { purgeKeys, status, ttl, before, after, method, requestedAt, receivedAt } = candidate
+  const { final, visitor, invitations, learned } = leaving
   const read: FieldReader = (name) => {
     if (policy.ignoreHeaders.includes(name) && !name.startsWith('content-security-policy')) return undefined
     return isDecidedLast(name) ? final(name) : fieldOf(after.get(name))
@@ -71,7 +80,7 @@ export function admit(candidate: Candidate, policy: CachePolicy): EntryHead | Re
   const { directives } = instructions
   // A file server says `public` of every file, without knowing who may see it.
   if (!instructions.targeted && isFileServerDefault(read)) directives.delete('public')
-  const isInvited = invitesSharing(directives) && candidate.invitations.includes(instructions.field)
+  const isInvited = invitesSharing(directives) && invitations.includes(instructions.field)
   const sharing = sharingOf(visitor, isInvited, read)
   if (typeof sharing === 'string') return sharing
   const refusal = reasonNotToStore(status, read, directives, visitor, policy)
@@ -92,29 +101,34 @@ export function admit(candidate: Candidate, policy: CachePolicy): EntryHead | Re
   if (!lifetime && !ttl) return 'no-lifetime'
   if (!lifetime) return typeof policy.ttl === 'function' && speaksOfResource(status) ? 'ttl' : 'status'
 
-  const { own, appended } = splitAppended(before, handlersHeaders(before, after, directives))
-  const headers = dated(own, lifetime, candidate)
-  const vary = varyOf(candidate)
+  const { own, appended, removed } = changesBetween(before, after, directives)
+  const headers = dated(own, lifetime, candidate, final)
+  const vary = varyOf(candidate, learned)
   // Fastify checks headers only as they leave. Stored, a bad one would fail every hit.
-  if (
-    ![...headers, ...appended, ['vary', vary ?? ''] as const].every(([name, value]) =>
-      isSendable(name, value),
-    )
-  )
-    return 'incomplete'
+  if (!areSendable(headers) || !areSendable(appended) || (vary && !isSendable('vary', vary))) return 'incomplete'
   if (candidate.headLength !== undefined) headers.push(['content-length', candidate.headLength])
   return {
     kind: 'response',
-    ...purgeKeys,
-    ...lifetime,
-    ...sharing,
+    host: purgeKeys.host,
+    target: purgeKeys.target,
+    alias: purgeKeys.alias,
+    tags: purgeKeys.tags,
+    bornAt: lifetime.bornAt,
+    freshUntil: lifetime.freshUntil,
+    staleWhileRevalidate: lifetime.staleWhileRevalidate,
+    staleIfError: lifetime.staleIfError,
+    keepUntil: lifetime.keepUntil,
+    asOrigin: lifetime.asOrigin,
+    mustRevalidate: lifetime.mustRevalidate,
+    shareable: sharing.shareable,
+    readsSession: sharing.readsSession,
     status,
     headers,
-    removed: removedHeaders(before, after),
+    removed,
     appended,
     route: candidate.route,
     vary,
-    variesBy: variesByOf(candidate, splitNames(read('vary')), headers),
+    variesBy: variesByOf(candidate, learned, splitNames(read('vary')), headers),
     text: candidate.text,
     conditions,
     headOnly: method === 'HEAD',
@@ -144,7 +158,8 @@ function conditionsOf(read: FieldReader, hashed: boolean): Entry['conditions'] {
 function dated(
   headers: StoredHeader[],
   { asOrigin }: Lifetime,
-  { after, final, receivedAt }: Candidate,
+  { after, receivedAt }: Candidate,
+  final: FieldReader,
 ): StoredHeader[] {
   if (asOrigin) return headers.filter(([name]) => name !== 'date')
   if (!after.has('date')) headers.push(['date', formatHttpDate(receivedAt)])
@@ -154,14 +169,16 @@ function dated(
 }
 
 /** The names that the handler added to Vary. Earlier middleware adds its own to each hit. */
-function varyOf({ before, after, compressed, learned }: Candidate): string | undefined {
+function varyOf({ before, after, compressed }: Candidate, learned: readonly string[]): string | undefined {
+  if (!after.has('vary') && learned.length === 0 && !compressed) return undefined
   const earlier = splitNames(fieldOf(before.get('vary')))
   const added = splitList(fieldOf(after.get('vary'))).filter((name) => !earlier.includes(name.toLowerCase()))
   return mergeVary([...added, ...learned].join(), compressed ? 'Accept-Encoding' : '') || undefined
 }
 
 function variesByOf(
-  { after, compressed, learned }: Candidate,
+  { after, compressed }: Candidate,
+  learned: readonly string[],
   named: string[],
   headers: StoredHeader[],
 ): string[] {
@@ -173,5 +190,6 @@ function variesByOf(
   if ((after.get('content-encoding') ?? 'identity') !== 'identity') names.add('accept-encoding')
   if (headers.some(([name, value]) => name === 'access-control-allow-origin' && value !== '*'))
     names.add('origin')
-  return [...new Set([...names, ...learned])].sort()
+  for (const name of learned) names.add(name)
+  return names.size === 0 ? [] : [...names].sort()
 }

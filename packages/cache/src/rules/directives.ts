@@ -30,7 +30,8 @@ function parseTargeted(field: string): Directives | undefined {
 /** The directives that this cache obeys: those of the first valid target, or else Cache-Control. */
 export function instructionsOf(read: FieldReader, targets: readonly string[]): Instructions {
   for (const name of targets) {
-    const directives = parseTargeted(read(name) ?? '')
+    const field = read(name)
+    const directives = field && parseTargeted(field)
     if (directives) return { directives, field: name, targeted: true }
   }
   return { directives: parseCacheControl(read('cache-control')), field: 'cache-control', targeted: false }

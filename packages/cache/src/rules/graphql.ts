@@ -1,4 +1,5 @@
 import { Kind, parse } from '@0no-co/graphql.web'
+import { pathOf } from '@millpond/core'
 
 // A cached POST route may be a GraphQL endpoint, where one URL takes both reads and writes.
 
@@ -102,7 +103,8 @@ export function isMutationInUrl(url: string): boolean {
  * `sent` is the request's body, as the app's parser left it.
  */
 export function hasGraphqlErrors(url: string, sent: unknown, body: Buffer): boolean {
-  const [path = '', search = ''] = url.split(/\?(.*)/s)
+  const path = pathOf(url)
+  const search = url.slice(path.length + 1)
   const isOperation = (fields: unknown): boolean =>
     isObject(fields) && (isDocument(fields.query) || hasHash(fields))
   const isGraphql =

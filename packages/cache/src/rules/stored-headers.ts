@@ -34,40 +34,44 @@ const storedValueOf = (value: HeaderValue): StoredHeader[1] =>
 /** A copy that later changes to the response cannot reach. */
 export function snapshotOf(headers: ResponseHeaders): Map<string, StoredHeader[1]> {
   const snapshot = new Map<string, StoredHeader[1]>()
-  for (const [name, value] of Object.entries(headers))
+  for (const name of Object.keys(headers)) {
+    const value = headers[name]
     if (value !== undefined) snapshot.set(name, storedValueOf(value))
+  }
   return snapshot
 }
 
 export type Snapshot = ReturnType<typeof snapshotOf>
 
+/** How a handler changed a response's headers. */
+export interface HeaderChanges {
+  readonly own: StoredHeader[]
+  /** Of a header that it only added to, the first part may be one visitor's, and so is left out. */
+  readonly appended: [name: string, suffix: string][]
+  readonly removed: string[]
+}
+
+const namesIn = (field: string | true | undefined): string[] => (field === true ? [] : splitNames(field))
+
 /**
  * The handler's share of a response's headers. What earlier middleware set is left out: that middleware
  * runs for hits too, and sets its headers for each request anew.
  */
-export function handlersHeaders(before: Snapshot, after: Snapshot, directives: Directives): StoredHeader[] {
-  const named = [fieldOf(after.get('connection')), directives.get('private'), directives.get('no-cache')]
-  const withheld = named.flatMap((names) => (typeof names === 'string' ? splitNames(names) : []))
-  return [...after].filter(([name, value]) => {
-    if (NOT_STORED.has(name) || RATE_LIMIT.test(name) || withheld.includes(name)) return false
-    return fieldOf(before.get(name)) !== fieldOf(value)
-  })
-}
-
-/** Splits off the headers that the handler only added to, as the first part may be one visitor's. */
-export function splitAppended(
-  before: Snapshot,
-  headers: StoredHeader[],
-): { own: StoredHeader[]; appended: [string, string][] } {
-  const appended: [string, string][] = []
-  const own = headers.filter(([name, value]) => {
-    const [earlier, field = ''] = [fieldOf(before.get(name)), fieldOf(value)]
+export function changesBetween(before: Snapshot, after: Snapshot, directives: Directives): HeaderChanges {
+  const changes: HeaderChanges = { own: [], appended: [], removed: [] }
+  const withheld = [
+    ...namesIn(fieldOf(after.get('connection'))),
+    ...namesIn(directives.get('private')),
+    ...namesIn(directives.get('no-cache')),
+  ]
+  for (const [name, value] of after) {
+    const earlier = fieldOf(before.get(name))
+    const field = fieldOf(value) ?? ''
+    if (field === earlier || NOT_STORED.has(name) || RATE_LIMIT.test(name) || withheld.includes(name)) continue
     const suffix = earlier && field.startsWith(earlier) ? field.slice(earlier.length) : ''
-    return !(/^\s*[,;]/.test(suffix) && appended.push([name, suffix]))
-  })
-  return { own, appended }
-}
-
-export function removedHeaders(before: Snapshot, after: Snapshot): string[] {
-  return [...before.keys()].filter((name) => !after.has(name) && !NOT_STORED.has(name))
+    if (suffix && /^\s*[,;]/.test(suffix)) changes.appended.push([name, suffix])
+    else changes.own.push([name, value])
+  }
+  for (const name of before.keys()) if (!after.has(name) && !NOT_STORED.has(name)) changes.removed.push(name)
+  return changes
 }

@@ -1,5 +1,5 @@
 import type { Entry, PurgeKeys } from '@millpond/cache-store'
-import type { Exchange, HostResponse, Outgoing } from '@millpond/core'
+import type { Exchange, FieldReader, HostResponse, Outgoing } from '@millpond/core'
 import type { Ttl } from '../options/fields.ts'
 import type { CachePolicy } from '../options/policy.ts'
 import { NEVER_STORED, type Reason } from '../outcomes.ts'
@@ -10,9 +10,6 @@ import { optsOut } from '../rules/opt-out.ts'
 import { isForOneRequest } from '../rules/redirects.ts'
 import { reasonNotToCapture } from '../rules/storability.ts'
 import { type Snapshot, snapshotOf } from '../rules/stored-headers.ts'
-
-/** What is known of a response when the handler has begun it. The rest is known only as its headers leave. */
-export type EarlyCandidate = Omit<Candidate, 'final' | 'visitor' | 'invitations' | 'learned'>
 
 /** What was known before the handler ran. */
 export interface Run {
@@ -63,15 +60,16 @@ export function candidateOf(
   confirmed: Entry | undefined,
   ttl: Ttl | undefined,
   policy: CachePolicy,
-): EarlyCandidate {
+): Candidate {
   const { request, response } = exchange
   const isHeadOnly = isForHeadAlone(exchange, confirmed)
   const { status, body } = outgoing
-  const tags = [...new Set([...run.purgeKeys.tags, ...headerTags, ...(confirmed?.tags ?? [])])]
+  const { host, target, alias } = run.purgeKeys
+  const tags = run.purgeKeys.tags.concat(headerTags, confirmed?.tags ?? [])
   const lengthOfHead = (): string | undefined =>
     response.getField('content-length') ?? (body?.length ? String(Buffer.byteLength(body)) : undefined)
   return {
-    purgeKeys: { ...run.purgeKeys, tags },
+    purgeKeys: { host, target, alias, tags: tags.length > 1 ? [...new Set(tags)] : tags },
     status,
     ttl,
     before: run.before,
@@ -90,7 +88,7 @@ export function candidateOf(
 /** Judges a candidate as its headers leave with `status`. `learned` names the request headers that its handler read. */
 export function admitLeaving(
   { request, response, privacy }: Exchange,
-  candidate: EarlyCandidate | undefined,
+  candidate: Candidate | undefined,
   status: number,
   learned: readonly string[],
   policy: CachePolicy,
@@ -100,8 +98,8 @@ export function admitLeaving(
   const isHandlersStatus =
     status === candidate.status || (candidate.status < 300 && NEVER_STORED.includes(status))
   if (!isHandlersStatus) return 'taken-over'
-  const facts = { visitor: privacy, invitations: privacy.invitations, learned }
-  const verdict = admit({ ...candidate, ...facts, final: (name) => response.getField(name) }, policy)
+  const final: FieldReader = (name) => response.getField(name)
+  const verdict = admit(candidate, { final, visitor: privacy, invitations: privacy.invitations, learned }, policy)
   const overridesOrigin = request.isProxied && candidate.ttl && typeof verdict !== 'string'
   return overridesOrigin && optsOut(candidate, policy, response.hasPolicyCacheControl) ? 'no-cache' : verdict
 }
