@@ -132,9 +132,10 @@ export class Fills {
   /**
    * Says whether to run the handler. If another instance filled the key meanwhile, this finishes the fill with
    * that one's result and gives false. If the wait runs out or the store fails, the handler runs without a lock.
+   * Given the key that was missed, the lock may say that it `isVacant`.
    */
-  async takeLock(fill: Fill, maxWait: number): Promise<boolean> {
-    const lock = await this.#errors.orNothing(() => this.#store.lock?.(fill.key, maxWait))
+  async takeLock(fill: Fill, maxWait: number, recordKey?: string): Promise<boolean> {
+    const lock = await this.#errors.orNothing(() => this.#store.lock?.(fill.key, maxWait, recordKey))
     if (typeof lock === 'string') {
       fill.finish(lock)
       return false

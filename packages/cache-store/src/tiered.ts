@@ -100,13 +100,13 @@ export class TieredStore implements Store {
   }
 
   async openWriter(beganAt: number, overwrites = false): Promise<Writer> {
-    const local = this.#memory.openWriter(beganAt)
     const shared = this.isOwedPurge ? undefined : await this.#shared.openWriter(beganAt).catch(ignoreOutage)
     // Without Redis, a record can serve only the requests that arrived before its fill began. Giving false ends
     // the fill as 'overtaken', so those that arrived later share the next fill instead of each running the
     // handler.
-    const writeLocally: Writer['write'] = (key, variant, record) => local.write(key, variant, record) && false
-    if (!shared) return { ...local, write: writeLocally, isLocal: true }
+    const writeLocally: Writer['write'] = (key, variant, record) =>
+      this.#memory.openWriter(beganAt).write(key, variant, record) && false
+    if (!shared) return { ...this.#memory.openWriter(beganAt), write: writeLocally, isLocal: true }
 
     return {
       write: async (key, variant, record) => {
@@ -127,8 +127,8 @@ export class TieredStore implements Store {
     }
   }
 
-  lock(key: string, maxWait: number): Promise<Lock | FillResult | undefined> {
-    return this.#locks.take(key, maxWait).catch(ignoreOutage)
+  lock(key: string, maxWait: number, recordKey?: string): Promise<Lock | FillResult | undefined> {
+    return this.#locks.take(key, maxWait, recordKey && this.#shared.redisKeyOf(recordKey)).catch(ignoreOutage)
   }
 
   purge(markers: readonly Marker[], soft: boolean): Promise<void> {
@@ -176,13 +176,13 @@ export class TieredStore implements Store {
 
   #readShared(key: string, variant: string, arrivedAt: number): Promise<Found | undefined> | undefined {
     if (this.isOwedPurge) return undefined
-    const writer = this.#lease && this.#memory.openWriter(monotonic())
+    const askedAt = monotonic()
     const keep = (found: Found | undefined): Found | undefined => {
-      if (!writer || !found || !isCurrent(found) || this.#held?.hasRoomFor(found.record) === false)
+      if (!this.#lease || !found || !isCurrent(found) || this.#held?.hasRoomFor(found.record) === false)
         return found
       // The response is sent from the copy too, so that a slow client keeps no second buffer alive.
       const record = withOwnBuffers(found.record)
-      writer.write(key, variant, record)
+      this.#memory.openWriter(askedAt).write(key, variant, record)
       return { record, expiredAt: undefined }
     }
     return this.#shared.read(key, variant, arrivedAt).then(keep, ignoreOutage)

@@ -120,10 +120,11 @@ export class Miss implements Stage {
     const { fills } = this.#parts.storage
     const fill = this.#fill
     if (maxWait <= 0 || fills.get(fill.key) !== fill) return this.#openWriter()
-    return fills.takeLock(fill, maxWait).then((mayRun) => (mayRun ? this.#openWriter() : fill))
+    const missed = this.#stale.found || this.#request.variant ? undefined : this.#request.key
+    return fills.takeLock(fill, maxWait, missed).then((mayRun) => (mayRun ? this.#openWriter() : fill))
   }
 
-  /** 2. Opens a writer. Where that takes a round trip, another fill may have ended since the lookup, so it looks again. */
+  /** 2. Opens a writer. In a shared store another fill may have ended since the lookup, so it looks again. */
   #openWriter(): MaybePromise<Detour | undefined> {
     const { store, errors } = this.#parts.storage
     const request = this.#request
@@ -131,7 +132,8 @@ export class Miss implements Stage {
     const overwrites = request.skipsRead || (!!stale && freshnessOf(stale, Date.now()) === 'fresh')
     const writer = store.openWriter(this.#exchange.request.arrivedAt, overwrites)
     if (!isPromise(writer)) return this.#checkAgain(writer, stale)
-    return Promise.all([writer, errors.orNothing(() => readCopy(store, request.key, request))]).then(
+    const look = () => (this.#fill.lock?.isVacant ? undefined : readCopy(store, request.key, request))
+    return Promise.all([writer, errors.orNothing(look)]).then(
       (results) => this.#checkAgain(...results),
       (error) => {
         errors.log(error)
@@ -143,14 +145,14 @@ export class Miss implements Stage {
 
   #checkAgain(writer: Writer, latest: FoundEntry | undefined): MaybePromise<Detour | undefined> {
     const request = this.#request
-    const { skipsRead, directives, exchange } = request
+    const { skipsRead, directives, variant, exchange } = request
     this.#writer = new FillWriter(writer, this.#fill, request, this.#pending, this.#parts.storage.errors)
     if (latest && !skipsRead && freshnessOf(latest, Date.now(), directives) === 'fresh') {
       this.#writer.wakeOthers('stored')
       return latest
     }
     // The second look has found that the key's responses vary. Others may be filling this request's variant already.
-    if (this.#fill.key !== fillKeyOf(request) && !exchange.request.subrequest && !skipsRead) {
+    if (variant && this.#fill.key !== fillKeyOf(request) && !exchange.request.subrequest && !skipsRead) {
       // 'stored' makes those who wait for this fill look again, each for its own variant.
       this.#writer.wakeOthers('stored')
       return this.#fill

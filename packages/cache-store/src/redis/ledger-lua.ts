@@ -38,6 +38,30 @@ export function headOf(reply: Reply): Head | undefined {
   return { epoch: Number(reply[0]), position: Number(reply[1]), wildcardAt: Number(reply[2]) }
 }
 
+/** What Redis said of the ledger at one moment. Times are monotonic. */
+export interface Reading extends Head {
+  /** Redis read the ledger no earlier than this. */
+  readonly askedAt: number
+  /** The adapter's generation then. */
+  readonly generation: number
+  readonly lastsUntil: number
+  /** The longest life, in milliseconds, for which it keeps markers. */
+  readonly longest: number
+}
+
+/** Reads the reply of `READ_HEAD` or `HOLD_LEDGER`. */
+export function readingOf(reply: Reply[], askedAt: number, generation: number): Reading {
+  return {
+    epoch: Number(reply[0]),
+    position: Number(reply[1]),
+    wildcardAt: Number(reply[2]),
+    askedAt,
+    generation,
+    lastsUntil: askedAt + Number(reply[3]),
+    longest: Number(reply[4]),
+  }
+}
+
 /**
  * Functions that the ledger's scripts share. Each script gets these keys:
  * - `state`, a hash of `v` (the format), `epoch`, `head` (the latest purge's position), `floor`, `longest` (the

@@ -29,19 +29,19 @@ local function forgetUnneeded(ledger, most)
 end
 `
 
-/** Gives the head, or nothing if there is no ledger. A record stamped with its epoch and position needs no check. */
+/**
+ * Gives nothing if there is no ledger. Otherwise gives the head, the milliseconds that the ledger is sure to last, and
+ * its `longest`. A record whose life is within both needs no call of `OUTLIVE`.
+ */
 export const READ_HEAD = withLedger(`
 local function run(keys)
   local ledger = loadOnce(keys)
-  return ledger and headOf(ledger)
+  return ledger and headOf(ledger, lifeOf(ledger), ledger.longest)
 end`)
 
 /**
  * Creates the ledger if there is none, and keeps it for `HOLD` at least. Fills call it while they run: if the
- * ledger expired under one, its record would be stamped with a dead epoch.
- *
- * Gives the head, the milliseconds that the ledger is sure to last, and its `longest`. A record whose life is within
- * both needs no call of `OUTLIVE`.
+ * ledger expired under one, its record would be stamped with a dead epoch. It gives what `READ_HEAD` does.
  */
 export const HOLD_LEDGER = withLedger(`
 local function run(keys)

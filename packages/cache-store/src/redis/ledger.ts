@@ -15,20 +15,11 @@ import type { PurgeKeys } from '../records/record.ts'
 import { RecordChecks } from './checks.ts'
 import { Confirmations, type ExpectedConfirmations } from './confirmations.ts'
 import { RedisLedgerLimits } from './ledger-limits.ts'
-import { FORMAT, type Head, HOLD, headOf, LEASE } from './ledger-lua.ts'
+import { FORMAT, type Head, HOLD, LEASE, type Reading, readingOf } from './ledger-lua.ts'
 import { ADD_MARKERS, HOLD_LEDGER, LEASE_SCRIPT, OUTLIVE, PUBLISH, READ_HEAD } from './ledger-scripts.ts'
 import { VerifiedRedis } from './restarts.ts'
 
 const MARKERS_PER_CALL = 500
-
-/** Which records the ledger is already sure to outlive. */
-interface Kept {
-  readonly epoch: number
-  /** In monotonic time. */
-  readonly until: number
-  /** The longest life, in milliseconds, for which it keeps markers. */
-  readonly longest: number
-}
 
 /** The ledger's keys share one Cluster slot. Records may lie in any slot, so no script touches both. */
 export class RedisLedger {
@@ -45,7 +36,8 @@ export class RedisLedger {
   #hasListened = false
   #lastPurgeId = 0
   #holders = 0
-  #kept: Kept | undefined
+  #latest: Reading | undefined
+  #nextHead: Promise<Head | undefined> | undefined
   #heartbeat: NodeJS.Timeout | undefined
 
   constructor(redis: RedisAdapter, namespace: string) {
@@ -62,20 +54,24 @@ export class RedisLedger {
     return this.#limits.backlogs
   }
 
+  /** The head as of some moment after this call. The calls of one turn of the event loop share a reply. */
   head(): Promise<Head | undefined> {
-    return this.#scripts.run(READ_HEAD, []).then(headOf)
+    if (this.#nextHead) return this.#nextHead
+    let askedAt = monotonic()
+    this.#redis.beforeSending(() => {
+      this.#nextHead = undefined
+      askedAt = monotonic()
+    })
+    this.#nextHead = this.#scripts.run(READ_HEAD, []).then((reply) => this.#note(reply, askedAt))
+    return this.#nextHead
   }
 
   /**
    * Gives the stamp for a request that began at a monotonic time, and keeps the ledger from expiring until
-   * `release`.
+   * `release`. Any head from after that time will do, so a request that has looked its key up needs no further call.
    */
   async hold(beganAt: number): Promise<Stamp & { began: number }> {
-    const askedAt = monotonic()
-    const reply = await this.#scripts.run(HOLD_LEDGER, [])
-    const { epoch, position } = headOf(reply) as Head
-    const [life, longest] = (reply as Reply[]).slice(-2)
-    this.#kept = { epoch, until: askedAt + Number(life), longest: Number(longest) }
+    const { epoch, position } = this.#readingAfter(beganAt) ?? (await this.#keep())
     this.#holders++
     this.#heartbeat ??= setInterval(() => this.#keepAlive(), HOLD / 3).unref()
     const began = this.#redis.timeAt(this.#scripts.key, beganAt)
@@ -90,10 +86,10 @@ export class RedisLedger {
    * Keeps the ledger for at least this long, which is the life of a record being written. Given the record's epoch,
    * it makes no call if that ledger is known to last.
    */
-  async outlive(milliseconds: number, epoch?: number): Promise<void> {
-    const kept = this.#kept?.epoch === epoch ? this.#kept : undefined
-    if (kept && milliseconds <= Math.min(kept.until - monotonic(), kept.longest)) return
-    await this.#scripts.run(OUTLIVE, [milliseconds])
+  outlive(milliseconds: number, epoch?: number): Promise<unknown> | undefined {
+    const known = this.#latest?.epoch === epoch ? this.#latest : undefined
+    if (known && milliseconds <= Math.min(known.lastsUntil - monotonic(), known.longest)) return undefined
+    return this.#scripts.run(OUTLIVE, [milliseconds])
   }
 
   /**
@@ -214,6 +210,24 @@ export class RedisLedger {
     this.#stopKeepingAlive()
   }
 
+  #note(reply: Reply, askedAt: number): Reading | undefined {
+    this.#latest = Array.isArray(reply) ? readingOf(reply, askedAt, this.#redis.generation) : undefined
+    return this.#latest
+  }
+
+  /** The latest reading, if it is from after a monotonic time and shows that the ledger needs no keeping yet. */
+  #readingAfter(time: number): Reading | undefined {
+    const latest = this.#latest
+    const { isUp, generation } = this.#redis
+    if (!latest || !isUp || latest.generation !== generation) return undefined
+    return latest.askedAt > time && latest.lastsUntil - monotonic() >= HOLD ? latest : undefined
+  }
+
+  async #keep(): Promise<Head> {
+    const askedAt = monotonic()
+    return this.#note(await this.#scripts.run(HOLD_LEDGER, []), askedAt) as Head
+  }
+
   #stopKeepingAlive(): void {
     clearInterval(this.#heartbeat)
     this.#heartbeat = undefined
@@ -221,6 +235,6 @@ export class RedisLedger {
 
   #keepAlive(): void {
     if (this.#holders === 0) this.#stopKeepingAlive()
-    else this.#scripts.run(HOLD_LEDGER, []).catch(noop)
+    else this.#keep().catch(noop)
   }
 }

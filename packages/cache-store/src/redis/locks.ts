@@ -10,7 +10,7 @@
 
 import { randomUUID } from 'node:crypto'
 import { digest, monotonic, noop, within } from '@millpond/core'
-import { defineScript, type RedisAdapter, type Subscription } from '@millpond/redis'
+import { defineScript, type RedisAdapter, type Reply, type Subscription, spansSlots } from '@millpond/redis'
 import type { FillResult, Lock } from '../store.ts'
 
 /** How soon another instance takes over from one that died. A living one renews its lock well within this. */
@@ -22,19 +22,23 @@ const LOCK_LIFE = 3000
 const RETRY_INTERVAL = 250
 /** The same, while pub/sub is not connected and so cannot say that the fill has ended. */
 const POLL_INTERVAL = 100
+const VACANT = -1
 
 /**
  * Takes, renews or releases a lock, checking its owner in the same step. The lock's value is the owner's token. A
  * waiter appends '+' to it, so that a release is published only if someone is waiting.
  *
  * Arguments: 'take', 'renew' or 'release', the token, and for a release the channel and the message. 'take' gives
- * 0 if it got the lock, or else the milliseconds that the lock has left.
+ * the milliseconds for which another's lock lasts, or 0 if it got the lock. It may be given a second key, that of the
+ * record to be filled, and then gives `VACANT` in place of 0 if there is nothing under that key.
  */
 const LOCK = defineScript(
   `
 local function run(keys, args)
   local key, token = keys[1], args[2]
-  if args[1] == 'take' and redis.call('SET', key, token, 'NX', 'PX', ${LOCK_LIFE}) then return 0 end
+  if args[1] == 'take' and redis.call('SET', key, token, 'NX', 'PX', ${LOCK_LIFE}) then
+    return keys[2] and redis.pcall('HLEN', keys[2]) == 0 and ${VACANT} or 0
+  end
   local held = redis.call('GET', key)
   local isOwn = held == token or held == token .. '+'
   if args[1] == 'take' then
@@ -51,6 +55,11 @@ local function run(keys, args)
 end`,
   { isRepeatable: true },
 )
+
+interface HeldLock extends Lock {
+  readonly key: string
+  readonly token: string
+}
 
 /** One wait for a lock. It keeps a result that comes while it is asking Redis. */
 class Waiter {
@@ -78,7 +87,9 @@ export class FleetLocks {
   readonly #namespace: string
   readonly #channel: string
   readonly #waiters = new Map<string, Set<Waiter>>()
-  readonly #held = new Set<Lock>()
+  readonly #held = new Set<HeldLock>()
+  /** One timer renews all the locks. It stops when it finds none. */
+  #renewal: NodeJS.Timeout | undefined
   #subscription: Subscription | undefined
 
   constructor(redis: RedisAdapter, namespace: string) {
@@ -88,13 +99,17 @@ export class FleetLocks {
     this.#channel = redis.channel(`${namespace}:landings`)
   }
 
-  /** Gives the lock, or the result of the fill that held it, or undefined after `maxWait` milliseconds. */
-  async take(key: string, maxWait: number): Promise<Lock | FillResult | undefined> {
+  /**
+   * Gives the lock, or the result of the fill that held it, or undefined after `maxWait` milliseconds. `recordKey` is
+   * the key in Redis of the hash that the fill would write.
+   */
+  async take(key: string, maxWait: number, recordKey?: string): Promise<Lock | FillResult | undefined> {
     this.#subscription ??= this.#redis.bus.subscribe(this.#channel, {
       message: (text) => this.#wake(text),
       lost: () => this.#wakeAll(),
     })
     const id = digest(key)
+    const lockKey = `${this.#namespace}:lock:${id}`
     const waiters = this.#waiters.get(id) ?? new Set()
     const waiter = new Waiter()
     this.#waiters.set(id, waiters.add(waiter))
@@ -103,8 +118,8 @@ export class FleetLocks {
       const until = monotonic() + maxWait
       while (monotonic() < until) {
         const { isListening } = this.#subscription
-        const left = Number(await this.#run(id, 'take', token))
-        if (left === 0) return this.#hold(id, token)
+        const left = Number(await this.#try(lockKey, token, recordKey))
+        if (left <= 0) return this.#hold(id, lockKey, token, left === VACANT)
         const interval = isListening ? RETRY_INTERVAL : POLL_INTERVAL
         const result = await waiter.wait(Math.min(left + 1, interval, until - monotonic()))
         if (result) return result
@@ -118,21 +133,39 @@ export class FleetLocks {
 
   close(): void {
     for (const lock of this.#held) lock.release('abandoned')
+    this.#stopRenewing()
     this.#wakeAll('failed')
     this.#subscription?.end()
   }
 
-  #hold(id: string, token: string): Lock {
-    const renewal = setInterval(() => this.#run(id, 'renew', token).catch(noop), LOCK_LIFE / 3).unref()
-    const lock: Lock = {
-      release: (result) => {
-        clearInterval(renewal)
-        if (this.#held.delete(lock))
-          this.#run(id, 'release', token, this.#channel, `${id} ${result}`).catch(noop)
-      },
+  /** A sharded Redis cannot look at the record in the same call, as that lies in another slot. */
+  #try(key: string, token: string, recordKey: string | undefined): Promise<Reply> {
+    if (!recordKey || this.#redis.isSharded) return this.#redis.run(LOCK, [key], ['take', token])
+    return this.#redis.run(LOCK, [key, recordKey], ['take', token]).catch((error) => {
+      if (!spansSlots(error)) throw error
+      return this.#try(key, token, undefined)
+    })
+  }
+
+  #hold(id: string, key: string, token: string, isVacant: boolean): Lock {
+    const release = (result: FillResult): void => {
+      if (this.#held.delete(lock))
+        this.#redis.run(LOCK, [key], ['release', token, this.#channel, `${id} ${result}`]).catch(noop)
     }
+    const lock: HeldLock = { key, token, isVacant, release }
     this.#held.add(lock)
+    this.#renewal ??= setInterval(() => this.#renew(), LOCK_LIFE / 3).unref()
     return lock
+  }
+
+  #renew(): void {
+    if (this.#held.size === 0) this.#stopRenewing()
+    for (const { key, token } of this.#held) this.#redis.run(LOCK, [key], ['renew', token]).catch(noop)
+  }
+
+  #stopRenewing(): void {
+    clearInterval(this.#renewal)
+    this.#renewal = undefined
   }
 
   #wake(message: string): void {
@@ -142,9 +175,5 @@ export class FleetLocks {
 
   #wakeAll(result?: FillResult): void {
     for (const waiters of this.#waiters.values()) for (const waiter of waiters) waiter.wake(result)
-  }
-
-  #run(id: string, ...args: string[]): Promise<unknown> {
-    return this.#redis.run(LOCK, [`${this.#namespace}:lock:${id}`], args)
   }
 }

@@ -56,7 +56,7 @@ export class RedisTier {
     let read = batch.reads.get(id)
     if (!read) {
       if (!batch.hasAskedForHead && arrivedAt !== this.#missedArrival) this.#askForHead(batch)
-      read = this.#redis.run(READ_RECORD, [this.#keyOf(key)], [fieldOf(variant)]).then((bytes) => {
+      read = this.#redis.run(READ_RECORD, [this.redisKeyOf(key)], [fieldOf(variant)]).then((bytes) => {
         const decoded = Buffer.isBuffer(bytes) ? decode(bytes) : undefined
         if (!decoded) {
           this.#missedArrival = arrivedAt
@@ -71,16 +71,18 @@ export class RedisTier {
   }
 
   async openWriter(beganAt: number): Promise<SharedWriter> {
-    const { began, ...stamp } = await this.ledger.hold(beganAt)
+    const { epoch, since, began } = await this.ledger.hold(beganAt)
+    const stamp = { epoch, since }
     let held = true
     return {
       put: async (key, variant, record) => {
-        const written = this.#write(this.#keyOf(key), fieldOf(variant), began, record, stamp)
-        const [verdict, isWritten] = await Promise.all([this.ledger.verdictOn(record, stamp), written])
-        return verdict !== undefined ? 'purged' : isWritten ? 'stored' : 'superseded'
+        const written = this.#write(this.redisKeyOf(key), fieldOf(variant), began, record, stamp)
+        const [head, isWritten] = await Promise.all([this.ledger.head(), written])
+        const found = await this.#unlessPurged({ record, stamp }, head)
+        return !found || found.expiredAt !== undefined ? 'purged' : isWritten ? 'stored' : 'superseded'
       },
       delete: async (key, variant) => {
-        await this.#redis.run(WRITE_RECORD, [this.#keyOf(key)], [fieldOf(variant), began])
+        await this.#redis.run(WRITE_RECORD, [this.redisKeyOf(key)], [fieldOf(variant), began])
       },
       release: () => {
         if (held) this.ledger.release()
@@ -128,6 +130,11 @@ export class RedisTier {
     }
   }
 
+  /** The key in Redis of the hash that holds a cache key's records. */
+  redisKeyOf(key: string): string {
+    return this.#groupOf(pathOfKey(key)) + digest(key)
+  }
+
   started(): Promise<void> {
     return this.#redis.started()
   }
@@ -145,12 +152,8 @@ export class RedisTier {
     return `${this.#namespace}:entry:${(crc32(path) & 0xffffff).toString(16)}:`
   }
 
-  #keyOf(key: string): string {
-    return this.#groupOf(pathOfKey(key)) + digest(key)
-  }
-
   #beginBatch(): ReadBatch {
-    setImmediate(() => {
+    this.#redis.beforeSending(() => {
       // The reads that are still under way hold the batch, which must not hold the records of the others.
       this.#batch?.reads.clear()
       this.#batch = undefined
@@ -185,9 +188,8 @@ export class RedisTier {
   #write(key: string, field: string, began: number, record: CacheRecord, stamp: Stamp): Promise<boolean> {
     const life = lifeUntil(record.keepUntil)
     const args = [field, began, life, encode(record, stamp)]
-    return Promise.all([
-      this.#redis.run(WRITE_RECORD, [key], args),
-      this.ledger.outlive(life, stamp.epoch),
-    ]).then(([reply]) => Number(reply) === 1)
+    const written = this.#redis.run(WRITE_RECORD, [key], args).then((reply) => Number(reply) === 1)
+    const outlived = this.ledger.outlive(life, stamp.epoch)
+    return outlived ? Promise.all([written, outlived]).then(([isWritten]) => isWritten) : written
   }
 }

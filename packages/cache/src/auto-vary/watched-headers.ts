@@ -135,6 +135,7 @@ export class WatchedHeaders {
     Reflect.setPrototypeOf(headers, this.#prototype)
     this.#absent.watch = undefined
     // V8 deletes and adds a property in half the time that it takes to redefine one.
-    for (const name of Object.keys(values)) if (Reflect.deleteProperty(headers, name)) headers[name] = values[name]
+    for (const name of Object.keys(values))
+      if (Reflect.deleteProperty(headers, name)) headers[name] = values[name]
   }
 }

@@ -105,7 +105,8 @@ export function admit(candidate: Candidate, leaving: Leaving, policy: CachePolic
   const headers = dated(own, lifetime, candidate, final)
   const vary = varyOf(candidate, learned)
   // Fastify checks headers only as they leave. Stored, a bad one would fail every hit.
-  if (!areSendable(headers) || !areSendable(appended) || (vary && !isSendable('vary', vary))) return 'incomplete'
+  if (!areSendable(headers) || !areSendable(appended) || (vary && !isSendable('vary', vary)))
+    return 'incomplete'
   if (candidate.headLength !== undefined) headers.push(['content-length', candidate.headLength])
   return {
     kind: 'response',

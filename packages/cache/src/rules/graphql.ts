@@ -1,5 +1,4 @@
 import { Kind, parse } from '@0no-co/graphql.web'
-import { pathOf } from '@millpond/core'
 
 // A cached POST route may be a GraphQL endpoint, where one URL takes both reads and writes.
 
@@ -103,7 +102,7 @@ export function isMutationInUrl(url: string): boolean {
  * `sent` is the request's body, as the app's parser left it.
  */
 export function hasGraphqlErrors(url: string, sent: unknown, body: Buffer): boolean {
-  const path = pathOf(url)
+  const path = url.includes('?') ? url.slice(0, url.indexOf('?')) : url
   const search = url.slice(path.length + 1)
   const isOperation = (fields: unknown): boolean =>
     isObject(fields) && (isDocument(fields.query) || hasHash(fields))

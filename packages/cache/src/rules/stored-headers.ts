@@ -67,7 +67,8 @@ export function changesBetween(before: Snapshot, after: Snapshot, directives: Di
   for (const [name, value] of after) {
     const earlier = fieldOf(before.get(name))
     const field = fieldOf(value) ?? ''
-    if (field === earlier || NOT_STORED.has(name) || RATE_LIMIT.test(name) || withheld.includes(name)) continue
+    if (field === earlier || NOT_STORED.has(name) || RATE_LIMIT.test(name) || withheld.includes(name))
+      continue
     const suffix = earlier && field.startsWith(earlier) ? field.slice(earlier.length) : ''
     if (suffix && /^\s*[,;]/.test(suffix)) changes.appended.push([name, suffix])
     else changes.own.push([name, value])

@@ -99,7 +99,11 @@ export function admitLeaving(
     status === candidate.status || (candidate.status < 300 && NEVER_STORED.includes(status))
   if (!isHandlersStatus) return 'taken-over'
   const final: FieldReader = (name) => response.getField(name)
-  const verdict = admit(candidate, { final, visitor: privacy, invitations: privacy.invitations, learned }, policy)
+  const verdict = admit(
+    candidate,
+    { final, visitor: privacy, invitations: privacy.invitations, learned },
+    policy,
+  )
   const overridesOrigin = request.isProxied && candidate.ttl && typeof verdict !== 'string'
   return overridesOrigin && optsOut(candidate, policy, response.hasPolicyCacheControl) ? 'no-cache' : verdict
 }
