@@ -247,6 +247,37 @@ onEveryHost(({ host, start, cached }) => {
     expect(await site.see('/a', { 'x-shop': 'a', 'x-gone': '1' })).toBe('MISS changed added undefined')
   })
 
+  test('later hooks see the headers as the handler left them, in their order', async () => {
+    let [inHandler, later] = ['', '']
+    const handler = ({ headers }: any) => {
+      delete headers['x-gone']
+      delete headers['x-again']
+      Object.assign(headers, { 'x-shop': 'changed', 'x-again': 'back', 'x-new': 'added' })
+      inHandler = JSON.stringify(headers)
+      return 'page'
+    }
+    const site = await cached({ ttl }, handler, {
+      before: ({ lateHook }) => lateHook((c) => (later = JSON.stringify(c.headers))),
+    })
+    await site.get('/a', { 'x-again': '1', 'x-gone': '1', 'x-shop': 'a' })
+    expect(later).toContain('"x-again":"back","x-new":"added"')
+    expect(later).toBe(inHandler)
+  })
+
+  test.each(['freeze', 'preventExtensions'] as const)(
+    'headers that a hook has given to Object.%s all count as read',
+    async (how) => {
+      const site = await cached({ ttl }, shopOf, {
+        before: ({ hook }) => hook((c) => void Object[how](c.headers)),
+      })
+      expect(await visits(site, 'x-shop', 'a', 'b', 'a')).toEqual([
+        'MISS shop a',
+        'MISS shop b',
+        'HIT shop a',
+      ])
+    },
+  )
+
   test.each([[false], [{ ignore: ['X-Shop'] }]])('autoVary: %j leaves it out', async (autoVary) => {
     const site = await cached({ ttl, autoVary }, shopOf)
     expect(await visits(site, 'x-shop', 'a', 'b')).toEqual(['MISS shop a', 'HIT shop a'])

@@ -88,7 +88,7 @@ test('a hit without the memory tier costs 7 commands, and an unrelated purge add
   expect([before, await hit(), await hit(), await hit()]).toEqual([7, 12, 7, 7])
 })
 
-test('a miss costs 34 commands, and a purge 12', async () => {
+test('a miss costs 28 commands, and a purge 12', async () => {
   const options = { ...onRedis(redis), cache: { memoryTier: false } }
   const site = await settingOf(hosts[0], () => options).cached({ ttl: '1h' })
   const miss = async (path: string) => {
@@ -104,7 +104,7 @@ test('a miss costs 34 commands, and a purge 12', async () => {
     }
     return Math.min(...totals)
   }
-  expect(await leastOf((index) => miss(`/${index}`))).toBe(34)
+  expect(await leastOf((index) => miss(`/${index}`))).toBe(28)
   // For its first second, a new set of leases takes two more.
   await expect.poll(() => leastOf((index) => site.cache.purge({ url: `/${index}` }))).toBe(12)
 })

@@ -67,6 +67,8 @@ export interface Usage {
 export interface Store {
   /** `arrivedAt` is the monotonic time at which the request arrived. Purges that had resolved by then must hold. */
   read(key: string, variant: string, arrivedAt: number): MaybePromise<Found | undefined>
+  /** True if a read of this key takes a round trip and is likely to find nothing. */
+  expectsMiss?(key: string): boolean
   /**
    * `beganAt` is the monotonic time at which the request arrived, before the app could read any data. Set
    * `overwrites` if the write may replace a fresh record, so that other instances drop their copies of it.

@@ -99,6 +99,11 @@ export class TieredStore implements Store {
     })
   }
 
+  /** Memory keeps what this instance has read, so a key that it lacks has seldom been filled. */
+  expectsMiss(key: string): boolean {
+    return this.#lease !== undefined && this.#memory.read(key, '') === undefined
+  }
+
   async openWriter(beganAt: number, overwrites = false): Promise<Writer> {
     const shared = this.isOwedPurge ? undefined : await this.#shared.openWriter(beganAt).catch(ignoreOutage)
     // Without Redis, a record can serve only the requests that arrived before its fill began. Giving false ends

@@ -160,10 +160,8 @@ export class Miss implements Stage {
     if (exchange.response.isGone) return void this.#writer.wakeOthers('abandoned')
     // If `tags` throws, the error response must still let the others go.
     exchange.pipeline.attach(Phase.store, { close: () => this.#writer.wakeOthers('abandoned') })
-    return andThen(
-      tagsFor(exchange, this.#parts.policy.tags, 'cache.tags()'),
-      (tags) => void this.#runHandler(tags),
-    )
+    const tags = tagsFor(exchange, this.#parts.policy.tags, 'cache.tags()')
+    return andThen(tags, (known) => void this.#runHandler(known))
   }
 
   /** 3. Runs the handler. The host calls `respond` and `leave` with its response. */
@@ -332,6 +330,7 @@ export class Miss implements Stage {
   /** 5. Decides. The app's output hooks have run by now, and may have set a cookie or changed the status. */
   leave(exchange: Exchange, status: number): void {
     const { policy, reporter, edges } = this.#parts
+    const { skipsRead } = this.#request
     const isStandIn = this.#outcome === 'STALE'
     const learned = this.#reads?.names ?? []
     if (!this.#refusal) this.#setHead(admitLeaving(exchange, this.#candidate, status, learned, policy))
@@ -340,9 +339,7 @@ export class Miss implements Stage {
 
     const refusal = this.#refusal ?? (this.#pending.mayNotFit ? 'buffer-full' : undefined)
     // A stand-in may follow a response that was refused for another reason.
-    const reason = isStandIn
-      ? 'stale-if-error'
-      : (refusal ?? (this.#request.skipsRead ? 'refresh' : undefined))
+    const reason = isStandIn ? 'stale-if-error' : (refusal ?? (skipsRead ? 'refresh' : undefined))
     const outcome = reason === 'credentials' || reason === 'session' ? 'BYPASS' : this.#outcome
     if (this.#writer.isLocal && !isStandIn) reporter.report(exchange, 'BYPASS', 'store-unavailable')
     else reporter.report(exchange, outcome, reason, !refusal)

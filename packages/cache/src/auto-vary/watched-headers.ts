@@ -36,6 +36,12 @@ function addAccessor(name: string): PropertyDescriptor {
   return accessor
 }
 
+/** False for a header that the app has added or defined anew. */
+function hasAccessor(headers: Fields, name: string): boolean {
+  const getter = Object.getOwnPropertyDescriptor(headers, name)?.get
+  return getter !== undefined && getter === accessors.get(name)?.get
+}
+
 /** The prototype of watched headers, which is asked for the headers that the request lacks. */
 class AbsentHeaders implements ProxyHandler<object> {
   /** Those whose value was asked for, and those that were tested for with `in`. */
@@ -131,11 +137,13 @@ export class WatchedHeaders {
     const { headers } = this
     this.#isWatching = false
     if (!Object.isExtensible(headers)) return
-    const values = { ...headers }
+    const names = Object.keys(headers)
+    const values = names.map((name) => (hasAccessor(headers, name) ? this.#values[name] : headers[name]))
     Reflect.setPrototypeOf(headers, this.#prototype)
     this.#absent.watch = undefined
-    // V8 deletes and adds a property in half the time that it takes to redefine one.
-    for (const name of Object.keys(values))
-      if (Reflect.deleteProperty(headers, name)) headers[name] = values[name]
+    // V8 deletes and adds a property sooner than it redefines one.
+    names.forEach((name, index) => {
+      if (Reflect.deleteProperty(headers, name)) headers[name] = values[index]
+    })
   }
 }

@@ -1,11 +1,11 @@
 import { anyHostKeyOf, type Entry, type Found, headKeyOf, type Store } from '@millpond/cache-store'
-import { andThen, isPromise, type MaybePromise, mayServe } from '@millpond/core'
+import { andThen, isPromise, type MaybePromise, mayServe, noop } from '@millpond/core'
 import { freshnessOf } from '../rules/freshness.ts'
 import { favouriteVariantOf, selectingHeadersOf, suitsLanguageOrder, variantOf } from '../rules/variants.ts'
 import type { CacheRequest } from './cache-request.ts'
 
 export type FoundEntry = Found<Entry>
-type Reader = Pick<Store, 'read'>
+type Reader = Pick<Store, 'read' | 'expectsMiss'>
 
 const isFresh = (copy: FoundEntry | undefined): boolean =>
   copy !== undefined && freshnessOf(copy, Date.now()) === 'fresh'
@@ -84,6 +84,13 @@ function bestOf(
   return own.then((copy) => orAnother(copy, store, request, version))
 }
 
+/** Asks at once for a key that a miss would go on to, which saves it a round trip. The reader then gives that answer. */
+function readAhead(store: Reader, next: string, request: CacheRequest): Reader {
+  const ahead = store.read(next, '', request.exchange.request.arrivedAt)
+  if (isPromise(ahead)) ahead.then(undefined, noop)
+  return { read: (key, variant, at) => (key === next && !variant ? ahead : store.read(key, variant, at)) }
+}
+
 /** The best stored answer to a request: its own, one made for HEAD, or one put for every host. */
 export function findCopy(
   store: Reader,
@@ -91,7 +98,8 @@ export function findCopy(
   version: string,
 ): MaybePromise<FoundEntry | undefined> {
   const found = store.read(request.key, '', request.exchange.request.arrivedAt)
-  return isPromise(found)
-    ? found.then((read) => bestOf(read, store, request, version))
-    : bestOf(found, store, request, version)
+  if (!isPromise(found)) return bestOf(found, store, request, version)
+  const readsAhead = request.isPlain && store.expectsMiss?.(request.key)
+  const reader = readsAhead ? readAhead(store, anyHostKeyOf(request.url, version), request) : store
+  return found.then((read) => bestOf(read, reader, request, version))
 }
