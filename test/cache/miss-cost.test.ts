@@ -2,6 +2,7 @@
 
 import { randomUUID } from 'node:crypto'
 import { monotonic } from '@millpond/core'
+import { Redis } from 'ioredis'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { TieredStore } from '../../packages/cache-store/src/tiered.ts'
 import { commandsDuring } from '../support/commands.ts'
@@ -13,38 +14,40 @@ import { openTieredStore } from './tiered-store.ts'
 
 const redis = useRedis()
 
-/** Redis counts each time that it reads from a socket. The commands of one turn of the event loop come in one read. */
-async function readsSinceReset(): Promise<number> {
-  return Number(/total_reads_processed:(\d+)/.exec(await redis.call('INFO', 'stats'))?.[1])
+/** Counts round trips by Redis's reads from its sockets. The commands of one turn of the event loop come in one read. */
+function tripCounter() {
+  const client = new Redis(redis.url)
+  onTestFinished(() => client.disconnect())
+  let ownCalls = 0
+  const call = (command: string, argument: string): Promise<any> => {
+    ownCalls++
+    return client.call(command, argument)
+  }
+  const trips = async () =>
+    Number(/total_reads_processed:(\d+)/.exec(await call('INFO', 'stats'))?.[1]) - ownCalls
+  return { call, trips }
 }
 
 test.each([
   [true, { tripsBeforeHandler: 2, trips: 4, commands: 26 }],
   [false, { tripsBeforeHandler: 3, trips: 5, commands: 28 }],
-])('with memoryTier: %s, a miss costs %j', async (memoryTier, expected) => {
+])('with memoryTier: %s, a miss costs %j', async (memoryTier, { commands, ...expected }) => {
   const options = { ...onRedis(redis), cache: { memoryTier } }
-  let ownCalls = 0
-  let tripsBeforeHandler = 0
-  const site = await settingOf(hosts[0], () => options).cached({ ttl: '1h' }, async () => {
-    tripsBeforeHandler = (await readsSinceReset()) - ++ownCalls
-    return 'page'
-  })
-  const isUnlocked = async () => {
-    ownCalls++
-    return (await redis.call('KEYS', `${options.prefix}:cache:lock:*`)).length === 0
+  const { call, trips } = tripCounter()
+  const site = await settingOf(hosts[0], () => options).cached({ ttl: '1h' }, () => trips().then(String))
+  const miss = async () => {
+    const before = await trips()
+    const { text } = await site.get(`/${randomUUID()}`)
+    await until(async () => (await call('KEYS', `${options.prefix}:cache:lock:*`)).length === 0)
+    return { tripsBeforeHandler: Number(text) - before, trips: (await trips()) - before }
   }
-  const costOfMiss = async () => {
-    let trips = 0
-    ownCalls = 0
-    const { total, byName } = await commandsDuring(redis, async () => {
-      expect(await site.see(`/${randomUUID()}`)).toBe('MISS page')
-      await until(isUnlocked)
-      trips = (await readsSinceReset()) - ++ownCalls
-    })
-    return { tripsBeforeHandler, trips, commands: total - (byName.keys ?? 0) }
+  const commandsOfMiss = async () => {
+    const { total, byName } = await commandsDuring(redis, miss)
+    return total - (byName.keys ?? 0)
   }
   // The first misses also create the ledger and extend its life, and any miss may meet the renewal of a lease.
-  await expect.poll(costOfMiss).toEqual(expected)
+  await expect.poll(miss).toEqual(expected)
+  await expect.poll(commandsOfMiss).toBe(commands)
 })
 
 test('a fill that ends between the lookup and the lock is not repeated', async () => {
