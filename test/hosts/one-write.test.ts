@@ -62,6 +62,18 @@ describe.each([
     expect(finished).toHaveBeenCalledTimes(3)
   })
 
+  test('keeps an HTTP/1.0 connection that asks for it', async () => {
+    const { port } = await start('page')
+    const socket = connect(port, '127.0.0.1')
+    const request = 'GET /a HTTP/1.0\r\nHost: shop\r\n'
+    socket.write(`${request}Connection: keep-alive\r\n\r\n${request}\r\n`)
+    const sent = Buffer.concat(await socket.toArray()).toString()
+    expect(sent.match(/content-length: \d+|Connection: \S+|page/g)).toEqual([
+      ...['content-length: 4', 'Connection: keep-alive', 'page'],
+      ...['content-length: 4', 'Connection: close', 'page'],
+    ])
+  })
+
   test('passes a strict check of its length', async () => {
     const { server, get } = await start('page')
     server.prependListener('request', (_req, res) => Object.assign(res, { strictContentLength: true }))

@@ -10,10 +10,13 @@ const ANALYTICS = new RegExp(
 )
 
 function pairsOf(field: string): [name: string, pair: string][] {
-  return field.split(';').flatMap((part) => {
+  const pairs: [string, string][] = []
+  for (const part of field.split(';')) {
     const pair = part.trim()
-    return pair ? [[pair.split('=', 1)[0]?.trim() ?? '', pair]] : []
-  })
+    const equals = pair.indexOf('=')
+    if (pair) pairs.push([equals === -1 ? pair : pair.slice(0, equals).trimEnd(), pair])
+  }
+  return pairs
 }
 
 export function hasAppCookies(field: string): boolean {

@@ -31,11 +31,27 @@ export function takesReadyHead(res: ServerResponse): boolean {
   return !res.headersSent && res.getHeaderNames().length === 0
 }
 
+/** Node would check the length as it does any header. Told that there is no body, it takes the head as it is. */
+function storeHead(
+  res: ServerResponse & Internals & { _hasBody?: boolean },
+  head: string,
+  length: number,
+): void {
+  // Over HTTP/1.0, Node has to see the length to keep the connection.
+  if (res._hasBody !== true || !res.useChunkedEncodingByDefault || res.strictContentLength) {
+    res._storeHeader(head, ['content-length', length])
+    return
+  }
+  res._hasBody = false
+  res._storeHeader(`${head}content-length: ${length}\r\n`, null)
+  res._hasBody = true
+}
+
 /** Node adds Date and the connection's own headers. */
 export function sendReady(response: ServerResponse, status: number, head: string, body: Buffer): void {
   const res = response as ServerResponse & Internals
   res.statusCode = status
   res.statusMessage = reasonOf(status)
-  res._storeHeader(head, ['content-length', body.length])
+  storeHead(res, head, body.length)
   endWith(res, bodyFor(res, body))
 }
