@@ -237,6 +237,20 @@ describe.each(hosts)('$name, in an app that compresses', (host) => {
     },
   )
 
+  test('so does a stampede on an instance that has to read the entry from Redis', async () => {
+    const watch = watchCompressions()
+    const setup = { options: onRedis(redis), handler: () => LONG_PAGE }
+    const [filling, cold] = [await start(host, setup), await start(host, setup)]
+    const headers = { host: 'mill.test' }
+    for (const site of [filling, cold]) await until(async () => (await site.get('/ready')).outcome === 'HIT')
+    await until(async () => (await filling.get('/a', headers)).outcome === 'HIT')
+    // With its connections open, the client's requests arrive together.
+    await times(10, () => cold.get('/ready'))
+    const answers = await times(10, () => cold.get('/a', { ...headers, ...GZIP }))
+    expect(new Set(answers.map(({ outcome, text }) => outcome + text))).toEqual(new Set([`HIT${LONG_PAGE}`]))
+    expect(watch.codings).toEqual(['gzip'])
+  })
+
   test('copies count towards `maxSize`, and go with their entry', async () => {
     const site = await start(host, { handler: () => LONG_PAGE, options: { cache: { maxSize: '1mb' } } })
     await site.get('/a')

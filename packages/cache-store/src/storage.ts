@@ -7,6 +7,7 @@ import { AwaitedKeys } from './memory/awaited-keys.ts'
 import {
   CompressedCopies,
   CopiesBesideEntries,
+  CopiesBesideRedisEntries,
   CopiesByHash,
   type CopyStore,
 } from './memory/compressed-copies.ts'
@@ -50,9 +51,11 @@ function storesOf(
   const room = usesMemory ? size : size / 2
   // In front of Redis, a full ledger in memory loses only copies, which is not worth a warning.
   const memory = new MemoryStore(room, settings, redis ? undefined : warn, held, awaited)
+  const remeasure = (body: Buffer): void => memory.remeasure(body)
+  if (!redis) return [memory, new CopiesBesideEntries(room, remeasure)]
   return [
-    redis ? new TieredStore(redis, prefix, memory, usesMemory, held) : memory,
-    usesMemory ? new CopiesBesideEntries(room, (body) => memory.remeasure(body)) : new CopiesByHash(room),
+    new TieredStore(redis, prefix, memory, usesMemory, held),
+    usesMemory ? new CopiesBesideRedisEntries(room, remeasure) : new CopiesByHash(room),
   ]
 }
 

@@ -13,6 +13,8 @@ import { ownedCopy } from '../records/record.ts'
 
 /** What V8 spends on a copy beyond its bytes, rounded up. */
 const PER_COPY = 700
+/** How many of the bodies that were compressed last are searched for a twin. */
+const RECENT_BODIES = 128
 
 interface Copy {
   /** A promise while the compressor is at work. */
@@ -29,6 +31,8 @@ export interface CopyStore {
   /** The most bytes that one body's copies may take. */
   roomFor(body: Buffer): number
   get(body: Buffer): Copies
+  /** A copy that was made of the same bytes in another buffer, if `get` would not find that. */
+  ofTwin?(body: Buffer, name: string): Copy | undefined
   /** The copies of a stored body have changed. */
   update(body: Buffer, copies: Copies): void
   readonly backlogs?: readonly Backlog[]
@@ -76,6 +80,30 @@ export class CopiesBesideEntries implements CopyStore {
     if (copies.size > 0) besideBodies.set(body, copies)
     else besideBodies.delete(body)
     this.#remeasure(body)
+  }
+}
+
+/**
+ * For the memory in front of Redis. Requests that read an entry from Redis at the same time each get a buffer of their
+ * own, and so do those for a stale entry. They share one compression through the bodies that were compressed last.
+ */
+export class CopiesBesideRedisEntries extends CopiesBesideEntries {
+  readonly #recent: { readonly length: number; readonly body: WeakRef<Buffer> }[] = []
+
+  ofTwin(body: Buffer, name: string): Copy | undefined {
+    for (const recent of this.#recent) {
+      const twin = recent.length === body.length ? recent.body.deref() : undefined
+      const copy = twin && besideBodies.get(twin)?.get(name)
+      if (copy && twin.equals(body)) return copy
+    }
+    return undefined
+  }
+
+  override update(body: Buffer, copies: Copies): void {
+    const isListed = this.#recent.at(-1)?.body.deref() === body
+    if (!isListed && this.#recent.push({ length: body.length, body: new WeakRef(body) }) > RECENT_BODIES)
+      this.#recent.shift()
+    super.update(body, copies)
   }
 }
 
@@ -159,7 +187,11 @@ export class CompressedCopies implements BodyCopies {
 
   find(name: string, wasExposed: boolean): MaybePromise<Buffer | undefined> {
     const copy = this.#store.get(this.body).get(name)
-    return copy && (!wasExposed || copy.checksum === checksumOf(this.body)) ? copy.made : undefined
+    if (copy) return !wasExposed || copy.checksum === checksumOf(this.body) ? copy.made : undefined
+    const ofTwin = this.#isStored ? this.#store.ofTwin?.(this.body, name) : undefined
+    if (!ofTwin || ofTwin.checksum !== checksumOf(this.body)) return undefined
+    this.keep(name, ofTwin.made)
+    return ofTwin.made
   }
 
   keep(name: string, made: MaybePromise<Buffer | undefined>): void {
