@@ -39,8 +39,8 @@ describe.each([
   test.each([
     ['every byte', everyByte, '_write'],
     ['text outside Latin-1', 'café, 池, 🦆', '_write'],
-    ['12 KB', Buffer.alloc(12 * 1024, everyByte), '_write'],
-    ['more than 12 KB', Buffer.alloc(12 * 1024 + 1, everyByte), '_writev'],
+    ['8 KB', Buffer.alloc(8 * 1024, everyByte), '_write'],
+    ['more than 8 KB', Buffer.alloc(8 * 1024 + 1, everyByte), '_writev'],
   ])('has its bytes, for %s', async (_, body, write) => {
     const { get, writes, payloads } = await start(body)
     const { outcome, bytes } = await get()

@@ -8,8 +8,8 @@ import { KB } from '@millpond/core'
 //
 // It is done only where `end` is Node's own and would send the body as it is. Otherwise `end` gets the body.
 
-/** Node writes a string of up to 16 KB from its stack. This leaves room for the head. */
-const LARGEST_BODY = 12 * KB
+/** Above this, the copies cost as much as they save. */
+const LARGEST_BODY = 8 * KB
 
 interface Internals {
   _header?: string | null
