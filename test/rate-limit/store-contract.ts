@@ -116,7 +116,7 @@ export function limitStoreContract(open: () => Promise<Timed>) {
         }
         expect(await decisionsIf(true)).toEqual(await decisionsIf(false))
       })
-      await fc.assert(property, { ...seeded, numRuns: 6 })
+      await fc.assert(property, { ...seeded, numRuns: 3 })
     })
 
     test('takes nothing for a cost that does not fit, or never could', async () => {

@@ -1,7 +1,7 @@
 import { acquireRedis, defineScript, redisOption } from '@millpond/redis'
-import { Redis } from 'ioredis'
+import { Command, Redis } from 'ioredis'
 import Redis5 from 'ioredis5'
-import { describe, expect, test, vi } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { controlMonotonicClock, recordingLogger, times, until } from '../support/control.ts'
 import { RedisServer } from '../support/redis-server.ts'
 import { WAIT_LIMIT } from '../support/waiting.ts'
@@ -171,4 +171,14 @@ test.each([
   const sent = [value, '', number]
   const expected = [value, '', `${number}`].map((each) => Buffer.from(each))
   expect(await handle.adapter.run(echo, ['a'], sent)).toEqual(expected)
+})
+
+test('a command of text is written in one go, and holds neither its arguments nor its replies afterwards', async () => {
+  const { given, add } = await setUp((redis) => borrowed(new Redis(redis.url)))
+  await add()
+  const [sent, encoded] = [vi.spyOn(given, 'sendCommand'), vi.spyOn(Command.prototype, 'toWritable')]
+  onTestFinished(() => encoded.mockRestore())
+  expect(await add()).toBe(2)
+  const [command] = sent.mock.calls[0] as [Command]
+  expect([encoded.mock.calls, command.args, await command.promise]).toEqual([[], [], []])
 })
