@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { bodyTagOf, isBodyTag } from './entity-tag.ts'
 
-// Browsers and stored entries hold these tags, so they must never change.
+// Browsers and stored entries hold these tags, so a new version of the etag package must not change them.
 test.each([
   ['', '"0-2jmj7l5rSw0yVb/vlWAYkK/YBwk"'],
   ['hello', '"5-qvTGHdzF6KLavt4PO0gs2a6pQ00"'],

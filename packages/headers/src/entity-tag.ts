@@ -1,5 +1,5 @@
-import { hash } from 'node:crypto'
 import { percentEncoded } from '@millpond/core'
+import etag from 'etag'
 
 const COMPLETE = /^(?:W\/)?"[!#-~]*"$/
 /** An entity tag has no escapes and may hold commas, so it is not read like other lists. */
@@ -13,10 +13,11 @@ export const weakened = (tag: string): string => (isWeak(tag) ? tag : `W/${tag}`
 
 export const strengthened = (tag: string): string => (isWeak(tag) ? tag.slice(2) : tag)
 
-/** A tag made of the body's length and SHA-1. It is the tag that Express gives the same body. */
+/**
+ * A tag made of the body's length and hash. Express uses the same package, so both give a body the same tag.
+ */
 export function bodyTagOf(body: string | Buffer, weak = false): string {
-  const length = Buffer.byteLength(body).toString(16)
-  return `${weak ? 'W/' : ''}"${length}-${hash('sha1', body, 'base64').slice(0, 27)}"`
+  return etag(body, { weak })
 }
 
 export const isBodyTag = (tag: string): boolean => /^(?:W\/)?"[\da-f]+-[\w+/]{27}"$/.test(tag)
