@@ -83,7 +83,7 @@ export const race = (contenders: Contender[], seconds: number) =>
 /** V8 optimises code by how often it has run, so a slow server needs longer. */
 export async function warmUp(contenders: Contender[]) {
   const served = contenders.map(() => 0)
-  for (let turn = 0; turn < 3 && Math.min(...served) < 20_000; turn++)
+  for (let turn = 0; turn < 2 || (turn < 5 && Math.min(...served) < 30_000); turn++)
     for (const [side, { count }] of (await race(contenders, 4)).entries()) served[side] += count
 }
 
