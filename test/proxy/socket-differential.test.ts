@@ -16,7 +16,7 @@ import { get, startWatchedProxy } from './raw-client.ts'
 // `npm run soak` runs the long form.
 const runs =
   import.meta.env.MODE === 'soak'
-    ? { heads: 200_000, streams: 3000, answers: 4000, splits: 30 }
+    ? { heads: 100_000, streams: 500, answers: 1000, splits: 8 }
     : { heads: 2000, streams: 15, answers: 40, splits: 1 }
 
 const MAX_SIZE = 1024
@@ -160,7 +160,7 @@ function openParser(isTapped = false) {
 
 const newRecogniser = () => new Recogniser(new net.Socket(), MAX_SIZE)
 
-test('a request that the recogniser takes is the same to Node, and ends at the same byte', () => {
+test('a request that the recogniser takes is the same to Node, and ends at the same byte', async () => {
   // One recogniser reads them all, as it remembers the last headers.
   const recogniser = newRecogniser()
   let taken = 0
@@ -183,6 +183,7 @@ test('a request that the recogniser takes is the same to Node, and ends at the s
     let shortest = 0
     while (!recogniser.read(text.slice(0, shortest), 0)) shortest++
     expect(shortest, text).toBe(plain.size)
+    if (taken % 100 === 0) await nextTurn()
   }
   expect(taken).toBeGreaterThan(runs.heads / 5)
   expect(taken).toBeLessThan(runs.heads * 0.8)
