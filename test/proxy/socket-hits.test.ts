@@ -70,12 +70,14 @@ describe('which requests are answered at the socket', () => {
     const peer = watchSockets()
     const { client } = await startWarm()
     await client.ask(get('/a'))
-    const write = vi.spyOn(await peer(client.socket), 'write')
+    const near = await peer(client.socket)
+    const [write, emit] = [vi.spyOn(near, 'write'), vi.spyOn(near, 'emit')]
     const setHeader = vi.spyOn(SocketResponse.prototype, 'setHeader')
     onTestFinished(() => setHeader.mockRestore())
     expect(outcomeOf(await client.ask(get('/a')))).toBe('HIT')
     expect(setHeader.mock.calls).toEqual([])
     expect(write.mock.calls).toEqual([])
+    expect(emit.mock.calls).toEqual([])
   })
 
   test('hits over TLS are, in order', async () => {

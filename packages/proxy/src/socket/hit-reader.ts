@@ -2,6 +2,7 @@ import type { Socket } from 'node:net'
 import { SECOND } from '@millpond/core'
 import type { ProxySettings } from '../config/settings.ts'
 import { descriptorOf, writeAtOnce } from './internals/descriptor.ts'
+import { readDirectly } from './internals/direct-reads.ts'
 import { ParserTap } from './internals/parser.ts'
 import { type PlainRequest, Recogniser } from './recogniser.ts'
 import { type Outlet, SocketResponse } from './response.ts'
@@ -34,6 +35,7 @@ export class HitReader implements Outlet {
   readonly #server: HitServer
   readonly #tap: ParserTap
   readonly #fd: number | undefined
+  readonly #endDirectReads: (() => void) | undefined
   #settings!: ProxySettings
   #recogniser!: Recogniser
   #endOfHead = ''
@@ -45,8 +47,10 @@ export class HitReader implements Outlet {
   constructor(socket: Socket, server: HitServer) {
     this.socket = socket
     this.#server = server
-    this.#tap = new ParserTap(socket, (bytes) => this.#read(bytes))
+    const read = (bytes: Buffer): void => this.#read(bytes)
+    this.#tap = new ParserTap(socket, read)
     this.#fd = descriptorOf(socket)
+    this.#endDirectReads = this.#fd === undefined ? undefined : readDirectly(socket, read)
     socket.once('close', this.#finish)
   }
 
@@ -80,6 +84,7 @@ export class HitReader implements Outlet {
   /** Node has handed the connection over for an upgrade. */
   stop(): void {
     this.#tap.remove()
+    this.#endDirectReads?.()
     this.socket.off('close', this.#finish)
   }
 
