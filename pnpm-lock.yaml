@@ -186,9 +186,6 @@ importers:
       '@millpond/redis':
         specifier: workspace:*
         version: link:../redis
-      lru-cache:
-        specifier: ^11.6.2
-        version: 11.6.2
       structured-headers:
         specifier: ^2.1.0
         version: 2.1.0
@@ -348,9 +345,6 @@ importers:
       '@millpond/redis':
         specifier: workspace:*
         version: link:../redis
-      lru-cache:
-        specifier: ^11.6.2
-        version: 11.6.2
 
   packages/redis:
     dependencies:
