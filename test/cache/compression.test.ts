@@ -3,6 +3,7 @@ import { Readable } from 'node:stream'
 import zlib from 'node:zlib'
 import fastifyCompress from '@fastify/compress'
 import compression from 'compression'
+import session from 'express-session'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { watchCompressions } from '../support/compressions.ts'
 import { freezeClock, gate, times, until } from '../support/control.ts'
@@ -264,6 +265,48 @@ describe.each(hosts)('$name, in an app that compresses', (host) => {
     expect(site.cache.stats().bytes).toBeLessThan(1000)
   })
 
+  test.each([
+    [undefined, 1, 3],
+    [true, 0, 0],
+    [false, 0, 3],
+  ])('an unknown compressor, under `compress: %s`, causes %i warnings', async (compress, warnings, runs) => {
+    const gzip = vi.fn((body: any, setHeader: (name: string, value: string) => void) => {
+      const bytes = zlib.gzipSync(body)
+      setHeader('content-encoding', 'gzip')
+      setHeader('content-length', String(bytes.length))
+      return bytes
+    })
+    const site = await startSite(host, {
+      before({ app }) {
+        if (isFastify)
+          return app.addHook('onSend', async ({ headers }: any, reply: any, body: any) =>
+            headers['accept-encoding'] === 'gzip' ? gzip(body, reply.header.bind(reply)) : body,
+          )
+        app.use((_: any, res: any, next: any) => {
+          const { end } = res
+          res.end = (body: any) =>
+            end.call(res, res.hasHeader('content-encoding') ? body : gzip(body, res.setHeader.bind(res)))
+          next()
+        })
+      },
+      routes: ({ route }) => route('GET', '/:id', { cache: { ttl: '1h', compress } }, () => PAGE),
+    })
+    for (const path of ['/a', '/a', '/b']) expect((await site.get(path, GZIP)).text).toBe(PAGE)
+    expect(site.logs).toEqual(Array(warnings).fill(expect.stringContaining('Set cache.compress to true')))
+    expect(gzip).toHaveBeenCalledTimes(runs)
+  })
+
+  test('a known compressor causes none, and nor does a body that the handler has compressed', async () => {
+    const handler: Handler = ({ set }) => set('content-encoding', 'gzip') && zlib.gzipSync(PAGE)
+    const bare = await startSite(host, {
+      routes: ({ route }) => route('GET', '/a', { cache: { ttl: '1h' } }, handler),
+    })
+    for (const site of [bare, await start(host)]) {
+      expect(await codingsOf(site, [GZIP, GZIP])).toEqual(['gzip', 'gzip'])
+      expect(site.logs).toEqual([])
+    }
+  })
+
   test('an entry that has no room for a copy stays in the cache', async () => {
     const site = await start(host, { handler: () => LONG_PAGE, options: { cache: { maxSize: '128kb' } } })
     await codingsOf(site, [GZIP, GZIP, GZIP], LONG_PAGE)
@@ -281,6 +324,57 @@ describe.each(hosts.filter(({ framework }) => framework === 'express'))('$name, 
     const { outcome, bytes } = await site.get('/a', GZIP)
     expect([outcome, zlib.gunzipSync(bytes).compare(noise), watch.codings]).toEqual(['HIT', 0, ['gzip']])
     stalled.leave()
+  })
+
+  /** `middleware` stands between the compressor and Millpond. */
+  const startWith = (middleware: (req: any, res: any, next: any) => void) =>
+    startSite(host, {
+      before: ({ app }) => void app.use(compression(), middleware),
+      routes: ({ route }) => route('GET', '/a', { cache: { ttl: '1h', cookies: 'ignore' } }, () => PAGE),
+    })
+
+  test("a visitor whose session express-session touches gets the page's copy", async () => {
+    const watch = watchCompressions()
+    const sessions = session({ secret: 'flour', resave: false, saveUninitialized: true })
+    const site = await startWith((req, res, next) => (req.headers.cookie ? sessions(req, res, next) : next()))
+    await site.get('/a', GZIP)
+    const [cookie] = (await site.get('/a', { cookie: 'a=b' })).headers['set-cookie'][0].split(';')
+    const visitor = { ...GZIP, cookie }
+    expect(await codingsOf(site, [visitor, visitor])).toEqual(['gzip', 'gzip'])
+    expect([site.cache.stats().outcomes.HIT, watch.codings]).toEqual([3, ['gzip']])
+  })
+
+  test.each(['write', 'end'])('what middleware adds to the body by `%s` is not kept', async (method) => {
+    const site = await startWith(({ headers: { name } }, res, next) => {
+      const { write, end } = res
+      res.end = (body: Buffer) => {
+        write.call(res, body)
+        if (name && method === 'write') write.call(res, name)
+        return end.call(res, method === 'end' ? name : undefined)
+      }
+      next()
+    })
+    for (const name of ['anne', '', 'bert', ''])
+      expect((await site.get('/a', { ...GZIP, name })).text).toBe(PAGE + name)
+  })
+
+  test('a client that leaves between the head and the body holds up nobody', async () => {
+    const ended = vi.fn()
+    const site = await startWith((req, res, next) => {
+      const { end } = res
+      if (req.headers.slow)
+        res.end = (body: Buffer) => {
+          res.flushHeaders()
+          res.on('drain', () => {}).once('close', () => ended(end.call(res, body)))
+        }
+      next()
+    })
+    await site.get('/a')
+    const first = site.open('/a', { headers: { ...GZIP, slow: '1' } })
+    await first.response
+    first.leave()
+    await until(() => ended.mock.calls.length > 0)
+    expect(await codingsOf(site, [GZIP])).toEqual(['gzip'])
   })
 
   test("the app's filter is asked once for each hit, and no stream is made", async () => {
@@ -337,6 +431,12 @@ describe.each(hosts.filter(({ framework }) => framework === 'fastify'))(
           ),
       })
       expect(await codingsOf(site, [GZIP, GZIP], LONG_PAGE)).toEqual(['gzip', 'gzip'])
+    })
+
+    test('a stream that can only be piped, as those of version 8, is read to its end', async () => {
+      const handler = () => Object.assign(Readable.from([PAGE]), { [Symbol.asyncIterator]: undefined })
+      const site = await start(host, { handler, cache: { esi: true } })
+      expect(await codingsOf(site, [GZIP, GZIP])).toEqual(['gzip', 'gzip'])
     })
 
     test('a web Response is compressed once for its hits', async () => {

@@ -26,6 +26,7 @@ import { HeaderReads } from './auto-vary/reads.ts'
 import type { AutoVary } from './auto-vary/route.ts'
 import type { Subrequests } from './coalesce/subrequests.ts'
 import type { KnownApp } from './known-app.ts'
+import type { Notices } from './notices.ts'
 import type { CachePolicy } from './options/policy.ts'
 import type { Outcome, Reason } from './outcomes.ts'
 import { tagsFor, takeTags } from './purge/tags.ts'
@@ -65,6 +66,7 @@ export interface MissParts {
   readonly next: Step
   readonly storage: CacheStorage
   readonly reporter: Reporter
+  readonly notices: Notices
   readonly edges: Edges | undefined
   readonly subrequests: Subrequests
   readonly knownApp: KnownApp
@@ -329,11 +331,12 @@ export class Miss implements Stage {
 
   /** 5. Decides. The app's output hooks have run by now, and may have set a cookie or changed the status. */
   leave(exchange: Exchange, status: number): void {
-    const { policy, reporter, edges } = this.#parts
+    const { policy, reporter, notices, edges } = this.#parts
     const { skipsRead } = this.#request
     const isStandIn = this.#outcome === 'STALE'
     const learned = this.#reads?.names ?? []
     if (!this.#refusal) this.#setHead(admitLeaving(exchange, this.#candidate, status, learned, policy))
+    if (!this.#refusal && this.#candidate) notices.checkCompressor(exchange, this.#candidate, policy)
     if (!isStandIn) this.#reads?.publish(learned, this.#writer.requestHeaders)
     edges?.label(exchange, [...new Set(this.#tags)])
 

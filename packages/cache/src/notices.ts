@@ -1,6 +1,8 @@
 import { CountedBacklog, type Exchange, type Logger, type Privacy } from '@millpond/core'
+import type { CachePolicy } from './options/policy.ts'
 import type { Reason } from './outcomes.ts'
 import { REMEDIES, type Remedy } from './remedies.ts'
+import type { Candidate } from './rules/admission.ts'
 
 /** Far more than an app's routes can give. It bounds the set should header names ever feed it. */
 const MOST_NOTICES = 10_000
@@ -40,6 +42,20 @@ export class Notices {
     if (this.#given.has(id) || !this.backlog.hasRoom()) return
     this.backlog.size = this.#given.add(id).size
     this.#logger.warn(`Cached route ${route}: ${text}`)
+  }
+
+  /** Call it as a stored response leaves. If that has gained a coding, one of the app's hooks has compressed it. */
+  checkCompressor(exchange: Exchange, { after }: Candidate, policy: CachePolicy): void {
+    const { response } = exchange
+    if (!policy.reusesCompression || policy.compress || policy.esi || response.hasCompressor) return
+    const coding = response.getField('content-encoding') ?? 'identity'
+    if (coding === 'identity' || after.has('content-encoding')) return
+    this.warnOnce(
+      exchange,
+      'compressor',
+      "every hit will be compressed again, because Millpond does not recognise the app's compressor. " +
+        'Set cache.compress to true to have each page compressed once, or to false to leave it as it is.',
+    )
   }
 
   /** Says nothing of a reason that is not one of privacy. */

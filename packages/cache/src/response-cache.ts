@@ -93,6 +93,7 @@ export class ResponseCache {
       next,
       storage,
       reporter,
+      notices: this.#notices,
       edges,
       subrequests,
       knownApp,

@@ -1,4 +1,4 @@
-import { finished, PassThrough, Readable, Writable } from 'node:stream'
+import { finished, PassThrough, pipeline, Readable, Writable } from 'node:stream'
 import type { ReadableStream } from 'node:stream/web'
 import { type BodyTap, Gathered, noop, type Outgoing } from '@millpond/core'
 
@@ -77,9 +77,13 @@ export function drain(stream: StreamPayload, tap: BodyTap): Promise<unknown> {
   })
 }
 
+/** Streams from readable-stream 2, such as those of @fastify/compress 8, can only be piped. */
+const chunksOf = (stream: StreamPayload): AsyncIterable<Uint8Array> =>
+  typeof stream[Symbol.asyncIterator] === 'function' ? stream : pipeline(stream, new PassThrough(), noop)
+
 export async function gather(stream: StreamPayload, limit: number): Promise<Buffer> {
   const gathered = new Gathered(limit)
-  for await (const chunk of stream)
+  for await (const chunk of chunksOf(stream))
     if (!gathered.add(Buffer.from(chunk)))
       throw new RangeError(`The body is over maxBodySize, ${limit} bytes.`)
   return gathered.bytes

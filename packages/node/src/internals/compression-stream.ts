@@ -55,18 +55,27 @@ export function reuseCompression(res: ServerResponse, copies: BodyCopies): void 
   noteChoice(res, coding)
   const methods = stream as unknown as Methods
   const { write, end } = methods
+  const isBody = (chunk: unknown): chunk is Buffer =>
+    Buffer.isBuffer(chunk) && (chunk === copies.body || chunk.equals(copies.body))
+  /** express-session writes the whole body, and ends the response once its store has answered. */
+  let held: Buffer | undefined
+  /** A body that has changed, or that comes in parts, is compressed as usual. */
+  const passOn = (method: Method, args: unknown[]): unknown => {
+    patch(methods, { write, end })
+    if (held) stream.write(held)
+    return method.apply(stream, args)
+  }
   patch(methods, {
-    // A body that comes in parts is compressed as usual.
     write(...args) {
-      patch(methods, { write, end })
-      return write.apply(stream, args)
+      if (held || !isBody(args[0])) return passOn(write, args)
+      held = args[0]
+      return true
     },
     end(...args) {
-      patch(methods, { write, end })
-      const [body] = args
-      if (!Buffer.isBuffer(body) || !(body === copies.body || body.equals(copies.body)))
-        return end.apply(stream, args)
-      patch(methods, { flush: noop })
+      const body = held ?? args[0]
+      // The package destroys the stream when its client leaves, and a copy begun then would be awaited for ever.
+      if ((held && args[0]) || !isBody(body) || stream.destroyed) return passOn(end, args)
+      patch(methods, { write, end, flush: noop })
       endWithCopy(stream, coding, copies, body)
       return stream
     },
