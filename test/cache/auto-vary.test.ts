@@ -264,6 +264,18 @@ onEveryHost(({ host, start, cached }) => {
     expect(later).toBe(inHandler)
   })
 
+  test('a header that the handler hides from logs keeps its value, and stays hidden', async () => {
+    let later: unknown
+    const handler = ({ headers }: any) => {
+      Object.defineProperty(headers, 'x-shop', { enumerable: false })
+      return 'page'
+    }
+    const look = ({ headers }: any) => (later = [headers['x-shop'], Object.keys(headers).includes('x-shop')])
+    const site = await cached({ ttl }, handler, { before: ({ lateHook }) => lateHook(look) })
+    await site.get('/a', { 'x-shop': 'a' })
+    expect(later).toEqual(['a', false])
+  })
+
   test.each(['freeze', 'preventExtensions'] as const)(
     'headers that a hook has given to Object.%s all count as read',
     async (how) => {

@@ -42,6 +42,9 @@ function hasAccessor(headers: Fields, name: string): boolean {
   return getter !== undefined && getter === accessors.get(name)?.get
 }
 
+const isEnumerable = (headers: Fields, name: string): boolean =>
+  Object.prototype.propertyIsEnumerable.call(headers, name)
+
 /** The prototype of watched headers, which is asked for the headers that the request lacks. */
 class AbsentHeaders implements ProxyHandler<object> {
   /** Those whose value was asked for, and those that were tested for with `in`. */
@@ -137,13 +140,15 @@ export class WatchedHeaders {
     const { headers } = this
     this.#isWatching = false
     if (!Object.isExtensible(headers)) return
-    const names = Object.keys(headers)
+    const names = Object.getOwnPropertyNames(headers)
     const values = names.map((name) => (hasAccessor(headers, name) ? this.#values[name] : headers[name]))
     Reflect.setPrototypeOf(headers, this.#prototype)
     this.#absent.watch = undefined
-    // V8 deletes and adds a property sooner than it redefines one.
+    // V8 deletes and adds a property sooner than it redefines one. But that would show a header that the app has hidden.
     names.forEach((name, index) => {
-      if (Reflect.deleteProperty(headers, name)) headers[name] = values[index]
+      const value = values[index]
+      if (isEnumerable(headers, name) && Reflect.deleteProperty(headers, name)) headers[name] = value
+      else Reflect.defineProperty(headers, name, { value, writable: true })
     })
   }
 }
