@@ -3,7 +3,7 @@ import { createMillpond } from 'millpond'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { ALGORITHMS } from '../../packages/rate-limit/src/algorithms/index.ts'
 import { commandsDuring } from '../support/commands.ts'
-import { freezeClock, times } from '../support/control.ts'
+import { freezeClock, times, until } from '../support/control.ts'
 import { onEveryHost, onRedis, useRedis } from '../support/site.ts'
 
 const window = '1h'
@@ -92,6 +92,24 @@ onEveryHost(({ start, host }) => {
     // Express has set a header of its own, and HTTP/2 has no such head.
     expect(ready).toHaveLength(host.framework === 'express' || host.isHttp2 ? 0 : 1)
   })
+
+  // Without a framework, as in the proxy, no code of the app's comes before a refusal.
+  if (host.framework !== 'node') {
+    test.each(['finish', 'close'])("a listener for '%s' can read a refusal's headers", async (event) => {
+      freezeClock()
+      let seen: unknown
+      const listen = ({ reply }: any) =>
+        void (reply.raw ?? reply).on(event, () => (seen = reply.getHeaders()))
+      const site = await start({
+        options: { rateLimit: { limit: 0, window } },
+        before: ({ hook }) => hook(listen),
+        routes: ({ route }) => route('GET', '/a', undefined, () => 'in'),
+      })
+      await site.get('/a')
+      await until(() => seen !== undefined)
+      expect(seen).toMatchObject({ 'retry-after': '3600', 'x-ratelimit-remaining': '0' })
+    })
+  }
 
   test.each([
     [{ vary: 'accept' }, { vary: 'accept' }],

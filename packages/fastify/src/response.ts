@@ -12,7 +12,7 @@ import { onceClosed, sendReady, takesReadyHead } from '@millpond/node'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { type HookLayout, isBare } from './internals/symbols.ts'
 import { Sender } from './sender.ts'
-import { isLogged, showHead } from './shown-head.ts'
+import { hasEndListener, isLogged, showHead } from './shown-head.ts'
 
 /** The exchange, as far as the response needs it. It has to tell Fastify when a plugin has answered. */
 interface Answerable extends Exchange<HostRequest<FastifyRequest>, HostResponse<FastifyReply>> {
@@ -125,7 +125,8 @@ export class FastifyHostResponse extends HostResponse<FastifyReply> {
 
   override sendReady(status: number, head: string, body: Buffer): void {
     const reply = this.native
-    if (this.#layout.hasOnResponse || isLogged(reply)) showHead(reply, head, body.length)
+    if (this.#layout.hasOnResponse || isLogged(reply) || hasEndListener(reply))
+      showHead(reply, head, body.length)
     sendReady(reply.raw, status, head, body)
     this.exchange.noteAnswer()
   }
