@@ -10,6 +10,8 @@ export interface Side {
   pipelines?: boolean
   /** Each URL is requested in a session of its own. */
   logsIn?: boolean
+  /** Each request has a header of its own, as behind a load balancer. */
+  hasRequestIds?: boolean
   /** Every answer is a 429. */
   refuses?: boolean
   /** What is measured is this proxy, in front of the server. */
@@ -86,6 +88,12 @@ const usualCases: Case[] = [
     LISTS,
   ),
   of('Proxy hit / nginx', 1, proxied('millpond'), proxied('nginx'), WITH_LARGE),
+  of(
+    'Proxy hit, each with its own X-Request-Id / nginx',
+    undefined,
+    { ...proxied('millpond'), hasRequestIds: true },
+    { ...proxied('nginx'), hasRequestIds: true },
+  ),
   of('Proxy hit / Varnish', undefined, proxied('millpond'), proxied('varnish')),
 
   of('Fastify hit, two tiers / constant', 0.9, { ...ourHit, usesRedis: true }, constant, WITH_LARGE),

@@ -7,11 +7,11 @@ import { root } from '../support/checkout.ts'
 import { Client } from '../support/client.ts'
 import { startProcess } from '../support/processes.ts'
 import { RedisServer } from '../support/redis-server.ts'
+import { printHitRatios } from './hit-ratio.ts'
 import { inUse } from './in-use.ts'
 import { hitsOnStores, missesOnRedis, slowClients, slowHits } from './large-bodies.ts'
 import { median } from './measure.ts'
 import { queues } from './queues.ts'
-import { printHitRatios } from './hit-ratio.ts'
 import { zipf } from './traces.ts'
 
 async function inLanes(count: number, work: (index: number) => Promise<unknown>) {

@@ -5,9 +5,10 @@ local before, after
 
 function init(args)
   for line in io.lines(args[1]) do
-    local headers = {}
-    for name, value in line:gmatch('\t([^:]+): ([^\t]*)') do headers[name] = value end
-    requests[#requests + 1] = wrk.format('GET', line:match('^[^\t]+'), headers)
+    -- Not wrk.format, which changes the order of the headers from one request to the next, as no client does.
+    local path, headers = line:match('^([^\t]+)(.*)$')
+    local head = ('GET %s HTTP/1.1\tHost: %s:%s%s\t\t'):format(path, wrk.host, wrk.port, headers)
+    requests[#requests + 1] = head:gsub('\t', '\r\n')
   end
   if args[2] then
     before, after = requests[1]:match('^(GET %S+)(.*)$')

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto'
 import { Client } from '../support/client.ts'
 import type { Side } from './cases.ts'
 
@@ -24,8 +25,13 @@ export async function newTargets(side: Side, port: number, count: number) {
   const client = new Client(port)
   const logIn = async () => ({ Cookie: (await client.get('/login')).headers['set-cookie'][0].split(';')[0] })
   const targets: Target[] = []
-  while (targets.length < count)
-    targets.push([`/items/${pathsMade++}`, { ...BROWSER, ...(side.logsIn && (await logIn())) }])
+  while (targets.length < count) {
+    const own = {
+      ...(side.logsIn && (await logIn())),
+      ...(side.hasRequestIds && { 'X-Request-Id': randomUUID() }),
+    }
+    targets.push([`/items/${pathsMade++}`, { ...BROWSER, ...own }])
+  }
   client.close()
   return targets
 }
