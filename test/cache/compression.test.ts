@@ -4,6 +4,7 @@ import zlib from 'node:zlib'
 import fastifyCompress from '@fastify/compress'
 import compression from 'compression'
 import session from 'express-session'
+import fastifyCompress8 from 'fastify-compress8'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { watchCompressions } from '../support/compressions.ts'
 import { freezeClock, gate, times, until } from '../support/control.ts'
@@ -431,6 +432,16 @@ describe.each(hosts.filter(({ framework }) => framework === 'fastify'))(
           ),
       })
       expect(await codingsOf(site, [GZIP, GZIP], LONG_PAGE)).toEqual(['gzip', 'gzip'])
+    })
+
+    test('version 8 compresses a page once too', async () => {
+      const watch = watchCompressions()
+      const site = await startSite(host, {
+        before: ({ app }) => app.register(fastifyCompress8),
+        routes: ({ route }) => route('GET', '/a', { cache: { ttl: '1h' } }, () => LONG_PAGE),
+      })
+      expect(await codingsOf(site, [GZIP, GZIP, GZIP], LONG_PAGE)).toEqual(['gzip', 'gzip', 'gzip'])
+      expect(watch.codings).toEqual(['gzip'])
     })
 
     test('a stream that can only be piped, as those of version 8, is read to its end', async () => {
