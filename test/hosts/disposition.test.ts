@@ -77,6 +77,20 @@ describe.each(hosts.filter(({ isHttp2 }) => !isHttp2))('$name', (host) => {
     ])
   })
 
+  test('a 304 for such a file has no Content-Length', async () => {
+    const site = await startSite(host, {
+      routes: ({ route }) =>
+        route('GET', '/a', { cache: { ttl: '1h' } }, ({ set }) => {
+          set('content-disposition', dispositionOf('é.txt'))
+          set('etag', '"v1"')
+          return Buffer.from('x')
+        }),
+    })
+    await site.get('/a')
+    const { status, headers } = await site.get('/a', { 'if-none-match': '"v1"' })
+    expect([status, headers['content-length']]).toEqual([304, undefined])
+  })
+
   test.each(['ačĊx-extra: 1', 'aĢ.exe'])('%s cannot end the header or the name', async (name) => {
     const site = await startSite(host, {
       routes: ({ route }) =>

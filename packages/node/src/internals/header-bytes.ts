@@ -31,7 +31,9 @@ function decodesToDelimiter(value: string): boolean {
 /** Node decodes the value only if it has met the length by then, so the length is moved to the end of the head. */
 function preventDecoding(res: ServerResponse & Internals): void {
   if (res._contentLength === undefined) return
-  const length = res.getHeader('content-length') ?? res._contentLength
+  // Where there can be no body, the length that Node has worked out is not the file's, and it would not send it.
+  const hasBody = res.req.method !== 'HEAD' && res.statusCode !== 204 && res.statusCode !== 304
+  const length = res.getHeader('content-length') ?? (hasBody ? res._contentLength : null)
   res._contentLength = null
   if (length === null || res.hasHeader('transfer-encoding')) return
   res.removeHeader('content-length')
