@@ -267,6 +267,28 @@ describe('a connection', () => {
     expect((await client.ask(get('/a', `X-Long: ${'x'.repeat(1024)}`))).status).toBe(431)
   })
 
+  test.each([
+    ['small', 10],
+    ['large', 40_000],
+  ])('that pipelines %s hits lets others have their turn', async (_, size) => {
+    const count = 300
+    const turns: number[] = []
+    let turn = 0
+    let next = setImmediate(function tick() {
+      turn++
+      next = setImmediate(tick)
+    })
+    onTestFinished(() => clearImmediate(next))
+    const { client, socketHits } = await startWarm({ onAccess: () => void turns.push(turn) }, (_req, res) =>
+      res.setHeader('cache-control', 'max-age=600').end('x'.repeat(size)),
+    )
+    client.socket.end(get('/a').repeat(count))
+    await client.next(count)
+    expect(await socketHits()).toBe(count)
+    const mostInOneTurn = Math.max(...turns.map((one) => turns.filter((other) => other === one).length))
+    expect(mostInOneTurn).toBeLessThanOrEqual(32)
+  })
+
   describe.each([20_000, 200_000])('that pipelines hits of %d bytes and does not read', (size) => {
     const body = Array.from({ length: size / 10 }, (_, index) => `${index}`.padEnd(10)).join('')
     const count = 20_000_000 / size

@@ -28,6 +28,8 @@ export interface HitServer {
 
 /** As Node does, this keeps a connection a little longer than it has told the client. */
 const KEEP_ALIVE_MARGIN = SECOND
+/** Node reads up to 2 MB from a connection before it turns to the next, and that can be 70,000 pipelined requests. */
+const PIPELINED_PER_TURN = 32
 
 /** Reads one HTTP/1 connection ahead of Node's parser, which gets all the bytes that are not a hit's, untouched. */
 export class HitReader implements Outlet {
@@ -43,6 +45,9 @@ export class HitReader implements Outlet {
   #current: SocketResponse | undefined
   #hasAnswered = false
   #hasPaused = false
+  #pipelined = 0
+  /** Other connections are having their turn. */
+  #isYielding = false
 
   constructor(socket: Socket, server: HitServer) {
     this.socket = socket
@@ -97,17 +102,36 @@ export class HitReader implements Outlet {
       const size = this.#answer(latin1, start)
       if (size === 0) break
       start += size
+      if (start < bytes.length && ++this.#pipelined % PIPELINED_PER_TURN === 0) this.#yieldTurn()
     }
     if (start === bytes.length || socket.destroyed) return
-    if (this.#current) {
+    if (this.#mustWait) {
       this.#hasPaused = true
       socket.pause().unshift(bytes.subarray(start))
     } else this.#tap.feed(bytes.subarray(start))
   }
 
+  get #mustWait(): boolean {
+    return this.isAnswering || this.#isYielding
+  }
+
+  #yieldTurn(): void {
+    this.#isYielding = true
+    setImmediate(() => {
+      this.#isYielding = false
+      this.#readOn()
+    })
+  }
+
+  #readOn(): void {
+    if (!this.#hasPaused || this.#mustWait) return
+    this.#hasPaused = false
+    this.socket.resume()
+  }
+
   #mayAnswer(): boolean {
     return (
-      !this.#current && this.#tap.isBetweenRequests && this.socket.writable && this.#server.isOpenToHits()
+      !this.#mustWait && this.#tap.isBetweenRequests && this.socket.writable && this.#server.isOpenToHits()
     )
   }
 
@@ -144,9 +168,7 @@ export class HitReader implements Outlet {
     this.#setTimeout(this.#settings.clientTimeouts.keepAlive + KEEP_ALIVE_MARGIN)
     response.close()
     this.#server.onOver()
-    if (!this.#hasPaused) return
-    this.#hasPaused = false
-    this.socket.resume()
+    this.#readOn()
   }
 
   #setTimeout(timeout: number): void {
