@@ -1,3 +1,4 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel'
 import net from 'node:net'
 import tls from 'node:tls'
 import { onTestFinished } from 'vitest'
@@ -83,4 +84,14 @@ export function connect(port: number, ca?: string) {
       return next(requests.length)
     },
   }
+}
+
+/** Gives a function that finds the proxy's end of a client's connection. */
+export function watchSockets() {
+  const accepted: net.Socket[] = []
+  const note = (message: any) => accepted.push(message.socket)
+  subscribe('net.server.socket', note)
+  onTestFinished(() => void unsubscribe('net.server.socket', note))
+  return (client: net.Socket) =>
+    until(() => accepted.find(({ remotePort }) => remotePort === client.localPort))
 }

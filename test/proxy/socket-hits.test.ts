@@ -1,5 +1,3 @@
-import { subscribe, unsubscribe } from 'node:diagnostics_channel'
-import type { Socket } from 'node:net'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { RedisTier } from '../../packages/cache-store/src/redis/tier.ts'
 import type { ProxyConfig } from '../../packages/proxy/src/index.ts'
@@ -8,7 +6,7 @@ import { makeCertificate } from '../support/certificates.ts'
 import { freezeClock, gate, until } from '../support/control.ts'
 import { RedisServer } from '../support/redis-server.ts'
 import { onRedis } from '../support/site.ts'
-import { get, naming, type Reply, startWatchedProxy, TOKEN } from './raw-client.ts'
+import { get, naming, type Reply, startWatchedProxy, TOKEN, watchSockets } from './raw-client.ts'
 
 const redis = new RedisServer()
 beforeAll(() => redis.start().then(() => {}))
@@ -22,15 +20,6 @@ async function startWarm(...given: Parameters<typeof startWatchedProxy>) {
   const front = await startWatchedProxy(...given)
   await front.connect().ask(get('/a'))
   return { ...front, client: front.connect() }
-}
-
-/** Gives a function that finds the proxy's end of a client's connection. */
-function watchSockets() {
-  const accepted: Socket[] = []
-  const note = (message: any) => accepted.push(message.socket)
-  subscribe('net.server.socket', note)
-  onTestFinished(() => void unsubscribe('net.server.socket', note))
-  return (client: Socket) => until(() => accepted.find(({ remotePort }) => remotePort === client.localPort))
 }
 
 describe('which requests are answered at the socket', () => {

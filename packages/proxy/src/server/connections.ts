@@ -8,6 +8,8 @@ import type { HitReader } from '../socket/hit-reader.ts'
 export class Connection {
   /** How many responses are not over. There are several if the client pipelines. */
   open = 0
+  /** The first of those, which is being sent. */
+  current: ServerResponse | undefined
   /** The last of those. */
   latest: ServerResponse | undefined
   /** The last request's body is still coming, though its response is over. */

@@ -16,7 +16,7 @@ import { type Connection, Connections } from './connections.ts'
 import { headersTooLarge, Refusal } from './refusal.ts'
 import { isWebSocketHandshake } from './request-head.ts'
 import { Http1Response, Http2Response, onceOver, streamOf } from './responses.ts'
-import { headWithoutUpgrade, responseOn } from './upgrades.ts'
+import { closeIfUnread, headWithoutUpgrade, keepServing, responseOn } from './upgrades.ts'
 import { discardBody } from './upload.ts'
 
 /** What the listener hands its requests to. */
@@ -174,13 +174,17 @@ export class Listener {
   }
 
   #serve(req: IncomingMessage, res: ServerResponse, isHandshake: boolean, refusal?: Refusal): void {
-    const handOver = (): void => this.#handlers.request(req, res, isHandshake, refusal)
+    const connection = this.#connections.get(req.socket)
+    const handOver = (): void => {
+      if (connection) connection.current = res
+      this.#handlers.request(req, res, isHandshake, refusal)
+    }
     if (streamOf(res)) {
       this.#followStream(res)
       handOver()
       return
     }
-    const { latest, open = 0 } = this.#connections.get(req.socket) ?? {}
+    const { latest, open = 0 } = connection ?? {}
     if (open >= MOST_PIPELINED) return void req.socket.destroy()
     this.#follow(req, res)
     // A pipelined request may depend on the one before it (RFC 9112 §9.3.2), and its answer has to wait anyway.
@@ -202,7 +206,7 @@ export class Listener {
     connection.isDiscarding = false
     onceOver(res, () => {
       if (--connection.open > 0) return
-      connection.latest = undefined
+      connection.latest = connection.current = undefined
       if (this.#isClosing) this.#connections.closeIfUnused(socket)
       if (req.complete) return
       connection.isDiscarding = true
@@ -263,21 +267,30 @@ export class Listener {
   #onUpgrade(req: IncomingMessage, socket: Socket, rest: Buffer): void {
     const connection = this.#connections.get(socket)
     connection?.hits?.stop()
-    // Node would not keep this response behind those that the client pipelined before it.
-    if (connection?.latest) {
-      onceOver(connection.latest, () => socket.destroyed || this.#onUpgrade(req, socket, rest))
-      return
-    }
     if (rest.length > 0) socket.unshift(rest)
+    if (!connection?.latest) return void this.#upgrade(req, socket)
+    // Node would not keep this response behind those that the client pipelined before it.
+    const stop = keepServing(socket, connection)
+    onceOver(connection.latest, () => {
+      stop()
+      if (!socket.destroyed) this.#upgrade(req, socket)
+    })
+  }
+
+  #upgrade(req: IncomingMessage, socket: Socket): void {
     const isHandshake = isWebSocketHandshake(req)
     if (isHandshake || req.method === 'CONNECT') {
-      socket.on('timeout', () => socket.writableLength > 0 && socket.destroy())
+      socket.on('timeout', closeIfUnread)
       this.#serve(req, responseOn(req, socket), isHandshake)
       return
     }
     socket.unshift(headWithoutUpgrade(req))
     // The parser that found the upgrade has to finish first.
-    process.nextTick(() => socket.destroyed || this.#readHttp1(socket))
+    process.nextTick(() => {
+      if (socket.destroyed) return
+      this.#readHttp1(socket)
+      socket.resume()
+    })
   }
 
   /** Nothing has moved for a while. An origin that is slow, and an upload that pauses, have timeouts of their own. */
