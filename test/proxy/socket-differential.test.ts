@@ -329,6 +329,8 @@ describe.each<[string, Partial<ProxyConfig>]>([
 
   test('to streams that are split at every byte', async () => {
     const { compare, socketHits } = await startPair()
+    // The rest of this head looks like a request that would be a hit.
+    await compare(['GET /missing HTTP/1.1\r\nX-Note: ', get('/a') + LAST])
     const middles = [
       get('/form', `Content-Length: ${get('/a').length}`) + get('/a'),
       ...sample(request, runs.splits - 1),
