@@ -3,6 +3,7 @@ import { closedError, messageOf, noop } from '@millpond/core'
 import { NodeHost } from '@millpond/node'
 import { fixedOptionsOf, refuseFixedChanges } from './config/changes.ts'
 import { checkConfig } from './config/check.ts'
+import { requireHttpClient } from './http/connection.ts'
 import { Dispatcher, forwardedOf } from './server/dispatcher.ts'
 import { Generation, upstreamsOf } from './server/generation.ts'
 import { Listener } from './server/listener.ts'
@@ -23,6 +24,7 @@ export function createProxy(config: ProxyConfig): ReverseProxy {
 }
 
 export function createCommandProxy(config: ProxyConfig): CommandProxy {
+  requireHttpClient()
   const settings = checkConfig(config)
   const fixed = fixedOptionsOf(settings)
   const host: NodeHost = new NodeHost(settings.suite, {

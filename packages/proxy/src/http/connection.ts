@@ -14,6 +14,14 @@ const CLIENT_OPTIONS: Client.Options = {
   maxHeaderSize: 64 * 1024,
 }
 
+/** Bun puts a stub in the place of undici. */
+export function requireHttpClient(): void {
+  if (typeof Client.prototype.dispatch === 'function') return
+  throw new Error(
+    'The proxy needs Node.js. This runtime replaces its HTTP client, undici, with one that cannot reach an origin.',
+  )
+}
+
 /** An undici client with its socket in view. undici's own pool would not tell which connection a request took. */
 export class Connection {
   readonly #client: Client
