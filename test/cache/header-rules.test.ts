@@ -197,7 +197,7 @@ onEveryHost(({ start, cached }) => {
   test('stale-while-revalidate comes from the response', async () => {
     const clock = freezeClock()
     const site = await cached(true, answering(cc('max-age=10, stale-while-revalidate=60')))
-    await site.get('/a')
+    await site.fill('/a')
     clock.advance('20s')
     expect(await site.get('/a')).toMatchObject({ outcome: 'STALE', headers: { age: '20' } })
     await expect.poll(() => site.see('/a')).toBe('HIT v2')

@@ -43,7 +43,7 @@ onEveryHostAndStore(({ start, cached }) => {
       const clock = freezeClock()
       const held = gate()
       const site = await cached(cache, (_, run) => (run === 1 ? 'v1' : held.pass().then(() => `v${run}`)))
-      await site.get('/a')
+      await site.fill('/a')
       clock.advance('10m 30s')
       expect(await site.get('/a')).toMatchObject({
         outcome: 'STALE',
@@ -59,7 +59,7 @@ onEveryHostAndStore(({ start, cached }) => {
     test('ends with its window', async () => {
       const clock = freezeClock()
       const site = await cached(cache)
-      await site.get('/a')
+      await site.fill('/a')
       clock.advance('11m')
       expect(await site.see('/a')).toBe('EXPIRED v2')
     })
@@ -82,7 +82,7 @@ onEveryHostAndStore(({ start, cached }) => {
           ),
       })
       const headers = { authorization: 'alice', host: 'shop.example', 'x-forwarded-proto': 'https' }
-      await site.get('/a?q=1', headers)
+      await site.fill('/a?q=1', headers)
       clock.advance('10m')
       await site.get('/a?q=1', { ...headers, 'if-none-match': '"other"', range: 'bytes=0-0' })
       await expect.poll(() => site.see('/a?q=1', headers)).toBe('HIT v2')
@@ -96,7 +96,7 @@ onEveryHostAndStore(({ start, cached }) => {
         sent = c.headers
         return `v${run}`
       })
-      await site.get('/a')
+      await site.fill('/a')
       clock.advance('10m')
       await expect.poll(() => site.see('/a')).toBe('HIT v2')
       const { connection: _, ...copied } = sent
@@ -109,7 +109,7 @@ onEveryHostAndStore(({ start, cached }) => {
       const site = await cached(cache, (c) =>
         state === 'up' ? 'page' : state === 'down' ? fail() : c.status(404) && 'gone',
       )
-      await site.get('/a')
+      await site.fill('/a')
       clock.advance('10m')
       state = 'down'
       await until(async () => (await site.get('/a')).text === 'page' && site.runs() > 2)
@@ -138,6 +138,7 @@ onEveryHostAndStore(({ start, cached }) => {
           })
         ).text
       await post()
+      await until(() => site.cache.stats().bufferedBytes === 0)
       clock.advance('10m')
       expect(await post()).toBe('é1')
       await expect.poll(post).toBe('é2')
@@ -154,7 +155,7 @@ onEveryHostAndStore(({ start, cached }) => {
         })
         return never.pass()
       })
-      await site.get('/a')
+      await site.fill('/a')
       clock.advance('10m')
       await site.get('/a')
       await never.reached()
@@ -225,7 +226,7 @@ onEveryHostAndStore(({ start, cached }) => {
       const site = await cached({ ttl, timeout: '20ms' }, (_, run) =>
         run === 1 ? 'v1' : held.pass().then(() => `v${run}`),
       )
-      await site.get('/a')
+      await site.fill('/a')
       clock.advance('11m')
       expect(await site.get('/a')).toMatchObject({ outcome: 'STALE', detail: 'timeout', text: 'v1' })
       held.open()
@@ -236,7 +237,7 @@ onEveryHostAndStore(({ start, cached }) => {
     test('gives the new response when the handler is in time', async () => {
       const clock = freezeClock()
       const site = await cached({ ttl, timeout: '1h' })
-      await site.get('/a')
+      await site.fill('/a')
       clock.advance('11m')
       expect([await site.see('/a'), site.runs()]).toEqual(['EXPIRED v2', 2])
     })
@@ -246,7 +247,7 @@ onEveryHostAndStore(({ start, cached }) => {
       const site = await cached({ ttl, timeout: '1h', staleIfError: '1h' }, (_, run) =>
         run === 1 ? 'v1' : fail(),
       )
-      await site.get('/a')
+      await site.fill('/a')
       clock.advance('11m')
       expect([await site.see('/a'), site.runs()]).toEqual(['STALE v1', 2])
     })

@@ -39,7 +39,7 @@ onEveryHostAndStore(({ cached }) => {
     const clock = freezeClock()
     const answers = ['10m', '1h']
     const site = await cached({ ttl: () => answers.shift() ?? false, staleWhileRevalidate: '1d' })
-    await site.get('/a')
+    await site.fill('/a')
     clock.advance('11m')
     expect(await site.see('/a')).toBe('STALE v1')
     await expect.poll(() => site.see('/a')).toBe('HIT v2')

@@ -91,7 +91,7 @@ onEveryHostAndStore(({ start, cached }) => {
     const clock = freezeClock()
     const handler = (c: any, run: number) => (run === 1 ? 'page' : c.status(500) && 'down')
     const site = await cached({ ttl, staleWhileRevalidate: '1h', staleIfError: '1h' }, handler, asUser)
-    await site.get('/a')
+    await site.fill('/a')
     clock.advance('11m')
     expect(await site.get('/a', { 'x-who': 'alice' })).toMatchObject({ status: 500, text: 'down' })
   })

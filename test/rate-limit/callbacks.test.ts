@@ -57,7 +57,7 @@ describe('request.rateLimit', () => {
             String(seen.push(request.rateLimit?.remaining)),
           ),
       })
-      await site.get('/a')
+      await site.fill('/a')
       clock.advance('61s')
       await site.get('/a')
       await until(() => seen.length === 2)

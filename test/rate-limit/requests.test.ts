@@ -106,7 +106,7 @@ onEveryHostAndStore((setting) => {
     const site = await setting.cached({ ttl: '1s', staleWhileRevalidate: '1h' }, undefined, {
       options: { rateLimit: { limit: 10, window } },
     })
-    await site.get('/a')
+    await site.fill('/a')
     clock.advance('1s')
     await site.get('/a')
     await until(() => site.runs() === 2)

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { afterAll, beforeAll, describe, onTestFinished } from 'vitest'
 import { Client } from './client.ts'
-import { recordingLogger } from './control.ts'
+import { recordingLogger, until } from './control.ts'
 import { type Builder, everyHost, type Handler, type Host, nodeHost } from './hosts.ts'
 import { RedisServer } from './redis-server.ts'
 import { LONG_REDIS_TIMEOUT } from './waiting.ts'
@@ -32,7 +32,13 @@ export async function startSite(host: Host, plan: Plan) {
   const pond = await builder.addMillpond({ logger, ...plan.options })
   await plan.routes(builder)
   client = new Client(await builder.listen(), host.isHttp2)
+  const { get } = client
   return Object.assign(client, {
+    /** A `get` that also waits until the store has its response, so that the clock does not jump in the middle of a fill. */
+    async fill(...request: Parameters<typeof get>) {
+      await get(...request)
+      await until(() => pond.cache.stats().bufferedBytes === 0)
+    },
     pond,
     cache: pond.cache,
     logs: logger.lines,
