@@ -92,8 +92,9 @@ describe.each(hosts.filter(({ framework }) => framework === 'fastify'))('$name',
       },
     })
     const { body } = await site.open('/a').response
+    const chunks = body.toArray()
     failure.open()
     await until(() => stream.writableEnded)
-    expect([String(await body.toArray()), await site.see('/a')]).toEqual(['part', 'MISS whole'])
+    expect([String(await chunks), await site.see('/a')]).toEqual(['part', 'MISS whole'])
   })
 })
