@@ -137,6 +137,20 @@ const usualCases: Case[] = [
     MISSES,
   ),
   of(
+    'Miss, memory, autoVary off / bare Fastify',
+    undefined,
+    { server: 'fastify-cache-unwatched', expects: missed },
+    { server: 'fastify' },
+    MISSES,
+  ),
+  of(
+    'No cache, an ETag and a copy / bare Fastify',
+    undefined,
+    { server: 'fastify-ring' },
+    { server: 'fastify' },
+    MISSES,
+  ),
+  of(
     'ETag / @fastify/etag',
     1,
     { server: 'fastify-etag', expects: tagged },

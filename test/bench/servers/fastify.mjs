@@ -83,6 +83,17 @@ function fromMap() {
   }
 }
 
+/** The least that a miss must do: make an ETag, and keep a copy of the body in as much memory as Millpond has. */
+function intoRing() {
+  const kept = new Array(Math.floor((64 * 1024 * 1024) / bytes))
+  let count = 0
+  return (request, reply) => {
+    const etag = hashOf(body)
+    kept[count++ % kept.length] = { url: request.url, etag, bytes: Buffer.from(body) }
+    sendBody(request, reply.header('etag', etag))
+  }
+}
+
 const peerLimit = async (options) => ['@fastify/rate-limit', { ...options, redis: await ioredis() }]
 
 export const servers = {
@@ -111,6 +122,9 @@ export const servers = {
     onFastify({ options: logged, setUp: addHeaderOnSend, handler: sendConstant }),
   'fastify-map': () => onFastify({ handler: fromMap() }),
   'fastify-cache': () => onFastify({ plugins: ours(), config: cached }),
+  'fastify-ring': () => onFastify({ handler: intoRing() }),
+  'fastify-cache-unwatched': () =>
+    onFastify({ plugins: ours({ cache: { autoVary: false } }), config: cached }),
   'fastify-cache-large': () => onFastify({ plugins: ours({ cache: { maxSize: '1gb' } }), config: cached }),
   'fastify-cache-logged': () =>
     onFastify({ options: logged, plugins: ours(), setUp: addHeaderOnSend, config: cached }),
