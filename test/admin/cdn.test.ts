@@ -271,7 +271,9 @@ describe('Varnish, with the VCL of the docs', () => {
     )
     const varnish = await startVarnish(
       site.port,
-      /```vcl\n(.*?)```/s.exec(readFileSync(join(root, 'docs/recipes/behind-a-cdn.md'), 'utf8'))?.[1] as string,
+      /```vcl\n(.*?)```/s.exec(
+        readFileSync(join(root, 'docs/recipes/behind-a-cdn.md'), 'utf8'),
+      )?.[1] as string,
     )
     onTestFinished(varnish.stop)
     async function changedBy(target: object, paths: string[]) {

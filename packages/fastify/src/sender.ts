@@ -13,7 +13,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Compressor } from './compressor.ts'
 import { Hold } from './hold.ts'
 import { HookRun } from './hook-run.ts'
-import { dropTrailers, headersOf, type HookLayout } from './internals/symbols.ts'
+import { dropTrailers, type HookLayout, headersOf } from './internals/symbols.ts'
 import { discard, drain, gather, isStream, outgoingOf, type StreamPayload, tapped } from './payload.ts'
 import { isResponse, openResponse, ResponseForm } from './web-response.ts'
 
